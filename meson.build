@@ -1,0 +1,49 @@
+project('cimd', 'c',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'])
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_GNU_SOURCE', '-DCIMD_VERSION="@0@"'.format(meson.project_version()),
+  '-Wconversion', '-Wshadow', '-Wformat=2', '-Wno-missing-field-initializers', language: 'c')
+# Messages are cut to their buffers on purpose.
+add_project_arguments(cc.get_supported_arguments('-Wno-format-truncation'), language: 'c')
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
+root = include_directories('.')
+jansson = dependency('jansson')
+libm = cc.find_library('m')
+libmodbus = dependency('libmodbus')
+libsystemd = dependency('libsystemd')
+libuv = dependency('libuv')
+libyaml = dependency('yaml-0.1')
+sqlite = dependency('sqlite3')
+threads = dependency('threads')
+cmocka = dependency('cmocka', required: get_option('tests'))
+libgpiod = dependency('libgpiod', version: '< 2', required: get_option('gpio'))
+libmicrohttpd = dependency('libmicrohttpd', required: get_option('gateway'))
+libmosquitto = dependency('libmosquitto', required: get_option('gateway'))
+with_gateway = libmicrohttpd.found() and libmosquitto.found()
+
+subdir('common')
+subdir('sim')
+if with_gateway
+  subdir('gateway')
+endif
+
+# The programs are declared here so that they land directly in the build directory.
+if is_variable('cimsim_main')
+  cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
+endif
+if is_variable('cimgw_main')
+  cimgw = executable('cimgw', cimgw_main, dependencies: gateway_dep, install: true)
+endif
+
+if cmocka.found()
+  subdir('tests/sim')
+  if with_gateway
+    subdir('tests/gateway')
+  endif
+endif
