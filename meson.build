@@ -28,6 +28,7 @@ libmosquitto = dependency('libmosquitto', required: get_option('gateway'))
 with_gateway = libmicrohttpd.found() and libmosquitto.found()
 
 subdir('common')
+subdir('protocols')
 subdir('sim')
 if with_gateway
   subdir('gateway')
