@@ -6,7 +6,7 @@
 
 enum { COIL_ON = 0xff00, HEADER_LENGTH = 5 };
 
-const char *const modbus_tables[] = {"coil", "discrete", "input", "holding", NULL};
+const char *const modbus_tables[] = {"coil", "discrete", "holding", "input", NULL};
 
 static struct request header(unsigned function, unsigned first, unsigned second)
 {

@@ -1,0 +1,91 @@
+/* How a driver declares what can be read: blocks to ask for, and the points that lie in them. */
+#pragma once
+
+#include "common/clock.h"
+#include "drivers/value.h"
+#include "protocols/modbus_pdu.h"
+
+/* The order in which the line serves blocks. None is starved. */
+enum urgency { URGENCY_STATE, URGENCY_MEASUREMENT, URGENCY_RECORDS, URGENCY_INFO, URGENCY_COUNT };
+
+/* One read request. A driver's first block is the one that shows whether the device is there. */
+struct block_def {
+    uint8_t function;
+    uint16_t address, count;
+    enum urgency urgency;
+    nanos period;             /* 0: as often as the line allows; NEVER: only when someone asks */
+    nanos lifetime;           /* if set, its points turn stale this long after a reading */
+    bool fills_idle;          /* also read before it is due, when the line has nothing else to do */
+    uint8_t misprinted_count; /* see struct request */
+};
+
+enum point_kind {
+    POINT_STATE, /* its changes are journalled */
+    POINT_MEASUREMENT,
+    POINT_INFO,
+};
+
+extern const char *const point_kind_names[];
+
+struct place {
+    uint16_t address;     /* of a register, or of a bit in a table of bits */
+    uint8_t shift, width; /* a field of that register */
+    uint8_t text_length;  /* bytes to reserve if the decoder writes to reading->text */
+};
+
+#define WORD(address) {address, 0, 16, 0}
+#define HIGH_BYTE(address) {address, 8, 8, 0}
+#define LOW_BYTE(address) {address, 0, 8, 0}
+#define BIT(address, bit) {address, bit, 1, 0}
+#define BITS(address, lowest, width) {address, lowest, width, 0}
+#define TEXT(address, length) {address, 0, 16, length}
+
+/* The reply that a point is decoded from. */
+struct sample {
+    const struct unit *unit;
+    const struct block_def *block;
+    const uint8_t *data;
+};
+
+enum { LONGEST_TEXT = 128 };
+
+struct reading {
+    struct value value;
+    const char *invalid; /* why the value means nothing now */
+    bool transient;      /* a change that is not worth a journal entry */
+    char text[4 * LONGEST_TEXT + 1];
+};
+
+struct point_def;
+typedef void decoder(const struct point_def *point, const struct sample *sample, struct reading *reading);
+
+struct point_def {
+    const char *name;
+    uint16_t block;
+    struct place place;
+    decoder *decode;
+    enum point_kind kind;
+    const char *description;
+    const char *unit;
+    const char *const *states; /* NULL-ended, by code; "" for a code with no meaning. Only ever append. */
+    uint16_t divisor;          /* for decode_number */
+    bool unjournalled;         /* a state that repeats another point */
+    const char *label;         /* the user's own words for it */
+    const void *detail;        /* for the driver's own decoders */
+};
+
+/* The bytes of a register, the register itself (or the bit, in a table of bits), and a point's field. */
+const uint8_t *sample_bytes(const struct sample *sample, unsigned address);
+unsigned sample_at(const struct sample *sample, unsigned address);
+unsigned sample_field(const struct sample *sample, const struct point_def *point);
+
+decoder decode_flag;   /* true unless zero */
+decoder decode_number; /* unsigned, over the divisor if there is one */
+decoder decode_state;  /* by name; invalid if the code has none */
+decoder decode_text;   /* two characters a register, up to a NUL, without trailing blanks */
+
+void reading_state(struct reading *reading, const char *const *states, unsigned code);
+void reading_printf(struct reading *reading, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Writes a device's wall-clock time as 2026-03-01T10:15:02. False if the calendar has no such moment. */
+bool format_device_time(char text[TIME_TEXT_SIZE], const struct tm *fields);
