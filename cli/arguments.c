@@ -1,0 +1,202 @@
+#include "cli/arguments.h"
+
+#include <ctype.h>
+#include <getopt.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/output.h"
+#include "common/scalars.h"
+#include "common/text.h"
+
+static const struct option_def {
+    const char *name, *takes, *help;
+    char letter;
+    bool may_be_secret;
+} option_defs[OPT_COUNT] = {
+    [OPT_YES] = {"yes", NULL, "do not ask", 'y'},
+    [OPT_AFTER] = {"after", "ID", "only events with a higher id"},
+    [OPT_SINCE] = {"since", "TIME", "only from this time: 2026-03-01T10:15, or 2h for two hours ago"},
+    [OPT_UNTIL] = {"until", "TIME", "only before this time"},
+    [OPT_LAST] = {"last", "N", "begin with the newest N", 'n'},
+    [OPT_LIMIT] = {"limit", "N", "stop after N"},
+    [OPT_FOLLOW] = {"follow", NULL, "wait for new events", 'f'},
+    [OPT_CSV] = {"csv", NULL, "comma-separated values"},
+    [OPT_PCAP] = {"pcap", "FILE", "also write the Modbus frames for Wireshark; - is standard output"},
+    [OPT_MARKDOWN] = {"markdown", NULL, "Markdown tables, with numbered points folded into one row"},
+    [OPT_ADDRESSES] = {"addresses", "LIST", "such as 1-31,100, or all (default 1-31)"},
+    [OPT_JSON] = {"json", NULL, "one JSON object a line", 'j'},
+    [OPT_SOCKET] = {"socket", "PATH", "the daemon's socket (default $CIMD_SOCKET, or /run/cimd/cimd.sock)"},
+    [OPT_HELP] = {"help", NULL, "show help, also for one verb", 'h'},
+    [OPT_VERSION] = {"version", NULL, "show the version", 'V'},
+    [OPT_STATE] = {"state", "DIR", "the journal to use with no daemon (writes: ~/.local/state/cimd)"},
+    [OPT_PORT] = {"port", "PATH", "a serial port"},
+    [OPT_SERVER] = {"server", "HOST:PORT", "a serial server"},
+    [OPT_BAUD] = {"baud", "RATE", "default 9600"},
+    [OPT_PARITY] = {"parity", "PARITY", "none (default), even or odd"},
+    [OPT_STOP_BITS] = {"stop-bits", "N", "1 (default) or 2"},
+    [OPT_RS485] = {"rs485", NULL, "have the kernel switch the RS-485 transmitter"},
+    [OPT_ECHO] = {"echo", "WHETHER", "whether the adapter hears itself: auto (default), true or false"},
+    [OPT_TIMEOUT] = {"timeout", "TIME", "the wait for a reply to begin, such as 500ms"},
+    [OPT_PORT_SET] = {"port-set", "KEY=VALUE", "any other key of a port file"},
+    [OPT_DRIVER] = {"driver", "NAME", "the device's family; see cimctl drivers"},
+    [OPT_ADDRESS] = {"address", "UNIT", "its Modbus address"},
+    [OPT_NAME] = {"name", "NAME", "its name in points (default: the driver's)"},
+    [OPT_VIA] = {"via", "UNIT", "the CIM 3.0 that it is behind, which takes the password"},
+    [OPT_PASSWORD] = {"password", "TEXT", "the password for reading", 0, true},
+    [OPT_PASSWORD_FILE] = {"password-file", "FILE", "the same, from a file"},
+    [OPT_CONTROL_PASSWORD] = {"control-password", "TEXT", "the password for operating", 0, true},
+    [OPT_CONTROL_PASSWORD_FILE] = {"control-password-file", "FILE", "the same, from a file"},
+    [OPT_CONTROL] = {"control", NULL, "allow writing to the device"},
+    [OPT_SET] = {"set", "KEY=VALUE", "any other key of a device; the value is YAML", 0, true},
+};
+
+enum { WORD_CODE = 1, FIRST_LONG_CODE = 256 };
+
+struct getopt_tables {
+    struct option longs[OPT_COUNT + 1];
+    char shorts[2 * OPT_COUNT + 3];
+};
+
+static int option_code(int id)
+{
+    return option_defs[id].letter ? option_defs[id].letter : FIRST_LONG_CODE + id;
+}
+
+static void build_tables(struct getopt_tables *tables)
+{
+    struct buffer shorts = BUFFER_ON(tables->shorts);
+    buffer_puts(&shorts, "-:"); /* words come in their order, and the messages are ours */
+    for (int id = 0; id < OPT_COUNT; id++) {
+        const struct option_def *def = &option_defs[id];
+        tables->longs[id] =
+            (struct option){def->name, def->takes ? required_argument : no_argument, NULL, option_code(id)};
+        if (def->letter)
+            buffer_printf(&shorts, "%c%s", def->letter, def->takes ? ":" : "");
+    }
+}
+
+static void reject_option(const char *word, bool lacks_value)
+{
+    char name[64]; /* without its value, which may be a password */
+    snprintf(name, sizeof name, "%.*s", word[1] == '-' ? (int)strcspn(word, "=") : 2, word);
+    struct suggestion suggestion = {.typed = name + strspn(name, "-")};
+    for (int id = 0; id < OPT_COUNT; id++)
+        suggestion_offer(&suggestion, option_defs[id].name);
+    if (lacks_value)
+        complain("%s needs a value", name);
+    else if (suggestion.best && suggestion.distance == 0)
+        complain("%s takes no value", name);
+    else if (suggestion.best && word[1] == '-')
+        complain("there is no option %s; did you mean --%s?", name, suggestion.best);
+    else
+        complain("there is no option %s; see cimctl --help", name);
+}
+
+static bool take_option(struct arguments *arguments, int code, const char *word)
+{
+    for (int id = 0; id < OPT_COUNT; id++) {
+        if (option_code(id) != code)
+            continue;
+        const char *value = arena_printf(&arguments->arena, "%s", optarg ? optarg : "true");
+        if (optarg && option_defs[id].may_be_secret)
+            memset(optarg, 'x', strlen(optarg));
+        arguments->values[id] = value;
+        arguments->given[arguments->given_count++] = (struct given_option){(enum option_id)id, value};
+        if (!text_is_printable(value))
+            complain("the value of --%s must be printable UTF-8", option_defs[id].name);
+        return text_is_printable(value);
+    }
+    reject_option(word, code == ':');
+    return false;
+}
+
+static bool is_negative_number(const char *word)
+{
+    return word[0] == '-' && (isdigit((unsigned char)word[1]) || word[1] == '.');
+}
+
+bool arguments_parse(struct arguments *arguments, int argc, char **argv)
+{
+    struct getopt_tables tables = {0};
+    build_tables(&tables);
+    size_t most = 1; /* letters can be bundled, so a word may hold several options */
+    for (int i = 1; i < argc; i++)
+        most += 1 + strlen(argv[i]);
+    arguments->words = arena_alloc(&arguments->arena, most * sizeof *arguments->words);
+    arguments->given = arena_alloc(&arguments->arena, most * sizeof *arguments->given);
+
+    for (bool options_ended = false; optind < argc;) {
+        const char *word = argv[optind];
+        if (options_ended || is_negative_number(word)) {
+            arguments->words[arguments->word_count++] = argv[optind++];
+            continue;
+        }
+        int code = getopt_long(argc, argv, tables.shorts, tables.longs, NULL);
+        if (code < 0)
+            options_ended = true;
+        else if (code == WORD_CODE)
+            arguments->words[arguments->word_count++] = word;
+        else if (!take_option(arguments, code, word))
+            return false;
+    }
+    for (size_t i = 0; i < arguments->word_count; i++)
+        if (!text_is_printable(arguments->words[i])) {
+            complain("arguments must be printable UTF-8");
+            return false;
+        }
+    return true;
+}
+
+const char *arguments_any(const struct arguments *arguments, option_set options)
+{
+    for (int id = 0; id < OPT_COUNT; id++)
+        if (options & OPTION(id) && arguments->values[id])
+            return option_defs[id].name;
+    return NULL;
+}
+
+bool argument_integer(const char *what, const char *text, int64_t min, int64_t max, int64_t *value)
+{
+    if (parse_integer(text, value) && *value >= min && *value <= max)
+        return true;
+    if (max == INT64_MAX)
+        complain("%s cannot be '%s'; give a whole number from %" PRId64, what, text, min);
+    else
+        complain("%s cannot be '%s'; give a whole number from %" PRId64 " to %" PRId64, what, text, min, max);
+    return false;
+}
+
+bool argument_timeout(const struct arguments *arguments, nanos *timeout)
+{
+    const char *text = arguments->values[OPT_TIMEOUT];
+    if (!text || (parse_duration(text, timeout) && *timeout >= MILLISECOND && *timeout <= MINUTE))
+        return true;
+    complain("--timeout cannot be '%s'; give a time with its unit, from 1ms to 60s", text);
+    return false;
+}
+
+void options_print_help(const char *heading, option_set options)
+{
+    if (options)
+        printf("\n%s\n", heading);
+    for (int id = 0; id < OPT_COUNT; id++) {
+        const struct option_def *def = &option_defs[id];
+        if (!(options & OPTION(id)))
+            continue;
+        char storage[64];
+        struct buffer usage = BUFFER_ON(storage);
+        if (def->letter)
+            buffer_printf(&usage, "-%c, ", def->letter);
+        buffer_printf(&usage, "--%s %s", def->name, def->takes ? def->takes : "");
+        printf("  %-29s %s\n", storage, def->help);
+    }
+}
+
+void options_print_names(option_set options)
+{
+    for (int id = 0; id < OPT_COUNT; id++)
+        if (options & OPTION(id))
+            printf("--%s\n", option_defs[id].name);
+}

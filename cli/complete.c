@@ -1,0 +1,48 @@
+/* The names that shell completion offers, one a line. */
+#include <string.h>
+
+#include "cli/connect.h"
+#include "drivers/driver.h"
+
+/* Up to the next dot, so that a thousand points are offered a level at a time. */
+static void print_levels(const json_t *objects, const char *key, const char *typed)
+{
+    size_t typed_length = strlen(typed);
+    const char *previous = "";
+    for (size_t i = 0; i < json_array_size(objects); i++) {
+        const char *name = text_at(json_array_get(objects, i), key);
+        if (strncasecmp(name, typed, typed_length) != 0)
+            continue;
+        size_t length = typed_length + strcspn(name + typed_length, ".") + 1;
+        if (strncmp(name, previous, length) != 0)
+            print_line(stdout, PLAIN, "%.*s", (int)length, name);
+        previous = name;
+    }
+}
+
+int complete_names(struct cli *cli, const char *kind, const char *typed)
+{
+    static const struct {
+        const char *kind, *method, *member, *key;
+    } sources[] = {
+        {"points", "describe", NULL, "point"},
+        {"commands", "commands", NULL, "point"},
+        {"ports", "status", "ports", "name"},
+    };
+    if (strcmp(kind, "drivers") == 0) {
+        for (const struct driver *const *driver = drivers; *driver; driver++)
+            puts((*driver)->name);
+        return EXIT_DONE;
+    }
+    cli->client.quiet = true;
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        if (strcmp(kind, sources[i].kind) != 0 || connect_for(cli, TO_READ) != EXIT_DONE)
+            continue;
+        json_t *result = client_call(&cli->client, sources[i].method, NULL);
+        print_levels(sources[i].member ? json_object_get(result, sources[i].member) : result, sources[i].key,
+                     typed);
+        json_decref(result);
+        return EXIT_DONE;
+    }
+    return EXIT_FAILED;
+}

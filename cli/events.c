@@ -1,0 +1,211 @@
+/* cimctl events: the journal, a page at a time. */
+#include <string.h>
+
+#include "cli/connect.h"
+#include "cli/patterns.h"
+#include "cli/signals.h"
+#include "common/scalars.h"
+
+enum { PAGE = 1000, BEFORE_FOLLOWING = 10 };
+
+/* Members with a column of their own; the others are gathered as details. */
+static const char *const table_columns[] = {"id", "time", "kind", "point", "value", NULL};
+static const char *const csv_columns[] = {"id",      "time",   "kind", "point",       "value",
+                                          "outcome", "reason", "user", "device_time", NULL};
+
+struct query {
+    json_t *filter; /* what every page is asked for with */
+    int64_t after, last, limit;
+};
+
+static json_t *details_of(const json_t *event, const char *const *columns)
+{
+    json_t *details = json_deep_copy(event);
+    for (; *columns; columns++)
+        json_object_del(details, *columns);
+    return details;
+}
+
+void add_event_row(struct table *table, const json_t *event, bool brief)
+{
+    const char *kind = text_at(event, "kind"), *stamp = text_at(event, "time"), *name;
+    if (!brief)
+        table_cell(table, DIM, "%lld", integer_at(event, "id"));
+    table_cell(table, PLAIN, "%s", (brief ? local_clock_text : local_time_text)(&table->arena, stamp));
+    table_cell(table, strcmp(kind, "change") == 0 ? PLAIN : YELLOW, "%s", kind);
+    table_cell(table, PLAIN, "%s", text_at(event, "point"));
+    table_cell(table, BOLD, "%s", value_text(&table->arena, json_object_get(event, "value")));
+    struct buffer text = {0};
+    json_t *details = details_of(event, table_columns), *member;
+    json_object_foreach(details, name, member)
+    {
+        buffer_printf(&text, "%s%s: %s", text.length ? ", " : "", name, value_text(&table->arena, member));
+    }
+    table_cell(table, PLAIN, "%s", buffer_text(&text));
+    table_end_row(table);
+    json_decref(details);
+    buffer_free(&text);
+}
+
+static void print_csv_heading(void)
+{
+    for (const char *const *column = csv_columns; *column; column++)
+        printf("%s,", *column);
+    puts("details");
+}
+
+static void print_csv_row(const json_t *event)
+{
+    struct arena arena = {0};
+    struct buffer row = {0};
+    for (const char *const *column = csv_columns; *column; column++) {
+        const json_t *value = json_object_get(event, *column);
+        if (json_is_number(value))
+            buffer_puts(&row, json_text(&arena, value));
+        else if (value && !json_is_null(value))
+            buffer_csv_text(&row, value_text(&arena, value));
+        buffer_puts(&row, ",");
+    }
+    json_t *details = details_of(event, csv_columns);
+    if (json_object_size(details))
+        buffer_csv_text(&row, json_text(&arena, details));
+    puts(buffer_text(&row));
+    json_decref(details);
+    buffer_free(&row);
+    arena_free(&arena);
+}
+
+static void print_page(const struct cli *cli, struct table *table, const json_t *events, bool first)
+{
+    if (cli->json) {
+        print_json_each(events);
+        return;
+    }
+    if (first && json_array_size(events) && !option(cli, OPT_CSV))
+        table_heading(table, "ID,TIME,KIND,POINT,VALUE,DETAILS");
+    for (size_t i = 0; i < json_array_size(events); i++)
+        if (option(cli, OPT_CSV))
+            print_csv_row(json_array_get(events, i));
+        else
+            add_event_row(table, json_array_get(events, i), false);
+    table_print(table, stdout);
+}
+
+static bool add_time(const struct cli *cli, json_t *filter, enum option_id id, const char *name)
+{
+    const char *text = option(cli, id);
+    nanos wall;
+    if (!text)
+        return true;
+    if (parse_duration(text + (*text == '-'), &wall)) {
+        wall = later(wall_now() - wall, 0);
+    } else if (!parse_time(text, &wall)) {
+        complain("--%s cannot be '%s'; give a time such as 2026-03-01T10:15, or how long ago, such as 2h",
+                 name, text);
+        return false;
+    }
+    char stamp[TIME_TEXT_SIZE];
+    json_object_set_new(filter, name, json_string(format_time(stamp, wall)));
+    return true;
+}
+
+static bool read_count(const struct cli *cli, enum option_id id, const char *name, int64_t *value)
+{
+    return !option(cli, id) || argument_integer(name, option(cli, id), 0, INT64_MAX, value);
+}
+
+static bool parse_query(struct cli *cli, struct query *query)
+{
+    bool from_now = option(cli, OPT_FOLLOW) && !option(cli, OPT_AFTER) && !option(cli, OPT_SINCE);
+    *query =
+        (struct query){pattern_params(cli), .last = from_now ? BEFORE_FOLLOWING : -1, .limit = INT64_MAX};
+    return add_time(cli, query->filter, OPT_SINCE, "since") &&
+           add_time(cli, query->filter, OPT_UNTIL, "until") &&
+           read_count(cli, OPT_AFTER, "--after", &query->after) &&
+           read_count(cli, OPT_LAST, "--last", &query->last) &&
+           read_count(cli, OPT_LIMIT, "--limit", &query->limit);
+}
+
+/* Takes over `params`. */
+static json_t *fetch_page(struct cli *cli, const struct query *query, int64_t wanted, json_t *params)
+{
+    json_object_update(params, query->filter);
+    json_object_set_new(params, "after", json_integer(query->after));
+    json_object_set_new(params, "limit", json_integer(wanted < PAGE ? wanted : PAGE));
+    return client_call(&cli->client, "events", params);
+}
+
+/* Moves `after` on to the match just before the last ones, paging backwards. */
+static bool skip_to_last(struct cli *cli, struct query *query)
+{
+    int64_t missing = query->last + (query->last < INT64_MAX), oldest = 0;
+    for (bool more = true; more && missing;) {
+        json_t *params = json_pack("{sb}", "newest", true);
+        if (oldest)
+            json_object_set_new(params, "before", json_integer(oldest));
+        json_t *page = fetch_page(cli, query, missing, params);
+        if (!page)
+            return false;
+        const json_t *events = json_object_get(page, "events");
+        missing -= (int64_t)json_array_size(events);
+        oldest = integer_at(json_array_get(events, 0), "id");
+        more = flag_at(page, "more") && oldest;
+        json_decref(page);
+    }
+    if (!missing)
+        query->after = oldest;
+    return true;
+}
+
+/* No events is an answer, unless the patterns name nothing that could have any. */
+static int explain_absence(struct cli *cli)
+{
+    int status = EXIT_DONE;
+    bool narrowed = arguments_any(&cli->arguments, OPTION_RANGE(OPT_AFTER, OPT_UNTIL));
+    if (cli->word_count && !narrowed) {
+        json_t *known = client_call(&cli->client, "describe", pattern_params(cli));
+        json_t *commands = client_call(&cli->client, "commands", pattern_params(cli));
+        if (!json_array_size(known) && !json_array_size(commands))
+            status = EXIT_FAILED;
+        json_decref(known);
+        json_decref(commands);
+    }
+    if (status != EXIT_DONE)
+        complain("no event and no point matches '%s'", cli->words[0]);
+    else if (!cli->json && !option(cli, OPT_CSV))
+        complain("no events match");
+    return status;
+}
+
+static int print_events(struct cli *cli, struct query *query)
+{
+    bool follow = option(cli, OPT_FOLLOW), more = true;
+    struct table table = {0};
+    int64_t shown = 0;
+    if (option(cli, OPT_CSV))
+        print_csv_heading();
+    while ((more || follow) && shown < query->limit && output_flush()) {
+        json_t *page = fetch_page(cli, query, query->limit - shown, json_pack("{sb}", "wait", follow));
+        if (!page)
+            return follow && interrupted() ? EXIT_DONE : EXIT_FAILED;
+        const json_t *events = json_object_get(page, "events");
+        size_t count = json_array_size(events);
+        print_page(cli, &table, events, shown == 0);
+        if (count)
+            query->after = integer_at(json_array_get(events, count - 1), "id");
+        shown += (int64_t)count;
+        more = flag_at(page, "more") && count;
+        json_decref(page);
+    }
+    return shown || follow ? EXIT_DONE : explain_absence(cli);
+}
+
+int run_events(struct cli *cli)
+{
+    struct query query;
+    int status = parse_query(cli, &query) ? connect_for(cli, TO_READ_JOURNAL) : EXIT_USAGE;
+    if (status == EXIT_DONE)
+        status = query.last < 0 || skip_to_last(cli, &query) ? print_events(cli, &query) : EXIT_FAILED;
+    json_decref(query.filter);
+    return status;
+}

@@ -1,0 +1,201 @@
+/* cimctl: finds the verb, checks its words and options, and runs it. */
+#include <string.h>
+
+#include "cli/cli.h"
+#include "cli/signals.h"
+#include "common/text.h"
+
+#define ANY SIZE_MAX
+#define WRITE_OPTIONS (DIRECT_OPTIONS | OPTION(OPT_YES) | OPTION(OPT_STATE))
+
+static verb_function run_complete;
+
+static const struct verb {
+    const char *name, *usage;
+    size_t fewest_words, most_words;
+    verb_function *run;
+    option_set options;
+    const char *summary; /* NULL hides the verb */
+    const char *details;
+} verbs[] = {
+    {"get", "[PATTERN...]", 0, ANY, run_get, DIRECT_OPTIONS, "show points from the daemon's table",
+     "A point is DEVICE.NAME. Patterns are the shell's, so quote them: cimctl get 'ats1.src1.*'\n"
+     "Exits 3 if a point that was named exactly is not good."},
+    {"read", "PATTERN...", 0, ANY, run_read, DIRECT_OPTIONS, "read points afresh from the device",
+     "Exits 3 if any of them is not good."},
+    {"watch", "[PATTERN...]", 0, ANY, run_watch, DIRECT_OPTIONS, "show points now, then every change",
+     "Runs until Ctrl-C."},
+    {"top", "[PATTERN...]", 0, ANY, run_top, DIRECT_OPTIONS, "one live screen of the whole site",
+     "Ports, devices, abnormal points and recent events. With patterns, those points are shown\n"
+     "in place of the abnormal ones. q leaves. Without a terminal it prints the screen once."},
+    {"status", "", 0, 0, run_status, DIRECT_OPTIONS, "ports, devices, counters and the journal",
+     "CYCLE is the time between readings of a device's most urgent points, REPLY the time\n"
+     "until its reply begins, LOAD the share of time in which the line is taken."},
+    {"events", "[PATTERN...]", 0, ANY, run_events, OPTION_RANGE(OPT_AFTER, OPT_CSV) | OPTION(OPT_STATE),
+     "show the journal",
+     "Oldest first. --follow alone begins with the newest ten. Tables and times without a\n"
+     "zone are in local time; JSON and CSV are in UTC."},
+    {"commands", "[PATTERN...]", 0, ANY, run_commands, DIRECT_OPTIONS, "list what can be written", NULL},
+    {"write", "POINT [VALUE]", 1, 2, run_write, WRITE_OPTIONS, "operate a device; asks first",
+     "Shows the device, its state and the effect, and asks. Without a terminal it needs --yes.\n"
+     "A VALUE of - is read from standard input, which keeps a password out of the shell's history.\n"
+     "Exits 0 if confirmed or accepted, 1 if refused or failed, 3 if the outcome is unknown."},
+    {"scan", "--port PATH", 0, 0, run_scan, LINE_OPTIONS | OPTION(OPT_ADDRESSES),
+     "find the devices on a line, and print a port file",
+     "It only reads, and tries no password. --baud and --parity also take lists (9600,19200) or all.\n"
+     "Each probe waits 150ms; raise --timeout for slow devices and radio links.\n"
+     "Ctrl-C prints what was found so far. Exits 1 if nothing was."},
+    {"trace", "[PORT]", 0, 1, run_trace, DIRECT_OPTIONS | OPTION(OPT_PCAP) | OPTION(OPT_LIMIT),
+     "show the frames on a line, decoded, live", "Passwords are masked. Runs until Ctrl-C."},
+    {"raw", "[PORT] UNIT read|write ...", 2, ANY, run_raw, WRITE_OPTIONS, "read or write any Modbus address",
+     "  cimctl raw [PORT] UNIT read coil|discrete|input|holding ADDRESS [COUNT]\n"
+     "  cimctl raw [PORT] UNIT read loopback\n"
+     "  cimctl raw [PORT] UNIT write holding ADDRESS VALUE...\n"
+     "  cimctl raw [PORT] UNIT write coil ADDRESS on|off\n"
+     "Addresses count from 0; numbers may begin with 0x. A write is a control like any other:\n"
+     "it needs a configured device with control: true, asks first, and is journalled."},
+    {"reload", "", 0, 0, run_reload, 0, "have the daemon apply its changed configuration",
+     "Ports that did not change keep running. A mistake changes nothing, and is shown here."},
+    {"drivers", "", 0, 0, run_drivers, 0, "list the device families", NULL},
+    {"points", "DRIVER", 1, 1, run_points, OPTION(OPT_MARKDOWN), "list a family's keys, points and commands",
+     "As they are with the default settings. No daemon is needed."},
+    {"complete", "KIND [TYPED]", 1, 2, run_complete, 0, NULL, NULL},
+};
+
+static const struct verb *find_verb(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (strcmp(verbs[i].name, name) == 0)
+            return &verbs[i];
+    return NULL;
+}
+
+static int run_complete(struct cli *cli)
+{
+    const char *kind = cli->words[0], *typed = cli->word_count > 1 ? cli->words[1] : "";
+    if (strcmp(kind, "options") == 0) {
+        const struct verb *verb = find_verb(typed);
+        options_print_names(COMMON_OPTIONS | (verb ? verb->options : DIRECT_OPTIONS));
+    } else if (strcmp(kind, "verbs") == 0) {
+        for (size_t i = 0; i < COUNT_OF(verbs); i++)
+            if (verbs[i].summary)
+                puts(verbs[i].name);
+    } else {
+        return complete_names(cli, kind, typed);
+    }
+    return EXIT_DONE;
+}
+
+static void print_overview(FILE *stream)
+{
+    fputs("Usage: cimctl VERB [ARGUMENT...] [OPTION...]\n"
+          "Read, watch and operate switchgear, through cimd or directly on a port.\n\n",
+          stream);
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (verbs[i].summary)
+            fprintf(stream, "  %s %-*s %s\n", verbs[i].name, 30 - (int)strlen(verbs[i].name), verbs[i].usage,
+                    verbs[i].summary);
+}
+
+static void print_help(const struct verb *verb)
+{
+    if (!verb)
+        print_overview(stdout);
+    else
+        printf("Usage: cimctl %s %s\n  %s\n", verb->name, verb->usage, verb->summary ? verb->summary : "");
+    if (verb && verb->details)
+        printf("\n%s\n", verb->details);
+    option_set options = COMMON_OPTIONS | (verb ? verb->options : DIRECT_OPTIONS);
+    options_print_help("Options:", options & ~DIRECT_OPTIONS);
+    options_print_help("With no daemon, the line:", options & LINE_OPTIONS);
+    options_print_help("With no daemon, the device:", options & DEVICE_OPTIONS);
+    if (!verb)
+        puts("\nExamples:\n"
+             "  cimctl get 'feeder1.*'\n"
+             "  cimctl scan --port /dev/ttyS1 --baud all\n"
+             "  cimctl --port /dev/ttyS1 --driver sel2533 --address 20 read 'window.*'\n"
+             "\nExit status: 0 done; 1 refused or failed; 2 wrong usage; 3 a value that is not good, or an\n"
+             "operation whose outcome is unknown.");
+}
+
+static void reject_verb(const char *name)
+{
+    struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (verbs[i].summary)
+            suggestion_offer(&suggestion, verbs[i].name);
+    if (suggestion.best)
+        complain("there is no verb '%s'; did you mean %s?", name, suggestion.best);
+    else
+        complain("there is no verb '%s'; see cimctl --help", name);
+}
+
+static bool usage_is_right(const struct cli *cli, const struct verb *verb)
+{
+    static const enum option_id rivals[][2] = {
+        {OPT_PORT, OPT_SERVER}, {OPT_JSON, OPT_CSV}, {OPT_JSON, OPT_MARKDOWN}, {OPT_FOLLOW, OPT_UNTIL}};
+    const struct arguments *arguments = &cli->arguments;
+    for (size_t i = 0; i < COUNT_OF(rivals); i++)
+        if (option(cli, rivals[i][0]) && option(cli, rivals[i][1])) {
+            complain("give --%s or --%s, not both", arguments_any(arguments, OPTION(rivals[i][0])),
+                     arguments_any(arguments, OPTION(rivals[i][1])));
+            return false;
+        }
+    /* Ignoring --address beside a daemon would operate another device than the one that was meant. */
+    option_set needing_port = verb->run == run_raw ? DIRECT_OPTIONS & ~OPTION(OPT_TIMEOUT) : DIRECT_OPTIONS;
+    const char *foreign = arguments_any(arguments, ~(verb->options | COMMON_OPTIONS));
+    const char *stranded = cli->direct ? NULL : arguments_any(arguments, needing_port);
+    if (foreign)
+        complain("%s has no option --%s; see cimctl %s --help", verb->name, foreign, verb->name);
+    else if (stranded)
+        complain("--%s needs --port or --server", stranded);
+    else if (cli->word_count < verb->fewest_words || cli->word_count > verb->most_words)
+        complain("usage: cimctl %s %s", verb->name, verb->usage);
+    else
+        return true;
+    return false;
+}
+
+static int dispatch(struct cli *cli)
+{
+    const char **words = cli->arguments.words;
+    bool help_verb = words[0] && strcmp(words[0], "help") == 0;
+    const char *name = words[help_verb];
+    const struct verb *verb = name ? find_verb(name) : NULL;
+    if (option(cli, OPT_VERSION)) {
+        puts("cimctl " CIMD_VERSION);
+        return EXIT_DONE;
+    }
+    if (name && !verb) {
+        reject_verb(name);
+        return EXIT_USAGE;
+    }
+    if (help_verb || option(cli, OPT_HELP)) {
+        print_help(verb);
+        return EXIT_DONE;
+    }
+    if (!verb) {
+        print_overview(stderr);
+        return EXIT_USAGE;
+    }
+    cli->words = words + 1;
+    cli->word_count = cli->arguments.word_count - 1;
+    cli->json = option(cli, OPT_JSON);
+    cli->direct = option(cli, OPT_PORT) || option(cli, OPT_SERVER);
+    if (!usage_is_right(cli, verb))
+        return EXIT_USAGE;
+    int status = verb->run(cli);
+    /* What became of an operation matters more than whether it could be printed. */
+    bool operates = verb->options & OPTION(OPT_YES);
+    return !output_flush() && status == EXIT_DONE && !operates && !interrupted() ? EXIT_FAILED : status;
+}
+
+int main(int argc, char **argv)
+{
+    static struct cli cli;
+    signals_catch();
+    int status = arguments_parse(&cli.arguments, argc, argv) ? dispatch(&cli) : EXIT_USAGE;
+    client_close(&cli.client);
+    arena_free(&cli.arguments.arena);
+    return status;
+}

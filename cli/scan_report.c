@@ -1,0 +1,141 @@
+/* The result of a scan: a port file, or what the line's behaviour suggests. */
+#include "cli/connect.h"
+#include "cli/scan.h"
+#include "common/scalars.h"
+
+static bool is_present(const struct finding *finding)
+{
+    return finding->answered || finding->driver;
+}
+
+/* A device that can be configured counts for more than any number of strangers. */
+static size_t score(const struct survey *survey)
+{
+    size_t sum = 0;
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
+        sum += survey->units[unit].driver ? UNIT_COUNT : survey->units[unit].answered;
+    return sum;
+}
+
+static const char *family_name(const struct finding *finding)
+{
+    return finding->driver ? finding->driver->name : "not identified";
+}
+
+static void print_device(const struct survey *survey, unsigned unit)
+{
+    const struct finding *finding = &survey->units[unit];
+    const struct driver *driver = finding->driver;
+    printf("  - name: %s-%u\n    driver: %s\n    address: %u\n", driver->name, unit, driver->name, unit);
+    if (finding->via)
+        printf("    via: %s-%u%s\n", family_name(&survey->units[finding->via]), finding->via,
+               finding->answered ? "" : "  # listed there, but it did not answer");
+    for (const struct key *key = driver->keys; key && key->name; key++)
+        if (key->type == KEY_SECRET)
+            printf("    # %s:  # %s\n", key->name, key->help);
+}
+
+static void print_port_file(struct cli *cli, const struct survey *survey)
+{
+    struct buffer line = {0};
+    cli->arguments.values[OPT_BAUD] = survey->baud;
+    cli->arguments.values[OPT_PARITY] = survey->parity;
+    compose_line(cli, &line);
+    printf("# Found by cimctl scan. Rename the devices, and give the passwords of those that have any.\n"
+           "%sdevices:%s\n",
+           buffer_text(&line), score(survey) < UNIT_COUNT ? " []" : "");
+    buffer_free(&line);
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++) {
+        const struct finding *finding = &survey->units[unit];
+        if (finding->driver)
+            print_device(survey, unit);
+        else if (finding->answered)
+            printf(
+                "  # Unit %u answers, but is not identified. The generic driver reads any Modbus device.\n",
+                unit);
+        else if (finding->garbled)
+            printf("  # Unit %u drew only garbled replies. Do two devices share this address?\n", unit);
+    }
+}
+
+static void print_strays(const struct survey *survey, const struct survey *chosen)
+{
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
+        if (survey->units[unit].answered && !chosen->units[unit].answered)
+            printf(
+                "# Unit %u (%s) answers at %s baud, parity %s. Set it to this port's settings to use it.\n",
+                unit, family_name(&survey->units[unit]), survey->baud, survey->parity);
+}
+
+static void print_as_json(const struct survey *survey)
+{
+    int64_t baud = 0;
+    parse_integer(survey->baud, &baud);
+    for (int unit = 1; unit < UNIT_COUNT; unit++) {
+        const struct finding *finding = &survey->units[unit];
+        if (!is_present(finding))
+            continue;
+        json_t *row = json_pack("{si ss? sI ss sb so*}", "address", unit, "driver",
+                                finding->driver ? finding->driver->name : NULL, "baud", (json_int_t)baud,
+                                "parity", survey->parity, "answered", finding->answered, "via",
+                                finding->via ? json_integer(finding->via) : NULL);
+        print_json(row);
+        json_decref(row);
+    }
+}
+
+static void explain_nothing(const struct survey *surveys, size_t count)
+{
+    bool echo = false, garbage = false;
+    complain("no device was found");
+    for (const struct survey *survey = surveys; survey < surveys + count; survey++) {
+        echo = echo || survey->echoes;
+        garbage = garbage || survey->garbled_replies;
+        if (survey->garbled_replies)
+            fprintf(stderr, "Heard garbage after %u of %u requests at %s baud, parity %s.\n",
+                    survey->garbled_replies, survey->requests, survey->baud, survey->parity);
+    }
+    if (garbage)
+        fputs("  Something is sending. Suspect another baud rate or parity (--baud all --parity all),\n"
+              "  A and B swapped, a line without bias resistors, two devices on one address, or a\n"
+              "  second master.\n",
+              stderr);
+    if (echo)
+        fputs("Heard the echo of each request.\n"
+              "  The port sends and receives, which a two-wire adapter or a loopback plug shows in this\n"
+              "  way. Look beyond the adapter: the wiring, the device's power, its rate and its address.\n",
+              stderr);
+    if (!echo && !garbage)
+        fputs("Heard only silence.\n"
+              "  Suspect the wrong port, a device without power, A and B (or TX and RX) swapped, or a\n"
+              "  transmitter that is never switched on (--rs485). Or the device has other settings\n"
+              "  (--baud all --parity all), another address (--addresses all), or is slow (--timeout 1s).\n",
+              stderr);
+}
+
+int scan_report(struct cli *cli, const struct survey *surveys, size_t count)
+{
+    const struct survey *best = surveys;
+    for (size_t i = 1; i < count; i++)
+        if (score(&surveys[i]) > score(best))
+            best = &surveys[i];
+    if (!score(best))
+        explain_nothing(surveys, count);
+    else if (!cli->json)
+        print_port_file(cli, best);
+    for (size_t i = 0; i < count; i++)
+        if (cli->json)
+            print_as_json(&surveys[i]);
+        else
+            print_strays(&surveys[i], best);
+
+    bool has_gateway = false;
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
+        has_gateway = has_gateway || best->units[unit].via;
+    fflush(stdout);
+    if (!has_gateway)
+        fputs("A CIM 3.0 that wants a login may be silent, and so are the TSC 800s behind it. If you expect\n"
+              "one, try: cimctl read --port PATH --driver kohler-cim --address UNIT --password PASSWORD\n",
+              stderr);
+    return score(best) ? EXIT_DONE : EXIT_FAILED;
+}

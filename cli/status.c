@@ -1,0 +1,138 @@
+/* cimctl status: ports, devices and the journal, then what is wrong with any of them. */
+#include "cli/connect.h"
+#include "common/scalars.h"
+
+static void add_time_cell(struct table *table, const json_t *milliseconds)
+{
+    double value = json_number_value(milliseconds);
+    if (json_is_number(milliseconds))
+        table_cell(table, PLAIN, "%.*f ms", value < 100, value);
+    else
+        table_cell(table, DIM, "-");
+}
+
+/* Lists the counters that are not zero: those in `names`, or all. */
+static void add_counters_cell(struct table *table, json_t *counters, const char *const *names)
+{
+    char storage[256];
+    struct buffer list = BUFFER_ON(storage);
+    const char *name;
+    json_t *count;
+    json_object_foreach(counters, name, count)
+    {
+        if (json_integer_value(count) && (!names || parse_choice(name, names) >= 0))
+            buffer_printf(&list, "%s%s %lld", list.length ? ", " : "", name, json_integer_value(count));
+    }
+    table_cell(table, list.length ? YELLOW : DIM, "%s", list.length ? storage : "-");
+}
+
+static void add_note(struct table *notes, enum colour colour, const char *subject, const char *text)
+{
+    if (!text || !*text)
+        return;
+    table_cell(notes, colour, "%s: %s", subject, text);
+    table_end_row(notes);
+}
+
+static void add_port(struct table *table, struct table *notes, json_t *port)
+{
+    static const char *const disturbances[] = {"stray_bytes", "late_replies", NULL};
+    const char *name = text_at(port, "name");
+    table_cell(table, PLAIN, "%s", name);
+    table_cell(table, PLAIN, "%s", text_at(port, "path"));
+    table_cell(table, PLAIN, "%s%s", text_at(port, "settings"), flag_at(port, "echo") ? ", echo" : "");
+    table_cell(table, flag_at(port, "up") ? GREEN : RED, flag_at(port, "up") ? "up" : "down");
+    table_cell(table, PLAIN, "%.0f%%", 100 * json_number_value(json_object_get(port, "load")));
+    table_cell(table, PLAIN, "%lld", integer_at(port, "requests"));
+    add_counters_cell(table, port, disturbances);
+    table_end_row(table);
+
+    add_note(notes, RED, name, text_at(port, "reason"));
+    const json_t *hints = json_object_get(port, "hints");
+    for (size_t i = 0; i < json_array_size(hints); i++)
+        add_note(notes, YELLOW, name, json_string_value(json_array_get(hints, i)));
+}
+
+static void add_device(struct table *table, struct table *notes, const json_t *port, const json_t *device)
+{
+    bool online = flag_at(device, "online"), troubled = *text_at(device, "reason");
+    table_cell(table, PLAIN, "%s", text_at(device, "name"));
+    table_cell(table, PLAIN, "%s", text_at(device, "driver"));
+    table_cell(table, PLAIN, "%s", text_at(port, "name"));
+    table_cell(table, PLAIN, "%s", value_text(&table->arena, json_object_get(device, "address")));
+    table_cell(table, !online ? RED : troubled ? YELLOW : GREEN, online ? "online" : "offline");
+    table_cell(table, PLAIN, flag_at(device, "control") ? "yes" : "no");
+    add_time_cell(table, json_object_get(device, "cycle_ms"));
+    add_time_cell(table, json_object_get(device, "reply_ms"));
+    table_cell(table, PLAIN, "%lld", integer_at(device, "requests"));
+    add_counters_cell(table, json_object_get(device, "errors"), NULL);
+    table_end_row(table);
+    if (flag_at(port, "up")) /* otherwise the port's reason says it for all */
+        add_note(notes, RED, text_at(device, "name"), text_at(device, "reason"));
+}
+
+static void render_summary(const json_t *status, struct table *notes, struct buffer *out)
+{
+    const json_t *journal = json_object_get(status, "journal");
+    struct table summary = {0};
+    table_cell(&summary, PLAIN, "cimd %s, running since %.19s, %lld points, clients: %lld",
+               text_at(status, "version"), local_time_text(&summary.arena, text_at(status, "started")),
+               integer_at(status, "points"), integer_at(status, "clients"));
+    table_end_row(&summary);
+    if (*text_at(journal, "path")) {
+        bool ok = flag_at(journal, "ok");
+        table_cell(&summary, ok ? PLAIN : RED, "journal %s: %s, last event %lld, %lld waiting, %lld dropped",
+                   text_at(journal, "path"), ok ? "ok" : "failing", integer_at(journal, "last_id"),
+                   integer_at(journal, "backlog"), integer_at(journal, "dropped"));
+        table_end_row(&summary);
+        add_note(notes, RED, "journal", text_at(journal, "reason"));
+    }
+    table_render(&summary, stdout, out);
+}
+
+void render_status(const json_t *status, struct buffer *out)
+{
+    enum { PORTS, DEVICES, NOTES, SECTION_COUNT };
+    struct table sections[SECTION_COUNT] = {0};
+    render_summary(status, &sections[NOTES], out);
+    const json_t *ports = json_object_get(status, "ports");
+    if (json_array_size(ports)) {
+        table_heading(&sections[PORTS], "PORT,PATH,SETTINGS,STATE,LOAD,REQUESTS,NOISE");
+        table_heading(&sections[DEVICES],
+                      "DEVICE,DRIVER,PORT,UNIT,STATE,CONTROL,CYCLE,REPLY,REQUESTS,ERRORS");
+    } else {
+        add_note(&sections[NOTES], YELLOW, "no port is configured", "cimctl scan prints a file for ports.d");
+    }
+    for (size_t i = 0; i < json_array_size(ports); i++) {
+        json_t *port = json_array_get(ports, i), *devices = json_object_get(port, "devices");
+        add_port(&sections[PORTS], &sections[NOTES], port);
+        for (size_t j = 0; j < json_array_size(devices); j++)
+            add_device(&sections[DEVICES], &sections[NOTES], port, json_array_get(devices, j));
+    }
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        buffer_puts(out, sections[i].count ? "\n" : "");
+        table_render(&sections[i], stdout, out);
+    }
+}
+
+int run_status(struct cli *cli)
+{
+    int failure = connect_for(cli, TO_READ);
+    if (failure)
+        return failure;
+    if (cli->direct) /* nothing has been asked of the device yet */
+        json_decref(client_call(&cli->client, "read", json_pack("{s[s]}", "points", "*.online")));
+    json_t *status = client_call(&cli->client, "status", NULL);
+    if (!status)
+        return EXIT_FAILED;
+    if (cli->json) {
+        print_json(status);
+    } else {
+        struct buffer out = {0};
+        render_status(status, &out);
+        fputs(buffer_text(&out), stdout);
+        buffer_free(&out);
+    }
+    json_decref(status);
+    return EXIT_DONE;
+}
