@@ -24,6 +24,7 @@ static const struct option_def {
     [OPT_FOLLOW] = {"follow", NULL, "wait for new events", 'f'},
     [OPT_CSV] = {"csv", NULL, "comma-separated values"},
     [OPT_PCAP] = {"pcap", "FILE", "also write the Modbus frames for Wireshark; - is standard output"},
+    [OPT_TITLE] = {"title", "TEXT", "a line to keep at the top of the screen"},
     [OPT_MARKDOWN] = {"markdown", NULL, "Markdown tables, with numbered points folded into one row"},
     [OPT_ADDRESSES] = {"addresses", "LIST", "such as 1-31,100, or all (default 1-31)"},
     [OPT_JSON] = {"json", NULL, "one JSON object a line", 'j'},
@@ -199,4 +200,14 @@ void options_print_names(option_set options)
     for (int id = 0; id < OPT_COUNT; id++)
         if (options & OPTION(id))
             printf("--%s\n", option_defs[id].name);
+}
+
+void options_print_valued(void)
+{
+    for (const struct option_def *def = option_defs; def < option_defs + OPT_COUNT; def++) {
+        if (def->takes)
+            printf("--%s\n", def->name);
+        if (def->takes && def->letter)
+            printf("-%c\n", def->letter);
+    }
 }

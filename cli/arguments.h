@@ -17,6 +17,7 @@ enum option_id {
     OPT_FOLLOW,
     OPT_CSV,
     OPT_PCAP,
+    OPT_TITLE,
     OPT_MARKDOWN,
     OPT_ADDRESSES,
     OPT_JSON,
@@ -81,3 +82,6 @@ bool argument_timeout(const struct arguments *arguments, nanos *timeout);
 
 void options_print_help(const char *heading, option_set options);
 void options_print_names(option_set options);
+
+/* Every spelling of the options that take a value, one a line. */
+void options_print_valued(void);

@@ -8,7 +8,7 @@ static size_t number_length(const char *text, const char *at)
 {
     bool begins_word = at == text || !isalnum((unsigned char)at[-1]);
     if (begins_word && isalpha((unsigned char)at[0]) && isdigit((unsigned char)at[1]) &&
-        !isalnum((unsigned char)at[2]))
+        !isdigit((unsigned char)at[2]))
         return 2;
     return strspn(at, "0123456789");
 }

@@ -25,7 +25,8 @@ static const struct verb {
      "Exits 3 if any of them is not good."},
     {"watch", "[PATTERN...]", 0, ANY, run_watch, DIRECT_OPTIONS, "show points now, then every change",
      "Runs until Ctrl-C."},
-    {"top", "[PATTERN...]", 0, ANY, run_top, DIRECT_OPTIONS, "one live screen of the whole site",
+    {"top", "[PATTERN...]", 0, ANY, run_top, DIRECT_OPTIONS | OPTION(OPT_TITLE),
+     "one live screen of the whole site",
      "Ports, devices, abnormal points and recent events. With patterns, those points are shown\n"
      "in place of the abnormal ones. q leaves. Without a terminal it prints the screen once."},
     {"status", "", 0, 0, run_status, DIRECT_OPTIONS, "ports, devices, counters and the journal",
@@ -76,6 +77,8 @@ static int run_complete(struct cli *cli)
     if (strcmp(kind, "options") == 0) {
         const struct verb *verb = find_verb(typed);
         options_print_names(COMMON_OPTIONS | (verb ? verb->options : DIRECT_OPTIONS));
+    } else if (strcmp(kind, "valued-options") == 0) {
+        options_print_valued();
     } else if (strcmp(kind, "verbs") == 0) {
         for (size_t i = 0; i < COUNT_OF(verbs); i++)
             if (verbs[i].summary)

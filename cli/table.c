@@ -8,7 +8,7 @@
 #include "common/text.h"
 
 /* A longer cell pushes the rest of its own row aside, rather than widening every row. */
-enum { WIDEST_COLUMN = 48, COLUMN_GAP = 2 };
+enum { WIDEST_COLUMN = 72, COLUMN_GAP = 2 };
 
 struct cell {
     const char *text; /* NULL ends a row */

@@ -35,7 +35,9 @@ static const struct {
     {"*.window.*.state", "normal", true},
     {"*.led.*", "true"},
     {"*.selfdiag.*", "true"},
-    {"*.channel.*.state", "tripped"},
+    {"*.selftest.*", "warn"},
+    {"*.selftest.*", "fail"},
+    {"*.channel.*.tripped", "true"},
 };
 
 static bool has_abnormal_value(const json_t *point)
@@ -45,8 +47,9 @@ static bool has_abnormal_value(const json_t *point)
                        : json_is_false(value) ? "false"
                                               : json_string_value(value);
     for (size_t i = 0; text && i < COUNT_OF(abnormal_values); i++)
-        if (fnmatch(abnormal_values[i].pattern, text_at(point, "point"), 0) == 0)
-            return (strcmp(text, abnormal_values[i].value) == 0) != abnormal_values[i].unless;
+        if (fnmatch(abnormal_values[i].pattern, text_at(point, "point"), 0) == 0 &&
+            (strcmp(text, abnormal_values[i].value) == 0) != abnormal_values[i].unless)
+            return true;
     return false;
 }
 
@@ -101,6 +104,10 @@ static bool render_sections(struct cli *cli, struct buffer sections[SECTION_COUN
             : NULL;
     bool answered = status && points;
     if (answered) {
+        if (option(cli, OPT_TITLE)) {
+            append_coloured(&sections[STATUS], stdout, BOLD, option(cli, OPT_TITLE));
+            buffer_puts(&sections[STATUS], "\n");
+        }
         render_status(status, &sections[STATUS]);
         render_points(cli, points, &sections[POINTS]);
         render_events(json_object_get(page, "events"), &sections[EVENTS]);
