@@ -1,0 +1,51 @@
+/* A BLOCK electronic circuit breaker, shared by its channels and its two-wire link. */
+#pragma once
+
+#include "sim/device.h"
+
+enum { BLOCK_CHANNELS = 8, SHORT_TELEGRAM = 2, LONG_TELEGRAM = 11, MAX_EDGES = 2 * (1 + 8 * LONG_TELEGRAM) };
+enum { CONFIG_APPLY = 0x80, CONFIG_LONG = 0x40, CONFIG_QUERY_SELECTORS = 0x20, CONFIG_SET_SELECTORS = 0x10 };
+enum s2_fault { S2_FREE, S2_LOW, S2_HIGH };
+
+struct edge {
+    struct moment when;
+    int half_bits; /* since the telegram's first edge */
+};
+
+struct block_wire {
+    bool s1, s2, shown; /* logical levels: what the unit sees, what it drives, what the master sees */
+    struct moment s1_since;
+    bool receiving, reset_pending, cut;
+    struct edge edges[MAX_EDGES];
+    size_t edge_count;
+    nanos half_bit, rested_at;
+    uint8_t received[LONG_TELEGRAM], sending[LONG_TELEGRAM];
+    nanos s2_changes_at, stop_ends_at;
+    bool next_s2;
+};
+
+struct block {
+    struct sim_device device;
+    int64_t channels, nominal_volts;
+    bool long_telegram, virtual_selector;
+
+    uint8_t on, tripped, voltage, garbage[LONG_TELEGRAM];
+    uint8_t currents[BLOCK_CHANNELS], selectors[BLOCK_CHANNELS];
+    int64_t telegrams, dropped, applies, resets, recloses;
+
+    int s2_fault, cut_after; /* cut_after is a number of bits, or 0 */
+    bool stop_bit_high;
+    nanos jitter;
+    struct block_wire wire;
+};
+
+/* block.c */
+uint8_t block_reply_byte(const struct block *block, size_t index, uint8_t configuration);
+void block_obey(struct block *block, const uint8_t *telegram, size_t length);
+void block_reset_tripped(struct block *block);
+
+/* block_link.c */
+void block_wire_start(struct block *block);
+
+/* Tells the master of a change of S2 that a command or a loss of power has caused. */
+void block_show_s2(struct sim_device *device);

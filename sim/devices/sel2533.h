@@ -1,0 +1,91 @@
+/* The SEL-2533 annunciator, shared by its alarm logic, its Modbus map and its ASCII port. */
+#pragma once
+
+#include "sim/device.h"
+
+#define SEL_FID "SEL-2533-R100-V0-Z001001-D20101129"
+#define SEL_CID "A476"
+
+enum { SEL_WINDOWS = 10, SEL_ROWS = 97, SEL_OUTPUTS = 15, SEL_REMOTE_BITS = 40 };
+enum { SEL_FIRST_STATUS = 150, SEL_STATUSES = 20, SEL_COUNTERS = 10 };
+enum { SER_ROWS = 1012, SER_ALIASES = 32, SER_NAME_SIZE = 16, SER_TEXT_SIZE = 48 };
+
+enum sel_button { SEL_SILENCE, SEL_ACKNOWLEDGE, SEL_RESET, SEL_BUTTONS };
+enum sel_state { WINDOW_NORMAL, WINDOW_ALARM, WINDOW_ACKNOWLEDGED, WINDOW_RINGBACK };
+
+struct sel_window {
+    enum sel_state state;
+    bool input, horn;
+};
+
+struct ser_row {
+    nanos wall;
+    char element[SER_TEXT_SIZE], state[SER_NAME_SIZE];
+};
+
+struct ser_alias {
+    char element[SER_NAME_SIZE], name[SER_NAME_SIZE], states[2][SER_NAME_SIZE];
+};
+
+/* The Sequential Events Recorder. */
+struct ser {
+    struct ser_row rows[SER_ROWS];
+    int64_t recorded; /* ever; the newest row is at (recorded - 1) % SER_ROWS */
+    int64_t kept;
+    struct ser_alias aliases[SER_ALIASES];
+    size_t alias_count;
+};
+
+struct sel_terminal {
+    struct sim_line *line;
+    char password[SER_TEXT_SIZE], typed[80];
+    size_t typed_length;
+    int level, failures;
+    bool wants_password;
+    nanos suspended_until;
+    int64_t wrong_passwords;
+    struct {
+        int64_t next, left, step; /* rows by their place among all ever recorded */
+        int64_t recorded;         /* when the report began, which fixes its row numbers */
+    } report;
+};
+
+struct sel2533 {
+    struct sim_device device;
+    const char *ser_port;
+    int64_t ser_baud;
+    struct secret password;
+    int date_format;
+
+    struct sel_window windows[SEL_WINDOWS];
+    int sequence;
+    bool enabled, remote_wired, lamp_toggles;
+    uint64_t remote_bits;
+    nanos pulse_ends[SEL_OUTPUTS];
+    int64_t pulses;
+    uint8_t extra_bits[SEL_ROWS], rows[SEL_ROWS];
+    uint16_t statuses[SEL_STATUSES], counters[SEL_COUNTERS], parameters[2];
+    uint64_t frames_at_reset, bad_frames_at_reset;
+
+    struct ser ser;
+    struct sel_terminal terminal;
+};
+
+/* sel2533.c */
+void sel_press(struct sel2533 *sel, enum sel_button button);
+bool sel_output(const struct sel2533 *sel, unsigned index);
+
+/* sel2533_modbus.c */
+enum verdict sel_serve(struct sim_device *device, struct exchange *exchange);
+bool sel_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
+void sel_reset_counters(struct sel2533 *sel);
+
+/* sel2533_ser.c */
+void ser_start(struct sel2533 *sel);
+void ser_record_text(struct sel2533 *sel, const char *text);
+void ser_record_change(struct sel2533 *sel, const char *element, bool asserted);
+void ser_command(struct call *call);
+
+/* sel2533_ascii.c */
+void terminal_start(struct sel2533 *sel);
+void terminal_log_out(struct sel_terminal *terminal);

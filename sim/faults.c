@@ -1,0 +1,116 @@
+#include "sim/faults.h"
+
+#include <string.h>
+
+#include "common/scalars.h"
+#include "sim/line.h"
+
+#define ALWAYS INT64_MAX
+
+const struct fault *fault_strikes(struct sim_line *line, enum fault_kind kind,
+                                  const struct occasion *occasion)
+{
+    struct fault *fault = &line->faults[kind];
+    if (!fault->remaining || (fault->function && fault->function != occasion->function) ||
+        (fault->device && fault->device != occasion->device) ||
+        (fault->operations_only && !occasion->operation))
+        return NULL;
+    if (fault->probability < 1 && (double)site_random(line->site) * 0x1p-64 >= fault->probability)
+        return NULL;
+    fault->remaining--;
+    return fault;
+}
+
+/* Each of the next two returns the number of words that it took, or 0. */
+static size_t read_when(struct fault *fault, char *const *word, size_t count)
+{
+    struct call found;
+    if (pattern_matches("off|once|on|always ...", word, count, &found)) {
+        fault->remaining = found.value[0] < 2 ? found.value[0] : ALWAYS;
+        return 1;
+    }
+    if (pattern_matches("<1..1000000000> times ...", word, count, &found)) {
+        fault->remaining = found.value[0];
+        return 2;
+    }
+    char *percent = count ? strchr(word[0], '%') : NULL;
+    if (!percent || percent[1])
+        return 0;
+    *percent = '\0';
+    if (!parse_number(word[0], &found.number) || found.number < 0 || found.number > 100)
+        return 0;
+    fault->probability = found.number / 100;
+    fault->remaining = ALWAYS;
+    return 1;
+}
+
+static size_t read_filter(const struct sim_site *site, struct fault *fault, char *const *word, size_t count)
+{
+    struct call found;
+    if (same_word(word[0], "operation")) {
+        fault->operations_only = true;
+        return 1;
+    }
+    if (pattern_matches("function <1..127> ...", word, count, &found)) {
+        fault->function = found.value[0];
+        return 2;
+    }
+    if (count < 2 || !same_word(word[0], "device"))
+        return 0;
+    fault->device = sim_find_device(site, word[1]);
+    return fault->device ? 2 : 0;
+}
+
+static void arm(struct call *call, enum fault_kind kind, int64_t first, int64_t second)
+{
+    struct sim_line *line = call->target;
+    struct fault fault = {.probability = 1, .argument = {first, second}};
+    size_t taken = read_when(&fault, call->rest, call->rest_count);
+    for (size_t at = taken; taken && at < call->rest_count; at += taken)
+        taken = read_filter(line->site, &fault, call->rest + at, call->rest_count - at);
+
+    if (!taken)
+        call_fail(call, "expected on, off, once, N times or N%%, then any of: function N, device NAME, "
+                        "operation");
+    else if (fault.operations_only && (kind == FAULT_ECHO || kind == FAULT_LOSE_REQUEST))
+        call_fail(call, "this fault happens before a device acts; choose by function or device instead");
+    else
+        line->faults[kind] = fault;
+}
+
+static void arm_plain(struct call *call)
+{
+    static const enum fault_kind kinds[] = {FAULT_ECHO, FAULT_LOSE_REQUEST, FAULT_LOSE_REPLY, FAULT_CORRUPT,
+                                            FAULT_POWER_CUT};
+    arm(call, kinds[call->value[0]], 0, 0);
+}
+
+static void arm_pieces(struct call *call)
+{
+    arm(call, call->value[0] ? FAULT_ECHO : FAULT_PIECES, call->value[1], call->value[2]);
+}
+
+static void arm_stray(struct call *call)
+{
+    arm(call, call->value[0] ? FAULT_STRAY_AFTER : FAULT_STRAY_BEFORE, call->value[1], 0);
+}
+
+static void arm_late(struct call *call)
+{
+    arm(call, FAULT_LATE, call->value[0], 0);
+}
+
+static void clear(struct call *call)
+{
+    struct sim_line *line = call->target;
+    memset(line->faults, 0, sizeof line->faults);
+}
+
+const struct verb fault_verbs[] = {
+    {"echo|lose-request|lose-reply|corrupt|power-cut ...", arm_plain},
+    {"pieces|echo-pieces <1..256> <duration> ...", arm_pieces},
+    {"stray-before|stray-after <0..255> ...", arm_stray},
+    {"late <duration> ...", arm_late},
+    {"clear", clear},
+    {NULL},
+};

@@ -1,0 +1,74 @@
+#include "sim/outbox.h"
+
+#include <string.h>
+
+/* Later than this, the master may have given up on a reply through no fault of its own. */
+#define TOLERABLE_LATENESS (10 * MILLISECOND)
+
+nanos burst_time(const struct burst *burst, size_t count)
+{
+    size_t pauses = burst->piece ? (count - 1) / burst->piece : 0;
+    return burst->start + (nanos)count * burst->character + (nanos)pauses * burst->pause;
+}
+
+void outbox_add(struct outbox *outbox, const struct burst *burst)
+{
+    if (outbox->count == MAX_BURSTS)
+        return;
+    struct burst *bursts = outbox->bursts;
+    size_t at = outbox->count++;
+    for (; at > 0 && !bursts[at - 1].sent && bursts[at - 1].start > burst->start; at--)
+        bursts[at] = bursts[at - 1];
+    bursts[at] = *burst;
+    for (size_t i = 1; i < outbox->count; i++)
+        bursts[i].start = later(bursts[i].start, burst_time(&bursts[i - 1], bursts[i - 1].length));
+}
+
+/* How many bytes will have been sent after the next delivery. */
+static size_t next_delivery(const struct outbox *outbox)
+{
+    const struct burst *burst = outbox->bursts;
+    size_t count = burst->sent + (size_t)outbox->chunk;
+    return count < burst->length ? count : burst->length;
+}
+
+nanos outbox_deadline(const struct outbox *outbox)
+{
+    if (!outbox->count)
+        return NEVER;
+    const struct burst *burst = outbox->bursts;
+    nanos due = burst_time(burst, next_delivery(outbox));
+    if (outbox->grain)
+        due = earlier(due + outbox->grain - due % outbox->grain, burst_time(burst, burst->length));
+    return due;
+}
+
+size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size)
+{
+    struct burst *burst = outbox->bursts;
+    size_t taken = 0;
+    while (outbox->count && taken < size) {
+        size_t upto = next_delivery(outbox);
+        nanos due = burst_time(burst, upto);
+        if (due > now)
+            break;
+        burst->excused |= now - due > TOLERABLE_LATENESS;
+        while (burst->sent < upto && taken < size) {
+            bytes[taken++] = burst->bytes[burst->sent++];
+            if (burst->sent == burst->reply_end && !burst->excused)
+                outbox->reply_ended = now;
+        }
+        if (burst->sent == burst->length)
+            memmove(burst, burst + 1, --outbox->count * sizeof *burst);
+    }
+    return taken;
+}
+
+bool outbox_is_replying(const struct outbox *outbox, nanos now)
+{
+    const struct burst *burst = outbox->bursts;
+    if (!outbox->count || !burst->reply_end || burst->excused)
+        return false;
+    bool begun = burst->sent || (outbox->chunk > 1 && now > burst_time(burst, 1));
+    return begun && now < burst_time(burst, burst->reply_end);
+}

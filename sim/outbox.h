@@ -1,0 +1,35 @@
+/* Bytes on their way to the master, each due when its last bit would have crossed the wire. */
+#pragma once
+
+#include "sim/sim.h"
+
+enum { MAX_BURST = 272, MAX_BURSTS = 16 };
+
+struct burst {
+    nanos start, character;
+    size_t piece; /* a pause follows each piece of this many bytes; 0 for none */
+    nanos pause;
+    size_t reply_end; /* the length without a trailing stray byte; 0 if this is no reply */
+    bool excused;     /* the master cannot be expected to keep clear of it */
+    size_t length, sent;
+    uint8_t bytes[MAX_BURST];
+};
+
+struct outbox {
+    struct burst bursts[MAX_BURSTS]; /* in the order in which they go out */
+    size_t count;
+    int64_t chunk;     /* bytes that are delivered together */
+    nanos grain;       /* bytes before a burst's last wait for a multiple of this, so lines share wake-ups */
+    nanos reply_ended; /* the last reply that was not excused */
+};
+
+/* When the first `count` bytes will have arrived. */
+nanos burst_time(const struct burst *burst, size_t count);
+
+/* Bursts never overlap: one that would is held until the wire is free. A full outbox drops it. */
+void outbox_add(struct outbox *outbox, const struct burst *burst);
+nanos outbox_deadline(const struct outbox *outbox);
+size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size);
+
+/* Whether the master should know that a reply is on the wire. */
+bool outbox_is_replying(const struct outbox *outbox, nanos now);
