@@ -1,0 +1,210 @@
+#include "gateway/config.h"
+
+#include <libgen.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/scalars.h"
+
+#define HTTP(field) offsetof(struct http_config, field)
+static const struct key http_keys[] = {
+    {"listen", KEY_TEXT, HTTP(listen), "Address and port", .fallback = "127.0.0.1:8502"},
+    {"user", KEY_TEXT, HTTP(user), "The name that goes with the password", .fallback = "cimd", .max = 64},
+    {"password", KEY_SECRET, HTTP(password), "Asked of every client", .max = 256},
+    {"certificate_file", KEY_PATH, HTTP(certificate_file), "The certificate chain; turns TLS on"},
+    {"key_file", KEY_PATH, HTTP(key_file), "Its private key"},
+    {"public_host", KEY_TEXT, HTTP(public_host), "The name under which a reverse proxy asks", .max = 253},
+    {0}};
+
+static const struct key deadband_keys[] = {
+    {"points", KEY_TEXT, offsetof(struct deadband, points), "A shell pattern", .required = true},
+    {"deadband", KEY_TEXT, offsetof(struct deadband, text), "An amount or a percentage", .required = true},
+    {0}};
+
+#define MQTT(field) offsetof(struct mqtt_config, field)
+static const struct key mqtt_keys[] = {
+    {"host", KEY_TEXT, MQTT(host), "The broker", .fallback = "localhost", .max = 253},
+    {"port", KEY_INTEGER, MQTT(port), "1883, or 8883 with TLS", .min = 1, .max = UINT16_MAX},
+    {"prefix", KEY_TEXT, MQTT(prefix), "The start of every topic", .fallback = "cimd", .max = 200},
+    {"client_id", KEY_TEXT, MQTT(client_id), "Unique on the broker", .max = 200},
+    {"user", KEY_TEXT, MQTT(user), "The name at the broker", .max = 256},
+    {"password", KEY_SECRET, MQTT(password), "Its password", .max = 4000},
+    {"tls", KEY_FLAG, MQTT(tls), "Encrypt, and check the broker's certificate"},
+    {"ca_file", KEY_PATH, MQTT(ca_file), "Trust this authority, not the system's; turns TLS on"},
+    {"certificate_file", KEY_PATH, MQTT(certificate_file), "A client certificate; turns TLS on"},
+    {"key_file", KEY_PATH, MQTT(key_file), "Its private key"},
+    {"keepalive", KEY_DURATION, MQTT(keepalive), "How soon a dead link is noticed", .fallback = "30s",
+     .min = 5 * SECOND, .max = HOUR},
+    {"deadband", KEY_TEXT, MQTT(deadband.text), "For every measurement", .fallback = "0"},
+    {"deadbands", KEY_LIST, MQTT(deadbands), "For some; the first match counts", .max = 1000,
+     .items = deadband_keys, .item_size = sizeof(struct deadband)},
+    {0}};
+
+#define ENTRY(field) offsetof(struct map_entry, field)
+static const struct key register_keys[] = {
+    {"address", KEY_INTEGER, ENTRY(address), "From 0", .required = true, .max = UINT16_MAX},
+    {"point", KEY_NAME, ENTRY(point), "The point's full name", .required = true, .max = 200},
+    {"type", KEY_CHOICE, ENTRY(type), "How it is stored", .required = true, .choices = entry_type_names},
+    {"scale", KEY_NUMBER, ENTRY(scale), "The value of one count", .fallback = "1"},
+    {"word_order", KEY_CHOICE, ENTRY(word_order), "big puts the high word first",
+     .choices = word_order_names},
+    {0}};
+
+#define MODBUS(field) offsetof(struct modbus_config, field)
+static const struct key modbus_keys[] = {
+    {"listen", KEY_TEXT, MODBUS(listen), "Address and port", .fallback = "127.0.0.1:1502"},
+    {"not_good", KEY_CHOICE, MODBUS(map.not_good), "The answer for a point that is not good",
+     .choices = not_good_names},
+    {"fill_gaps", KEY_FLAG, MODBUS(map.fill_gaps), "Addresses that are not mapped read as 0"},
+    {"registers", KEY_LIST, MODBUS(map.entries), "The map", .required = true, .items = register_keys,
+     .item_size = sizeof(struct map_entry)},
+    {0}};
+
+#define TOP(field) offsetof(struct config, field)
+static const struct key top_keys[] = {
+    {"socket", KEY_PATH, TOP(socket), "cimd's socket"},
+    {"state", KEY_PATH, TOP(state), "What has been sent to the broker", .fallback = "/var/lib/cimgw"},
+    {"timeout", KEY_DURATION, TOP(timeout), "The silence after which cimd is away", .fallback = "3s",
+     .min = 300 * MILLISECOND, .max = MINUTE},
+    {"http", KEY_MAP, TOP(http), "The panel, the API and /metrics", .items = http_keys},
+    {"mqtt", KEY_MAP, TOP(mqtt), "Publishing to a broker", .items = mqtt_keys},
+    {"modbus_tcp", KEY_MAP, TOP(modbus), "A Modbus TCP server", .items = modbus_keys},
+    {0}};
+
+/* One output's part of the file. */
+struct section {
+    const struct node *map;
+    struct mistakes *mistakes;
+};
+
+static bool check_listen(struct section section, const char *text, union listen_address *address)
+{
+    if (listener_parse(text, address))
+        return true;
+    mistake(section.mistakes, keys_origin(section.map, "listen"),
+            "listen cannot be '%.60s'; give an IP address and a port, as in 127.0.0.1:8502 or \"[::]:8502\"",
+            text);
+    return false;
+}
+
+static void check_readable(struct section section, const char *key, const char *path)
+{
+    if (!path || access(path, R_OK) == 0)
+        return;
+    if (strstr(path, "$CREDENTIALS_DIRECTORY"))
+        caution(section.mistakes, keys_origin(section.map, key), "%s is not read: only systemd provides it",
+                key);
+    else
+        mistake(section.mistakes, keys_origin(section.map, key), "cannot read %s: %m; name a PEM file", path);
+}
+
+static void check_certificate(struct section section, const char *certificate_file, const char *key_file)
+{
+    if (!certificate_file != !key_file)
+        mistake(section.mistakes, keys_origin(section.map, key_file ? "key_file" : "certificate_file"),
+                "certificate_file and key_file go together; give both");
+    check_readable(section, "certificate_file", certificate_file);
+    check_readable(section, "key_file", key_file);
+}
+
+static void check_http(struct section section, struct http_config *http)
+{
+    check_certificate(section, http->certificate_file, http->key_file);
+    if (strchr(http->user, ':'))
+        mistake(section.mistakes, keys_origin(section.map, "user"), "user cannot hold a colon; leave it out");
+    if (http->password.text && !*http->password.text)
+        mistake(section.mistakes, http->password.origin,
+                "the password is empty; give one, or remove the key");
+    if (!check_listen(section, http->listen, &http->address) || listener_is_loopback(&http->address))
+        return;
+    if (!http->password.text)
+        caution(section.mistakes, keys_origin(section.map, "listen"),
+                "anyone who reaches this address can read every point; consider password_file");
+    else if (!http->certificate_file)
+        caution(section.mistakes, http->password.origin,
+                "the password crosses the network unencrypted; consider certificate_file and key_file");
+}
+
+static void check_deadband(struct mistakes *mistakes, struct deadband *deadband)
+{
+    char number[40];
+    size_t length = strcspn(deadband->text, " %");
+    const char *rest = deadband->text + length + strspn(deadband->text + length, " ");
+    deadband->is_percent = strcmp(rest, "%") == 0;
+    snprintf(number, sizeof number, "%.*s", (int)length, deadband->text);
+    if ((*rest && !deadband->is_percent) || !parse_number(number, &deadband->amount) || deadband->amount < 0)
+        mistake(mistakes, deadband->origin,
+                "deadband cannot be '%.60s'; give an amount such as 0.5, or a percentage such as 1%%",
+                deadband->text);
+}
+
+static void check_mqtt(struct section section, struct mqtt_config *mqtt, struct arena *arena)
+{
+    const char *prefix = mqtt->prefix;
+    if (!*prefix || strpbrk(prefix, "+#") || *prefix == '$' || prefix[strlen(prefix) - 1] == '/')
+        mistake(section.mistakes, keys_origin(section.map, "prefix"),
+                "prefix cannot be '%.60s'; give a topic such as cimd/site1, without + # $ or a final /",
+                prefix);
+    const char *colon = strchr(mqtt->host, ':');
+    if (!*mqtt->host || strpbrk(mqtt->host, "/ ") || (colon && !strchr(colon + 1, ':')))
+        mistake(section.mistakes, keys_origin(section.map, "host"),
+                "host must be a name or an address alone; the port, the user and TLS have their own keys");
+    if (mqtt->password.text && !mqtt->user)
+        mistake(section.mistakes, mqtt->password.origin, "MQTT sends no password without a user; give user");
+    check_readable(section, "ca_file", mqtt->ca_file);
+    check_certificate(section, mqtt->certificate_file, mqtt->key_file);
+    if (mqtt->ca_file || mqtt->certificate_file) {
+        if (!mqtt->tls && node_find(section.map, "tls"))
+            mistake(section.mistakes, keys_origin(section.map, "tls"),
+                    "tls is off, but certificates are given; remove one or the other");
+        mqtt->tls = true;
+    }
+    if (!mqtt->port)
+        mqtt->port = mqtt->tls ? 8883 : 1883;
+    if (!mqtt->client_id)
+        mqtt->client_id = arena_printf(arena, "cimgw-%s", prefix);
+
+    mqtt->deadband.origin = keys_origin(section.map, "deadband");
+    check_deadband(section.mistakes, &mqtt->deadband);
+    for (size_t i = 0; i < mqtt->deadbands.count; i++)
+        check_deadband(section.mistakes, (struct deadband *)mqtt->deadbands.items + i);
+}
+
+static struct section section_of(const struct node *top, const char *key, struct mistakes *mistakes)
+{
+    return (struct section){node_find(top, key), mistakes};
+}
+
+/* A key that held a mistake is left NULL, so each check runs only if what it reads is there. */
+static void check_outputs(struct config *config, const struct node *top, struct mistakes *mistakes)
+{
+    if (config->http.listen && config->http.user)
+        check_http(section_of(top, "http", mistakes), &config->http);
+    if (config->mqtt.host && config->mqtt.prefix && config->mqtt.deadband.text)
+        check_mqtt(section_of(top, "mqtt", mistakes), &config->mqtt, &config->arena);
+    if (config->modbus.listen)
+        check_listen(section_of(top, "modbus_tcp", mistakes), config->modbus.listen, &config->modbus.address);
+    register_map_arrange(&config->modbus.map, mistakes);
+    if (!mistakes->errors && !config->http.listen && !config->mqtt.host && !config->modbus.listen)
+        caution(mistakes, top->origin, "nothing is published; add http, mqtt or modbus_tcp");
+}
+
+bool config_load(struct config *config, const char *path, struct mistakes *mistakes)
+{
+    *config = (struct config){0};
+    struct arena scratch = {0};
+    struct key_reader reader = {.keep = &config->arena,
+                                .scratch = &scratch,
+                                .mistakes = mistakes,
+                                .directory = dirname(arena_printf(&scratch, "%s", path))};
+    const struct node *top = yaml_tree_load(&scratch, mistakes, path);
+    if (top)
+        top = keys_expand(&reader, top);
+    if (top) {
+        keys_read(&reader, top, &(struct key_set){top_keys, config}, 1);
+        check_outputs(config, top, mistakes);
+    }
+    arena_free(&scratch);
+    return !mistakes->errors;
+}

@@ -1,0 +1,103 @@
+/* cimgw: republishes cimd's points to a browser, Prometheus, MQTT and Modbus TCP. */
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "gateway/map_csv.h"
+#include "gateway/service.h"
+
+enum { EXIT_USAGE = 2 };
+
+static const char usage[] = "Usage: cimgw [--config FILE] [--socket PATH] [--check | --print-map]\n"
+                            "\n"
+                            "Republishes the points of cimd to a browser, Prometheus, MQTT and Modbus TCP.\n"
+                            "It cannot operate anything.\n"
+                            "\n"
+                            "  -c, --config FILE  the configuration (default /etc/cimgw/cimgw.yaml)\n"
+                            "  -s, --socket PATH  cimd's socket (default: `socket` in the configuration,\n"
+                            "                     else $CIMD_SOCKET, else /run/cimd/cimd.sock)\n"
+                            "      --check        report the configuration's mistakes, and exit\n"
+                            "      --print-map    print the Modbus TCP map as CSV, and exit\n"
+                            "  -h, --help         show this text\n"
+                            "  -V, --version      show the version\n";
+
+struct options {
+    const char *config, *socket;
+    bool check, print_map;
+};
+
+static const char *choose_socket(const struct options *options, const struct config *config)
+{
+    const char *candidates[] = {options->socket, config->socket, getenv("CIMD_SOCKET")};
+    for (size_t i = 0; i < COUNT_OF(candidates); i++)
+        if (candidates[i] && *candidates[i])
+            return candidates[i];
+    return "/run/cimd/cimd.sock";
+}
+
+static bool act(const struct options *options, const struct config *config)
+{
+    if (options->check)
+        printf("%s: no mistakes\n", options->config);
+    else if (!options->print_map)
+        return service_run(config);
+    else if (config->modbus.listen)
+        map_csv_print(config);
+    else
+        fprintf(stderr, "cimgw: %s has no modbus_tcp, so there is no map\n", options->config);
+    return fflush(stdout) == 0 && (options->check || config->modbus.listen);
+}
+
+static int run(const struct options *options)
+{
+    struct config config;
+    struct mistakes mistakes = {0};
+    bool loaded = config_load(&config, options->config, &mistakes);
+    fputs(buffer_text(&mistakes.report), stderr);
+    mistakes_free(&mistakes);
+    config.socket = choose_socket(options, &config);
+    bool done = loaded && act(options, &config);
+    arena_free(&config.arena);
+    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option known[] = {{"config", required_argument, NULL, 'c'},
+                                          {"socket", required_argument, NULL, 's'},
+                                          {"check", no_argument, NULL, 'k'},
+                                          {"print-map", no_argument, NULL, 'm'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {0}};
+    struct options options = {.config = "/etc/cimgw/cimgw.yaml"};
+    for (int option; (option = getopt_long(argc, argv, "c:s:hV", known, NULL)) != -1;) {
+        switch (option) {
+        case 'c':
+            options.config = optarg;
+            break;
+        case 's':
+            options.socket = optarg;
+            break;
+        case 'k':
+            options.check = true;
+            break;
+        case 'm':
+            options.print_map = true;
+            break;
+        case 'h':
+            fputs(usage, stdout);
+            return EXIT_SUCCESS;
+        case 'V':
+            puts("cimgw " CIMD_VERSION);
+            return EXIT_SUCCESS;
+        default:
+            fputs("Try cimgw --help.\n", stderr);
+            return EXIT_USAGE;
+        }
+    }
+    if (optind == argc && !(options.check && options.print_map))
+        return run(&options);
+    fputs(usage, stderr);
+    return EXIT_USAGE;
+}

@@ -1,0 +1,6 @@
+/* The Prometheus text format. */
+#pragma once
+
+#include "gateway/feed.h"
+
+void metrics_write(struct buffer *out, const struct feed *feed);

@@ -1,0 +1,18 @@
+/* Small files in the state directory. Losing one causes repeats, never a gap, so none is synced. */
+#pragma once
+
+#include "common/buffer.h"
+
+struct state_file {
+    const char *directory, *name;
+    bool failing;
+};
+
+/* Makes the directory if need be. False after logging why it cannot be written. */
+bool state_directory_prepare(const char *directory);
+
+/* Appends the contents; nothing if there is no such file. */
+void state_file_read(const struct state_file *file, struct buffer *contents);
+
+/* Replaces the file in one step. Logs the first failure, and the recovery. */
+bool state_file_write(struct state_file *file, const char *contents);
