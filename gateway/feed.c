@@ -10,6 +10,7 @@ enum { QUERY_PATIENCE_FACTOR = 5 };
 static void become_away(struct feed *feed, const char *reason)
 {
     text_printable(feed->problem, sizeof feed->problem, reason, sizeof feed->problem);
+    feed->settled = true;
     feed->connected = false;
     feed->beats++;
     mirror_outdate(&feed->mirror, feed->problem);
@@ -62,7 +63,7 @@ static void on_described(void *context, const struct rpc_answer *answer)
         mirror_describe(&feed->mirror, item);
     if (!feed->connected)
         log_line(LOG_NOTICE, "following cimd at %s: %zu points", feed->subscription.path, count);
-    feed->connected = true;
+    feed->settled = feed->connected = true;
     feed->reported_away = false;
     feed->problem[0] = '\0';
     feed->layouts++;

@@ -11,6 +11,7 @@
 
 struct feed {
     struct mirror mirror;
+    bool settled;         /* the first attempt to reach cimd is over */
     bool connected;       /* the mirror is complete and current */
     char problem[200];    /* why not */
     struct buffer status; /* cimd's last answer to `status` */

@@ -13,7 +13,7 @@ struct http_site {
     LIST_HEAD(, http_request) requests;
     size_t unsent_bytes; /* of answers that clients have yet to take */
     unsigned streams;
-    bool needs_run; /* a connection was resumed, which libmicrohttpd only sees when it is run */
+    bool needs_run; /* libmicrohttpd has work that none of its descriptors shows */
 };
 
 /* Makes an answer of unknown length piece by piece. */

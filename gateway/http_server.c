@@ -101,6 +101,15 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     *slot = NULL;
 }
 
+/* At the connection limit libmicrohttpd stops listening, and starts again only in the run after a close. */
+static void on_connection(void *context, struct MHD_Connection *connection, void **slot,
+                          enum MHD_ConnectionNotificationCode what)
+{
+    (void)connection, (void)slot;
+    struct http_site *site = context;
+    site->needs_run |= what == MHD_CONNECTION_NOTIFY_CLOSED;
+}
+
 static void run(struct http_server *server)
 {
     server->site.needs_run = false;
@@ -173,8 +182,9 @@ static bool start_daemon(struct http_server *server)
                                        {MHD_OPTION_END}};
     unsigned flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | (tls ? MHD_USE_TLS : 0);
     server->daemon =
-        MHD_start_daemon(flags, 0, NULL, NULL, on_request, server, MHD_OPTION_NOTIFY_COMPLETED, on_completed,
-                         NULL, MHD_OPTION_ARRAY, options, MHD_OPTION_ARRAY, tls_options, MHD_OPTION_END);
+        MHD_start_daemon(flags, 0, NULL, NULL, on_request, server, MHD_OPTION_NOTIFY_CONNECTION,
+                         on_connection, &server->site, MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,
+                         MHD_OPTION_ARRAY, options, MHD_OPTION_ARRAY, tls_options, MHD_OPTION_END);
     if (server->daemon)
         log_line(LOG_INFO, "web panel at %s://%s/", tls ? "https" : "http", address);
     else if (tls)

@@ -41,9 +41,10 @@ static void publish_status(struct mqtt *mqtt)
     }
 }
 
+/* Waiting for the feed keeps every start from announcing, for a moment, that cimd is away. */
 static bool can_publish(const struct mqtt *mqtt)
 {
-    return broker_is_ready(&mqtt->broker) && mqtt_events_leave_room(&mqtt->events);
+    return mqtt->feed->settled && broker_is_ready(&mqtt->broker) && mqtt_events_leave_room(&mqtt->events);
 }
 
 static void finish_stopping(struct mqtt *mqtt)

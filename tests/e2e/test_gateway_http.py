@@ -104,6 +104,18 @@ def test_stalled_clients_delay_nobody_and_streams_are_limited(rig):
         wait_for(lambda: gateway.open("/api/stream").status == 200)
 
 
+def test_server_listens_again_after_its_connections_were_used_up(rig):
+    gateway = rig.gateway(http=HTTP)
+    crowd = [connect(gateway.http_port) for _ in range(128)]
+    crowd[-1].sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    assert crowd[-1].recv(12) == b"HTTP/1.1 200"
+    with connect(gateway.http_port) as waiting:
+        waiting.sendall(b"HEAD / HTTP/1.0\r\n\r\n")
+        for each in crowd:
+            each.close()
+        assert waiting.recv(12) == b"HTTP/1.1 200"
+
+
 def test_events_are_paged_and_wrong_parameters_explained(rig):
     for number in range(5):
         rig.daemon.record("meter.power", number)

@@ -35,6 +35,7 @@ def test_points_are_retained_and_come_before_online(rig):
     rig.daemon.add("<script>/+#.x", 1)
     broker, subscriber, _ = online(rig)
     assert subscriber.messages()[-1] == ("site/status", "1", "0", "online")
+    assert subscriber.payloads("status") == ["online"]
     assert subscriber.objects("points/%3Cscript%3E%2F%2B%23.x")[0]["point"] == "<script>/+#.x"
     latecomer = broker.subscribe()
     assert latecomer.await_point("meter.frequency") == rig.daemon.points["meter.frequency"]
