@@ -29,6 +29,7 @@ with_gateway = libmicrohttpd.found() and libmosquitto.found()
 
 subdir('common')
 subdir('protocols')
+subdir('drivers')
 subdir('sim')
 if with_gateway
   subdir('gateway')

@@ -68,7 +68,9 @@ bool order_parse(struct order *order, const struct command_def *command, const c
         return !text || (parse_flag(text, &flag) && flag);
     if (command->takes == TAKES_TIME && (!text || same_word(text, "now")))
         return true;
-    if (!text || strlen(text) >= sizeof order->text || !is_ascii_text(text))
+    if (!text)
+        return command->takes == TAKES_OTHER;
+    if (strlen(text) >= sizeof order->text || !is_ascii_text(text))
         return false;
     /* The text is kept in one spelling, so that equal values compare equal. */
     snprintf(order->text, sizeof order->text, "%s", text);

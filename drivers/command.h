@@ -11,9 +11,9 @@ enum takes {
     TAKES_FLAG,
     TAKES_INTEGER, /* from min to max */
     TAKES_CHOICE,
-    TAKES_TEXT,    /* ASCII, from min to max characters */
-    TAKES_TIME,    /* a date and time, or nothing for the present */
-    TAKES_OTHER,   /* text that the planner checks; `syntax` describes it */
+    TAKES_TEXT,  /* ASCII, from min to max characters */
+    TAKES_TIME,  /* a date and time, or nothing for the present */
+    TAKES_OTHER, /* text, perhaps empty, that the planner checks; `syntax` describes it */
 };
 
 enum { ORDER_TEXT_SIZE = 1024, PLAN_MAX_STEPS = 66 };
@@ -31,7 +31,7 @@ enum step_role {
     STEP_PREPARE,  /* harmless by itself, so it is repeated if its reply is lost; the command needs it */
     STEP_OPTIONAL, /* tried once; the command goes ahead either way */
     STEP_COMMAND,  /* goes on the wire at most once */
-    STEP_UNDO,     /* after the command; sent only if the command was not acknowledged */
+    STEP_UNDO,     /* after the command; sent in its place if the plan breaks off before it */
 };
 
 struct plan {
@@ -62,6 +62,7 @@ struct command_def {
     int64_t min, max;
     const char *const *choices;
     const char *syntax;
+    const char *follows; /* like `shows`, but read only afterwards */
     const char *warning; /* shown before the question */
     const char *hint;    /* added to the reason when the device did not do it */
     bool secret;         /* the value is a password */

@@ -56,12 +56,13 @@ bool unit_shows(const struct unit *unit, const char *name, struct value value)
 
 void unit_record_gap(struct unit *unit, const char *log)
 {
-    unit->calls->record(unit, &(struct record){log, "gap", .fields = ",\"gap\":true,\"reason\":\"the device's log "
-                                                                      "no longer reaches back to the last entry "
-                                                                      "seen; entries may be missing\""});
+    unit->calls->record(unit, &(struct record){log, "gap",
+                                               .fields = ",\"gap\":true,\"reason\":\"the device's log "
+                                                         "no longer reaches back to the last entry "
+                                                         "seen; entries may be missing\""});
 }
 
-void driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog)
+void *driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog)
 {
     struct mistakes ignored = {0};
     struct key_reader reader = {.keep = arena, .scratch = arena, .mistakes = &ignored};
@@ -72,6 +73,7 @@ void driver_declare_defaults(const struct driver *driver, struct arena *arena, s
     driver->declare(catalog, settings);
     catalog->mistakes = NULL;
     mistakes_free(&ignored);
+    return settings;
 }
 
 bool reply_is_ok(const struct reply *reply, uint8_t unit)

@@ -33,7 +33,7 @@ void catalog_free(struct catalog *catalog);
 
 /* An entry from a device's own log. */
 struct record {
-    const char *log;         /* "log", "fault": follows the device's name in the event's point */
+    const char *log;         /* follows the device's name in the event's point; may be NULL */
     const char *what;        /* printable */
     const char *device_time; /* may be NULL */
     const char *fields;      /* further members of the JSON object, each after a comma; may be NULL */
@@ -49,7 +49,7 @@ struct unit {
 };
 
 struct unit_calls {
-    /* Has a block read: next among those of its urgency, or with `now` as if a user were waiting. */
+    /* Has a block read ahead of routine ones, or with `now` as if a user were waiting. */
     void (*want)(struct unit *unit, unsigned block, bool now);
     /* Whether a read asked for with `now` is still to come. */
     bool (*awaited)(const struct unit *unit, unsigned block);
@@ -74,6 +74,7 @@ enum access {
     ACCESS_OPEN,
     ACCESS_LOGIN,  /* send this request first */
     ACCESS_DENIED, /* unit->problem says why; send this request instead, to see that the device is there */
+    ACCESS_CLOSED, /* unit->problem says why; send nothing */
 };
 
 /* A login. It also serves the devices that are configured `via` this one. */
@@ -147,8 +148,8 @@ struct driver {
     void (*failed)(struct unit *unit, unsigned block);
     /* Why a whole block's data is invalid, or NULL; asked for each of its points. */
     const char *(*invalid)(const struct point_def *point, const struct sample *sample);
-    bool splits_blocks;     /* a block that draws an exception may be read in parts */
-    const char *silence;    /* what a missing reply means, if not "no reply" */
+    bool splits_blocks;                           /* a block that draws an exception may be read in parts */
+    const char *silence;                          /* what a missing reply means, if not "no reply" */
     const char *exceptions[EXCEPTION_DEVICE + 1]; /* what they mean in answer to a command */
 
     /* Raw access. */
@@ -169,8 +170,8 @@ extern const struct driver *const drivers[];
 
 const struct driver *driver_find(const char *name);
 
-/* Declares what a driver offers with its default settings, for documentation. */
-void driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog);
+/* Declares what a driver offers with its default settings, and returns those. */
+void *driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog);
 
 /* For fingerprints. */
 bool reply_is_ok(const struct reply *reply, uint8_t unit);

@@ -33,12 +33,30 @@ struct place {
     uint8_t text_length;  /* bytes to reserve if the decoder writes to reading->text */
 };
 
-#define WORD(address) {address, 0, 16, 0}
-#define HIGH_BYTE(address) {address, 8, 8, 0}
-#define LOW_BYTE(address) {address, 0, 8, 0}
-#define BIT(address, bit) {address, bit, 1, 0}
-#define BITS(address, lowest, width) {address, lowest, width, 0}
-#define TEXT(address, length) {address, 0, 16, length}
+#define WORD(address)     \
+    {                     \
+        address, 0, 16, 0 \
+    }
+#define HIGH_BYTE(address) \
+    {                      \
+        address, 8, 8, 0   \
+    }
+#define LOW_BYTE(address) \
+    {                     \
+        address, 0, 8, 0  \
+    }
+#define BIT(address, bit)  \
+    {                      \
+        address, bit, 1, 0 \
+    }
+#define BITS(address, lowest, width) \
+    {                                \
+        address, lowest, width, 0    \
+    }
+#define TEXT(address, length)  \
+    {                          \
+        address, 0, 16, length \
+    }
 
 /* The reply that a point is decoded from. */
 struct sample {
@@ -69,6 +87,7 @@ struct point_def {
     const char *unit;
     const char *const *states; /* NULL-ended, by code; "" for a code with no meaning. Only ever append. */
     uint16_t divisor;          /* for decode_number */
+    uint8_t span;              /* registers that it takes, if more than one and the driver splits blocks */
     bool unjournalled;         /* a state that repeats another point */
     const char *label;         /* the user's own words for it */
     const void *detail;        /* for the driver's own decoders */

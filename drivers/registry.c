@@ -2,12 +2,12 @@
 #include "drivers/driver.h"
 
 #define EACH_DRIVER(X) \
-    X(breaker_cim) \
-    X(kohler_cim) \
-    X(tsc800) \
-    X(sel2533) \
-    X(melpro) \
-    X(block) \
+    X(breaker_cim)     \
+    X(kohler_cim)      \
+    X(tsc800)          \
+    X(sel2533)         \
+    X(melpro)          \
+    X(block)           \
     X(generic)
 
 #define DECLARE(family) extern const struct driver family##_driver;

@@ -30,8 +30,8 @@ static void number_json(const struct value *value, struct buffer *out)
     double number = value->number == 0 ? 0 : value->number; /* no -0.0 */
     for (int digits = value->type == VALUE_SINGLE ? 6 : 15; digits <= 17; digits++) {
         snprintf(text, sizeof text, "%.*g", digits, number);
-        if (value->type == VALUE_DECIMAL ||
-            (value->type == VALUE_SINGLE ? strtof(text, NULL) == (float)number : strtod(text, NULL) == number))
+        if (value->type == VALUE_DECIMAL || (value->type == VALUE_SINGLE ? strtof(text, NULL) == (float)number
+                                                                         : strtod(text, NULL) == number))
             break;
     }
     buffer_puts(out, text);

@@ -40,7 +40,7 @@ void rtu_expect(struct rtu_receiver *receiver, const struct request *request, en
     receiver->echo_start = receiver->echo_end = receiver->frame_start = receiver->frame_end = 0;
 }
 
-static bool reply_repeats_request(const struct rtu_receiver *receiver)
+bool rtu_reply_repeats_request(const struct rtu_receiver *receiver)
 {
     unsigned function = receiver->request->bytes[0];
     return function == FC_WRITE_COIL || function == FC_WRITE_REGISTER || function == FC_LOOPBACK;
@@ -51,7 +51,7 @@ static bool awaits_echo(const struct rtu_receiver *receiver)
 {
     if (receiver->echo_end || receiver->echo == ECHO_NEVER)
         return false;
-    return receiver->echo != ECHO_ABSENT || !reply_repeats_request(receiver);
+    return receiver->echo != ECHO_ABSENT || !rtu_reply_repeats_request(receiver);
 }
 
 /* The length that a reply beginning here would have, or 0 if none can. */

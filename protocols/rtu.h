@@ -43,6 +43,9 @@ bool rtu_feed(struct rtu_receiver *receiver, const uint8_t *bytes, size_t length
 /* Gives up waiting, and says what was heard instead. */
 struct reply rtu_finish(struct rtu_receiver *receiver);
 
+/* Whether success is answered by a copy of the request, which only its place tells from an echo. */
+bool rtu_reply_repeats_request(const struct rtu_receiver *receiver);
+
 /* Whether something that may be the reply has begun. */
 bool rtu_reply_begun(const struct rtu_receiver *receiver);
 
