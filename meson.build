@@ -30,22 +30,28 @@ with_gateway = libmicrohttpd.found() and libmosquitto.found()
 subdir('common')
 subdir('protocols')
 subdir('drivers')
+subdir('daemon')
+subdir('cli')
 subdir('sim')
-if with_gateway
-  subdir('gateway')
-endif
 
 # The programs are declared here so that they land directly in the build directory.
-if is_variable('cimsim_main')
-  cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
-endif
-if is_variable('cimgw_main')
+cimd = executable('cimd', 'daemon/main.c', dependencies: daemon_dep, install: true)
+cimctl = executable('cimctl', cimctl_sources, dependencies: daemon_dep, install: true)
+cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
+if with_gateway
+  subdir('gateway')
   cimgw = executable('cimgw', cimgw_main, dependencies: gateway_dep, install: true)
 endif
+subdir('packaging')
 
 if cmocka.found()
+  subdir('tests/unit')
   subdir('tests/sim')
+  subdir('bench')
   if with_gateway
     subdir('tests/gateway')
   endif
+endif
+if get_option('fuzz')
+  subdir('tests/fuzz')
 endif

@@ -1,0 +1,179 @@
+/* Finds the files of a configuration, and owns what is read from them. */
+#include "daemon/config/config.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/text.h"
+
+static const struct key journal_keys[] = {
+    {"max_age", KEY_DURATION, offsetof(struct journal_limits, max_age), .fallback = "400d", .min = SECOND,
+     .max = 36500 * DAY},
+    {"max_size", KEY_SIZE, offsetof(struct journal_limits, max_size), .fallback = "64MB", .min = 1000000,
+     .max = 1000000000000},
+    {NULL},
+};
+
+static const struct key main_keys[] = {
+    {"control_group", KEY_TEXT, offsetof(struct config, control_group), .fallback = "cimd-control",
+     .max = 64},
+    {"socket_group", KEY_TEXT, offsetof(struct config, socket_group), .fallback = "cimd", .max = 64},
+    {"journal", KEY_MAP, offsetof(struct config, journal), .fallback = "", .items = journal_keys},
+    {NULL},
+};
+
+/* With no path, only the defaults are set. */
+static void load_main_file(struct config *config, const char *directory, const char *path,
+                           struct mistakes *mistakes)
+{
+    struct key_reader reader = {&config->arena, &config->arena, mistakes, directory};
+    const struct node *root = path ? yaml_tree_load(&config->arena, mistakes, path) : NULL;
+    struct node empty = {NODE_MAP, {"cimd.yaml", 1, 1}};
+    keys_read(&reader, root ? root : &empty, &(struct key_set){main_keys, config}, 1);
+}
+
+static struct port_config *append_port(struct config *config)
+{
+    struct port_config **tail = &config->ports;
+    while (*tail)
+        tail = &(*tail)->next;
+    *tail = must_alloc(sizeof **tail);
+    **tail = (struct port_config){
+        .references = 1, .baud = 9600, .stop_bits = 1, .pins = PINS_NONE, .echo = ECHO_AUTO};
+    return *tail;
+}
+
+static void add_companion(struct config *config, struct port_config *owner,
+                          const struct device_config *device, struct mistakes *mistakes)
+{
+    struct companion companion = device->driver->companion(device->settings);
+    if (!companion.path)
+        return;
+    struct port_config *port = append_port(config);
+    port->owner = owner;
+    owner->references++;
+    port->digest = owner->digest;
+    port->origin = device->origin;
+    port->name = arena_printf(&port->arena, "%s.%s", device->name, companion.name);
+    port->link = companion.driver->link;
+    port->path = companion.path;
+    port->baud = companion.baud;
+    port->device_count = 1;
+    port->devices = arena_alloc(&port->arena, sizeof *port->devices);
+    *port->devices = (struct device_config){device->origin, port->name, .driver = companion.driver,
+                                            .settings = device->settings};
+    device_declare(port->devices, &port->arena, mistakes);
+}
+
+/* Reads the file, or else the text. */
+static void load_port(struct config *config, const char *directory, const char *file, const char *text,
+                      struct mistakes *mistakes)
+{
+    struct port_config *port = append_port(config);
+    struct arena scratch = {0};
+    struct key_reader reader = {&port->arena, &scratch, mistakes, directory, .digest = HASH_START};
+    const char *path =
+        file ? arena_printf(&port->arena, "%s/ports.d/%s", directory, file) : "the command line";
+    port->name = file ? arena_printf(&port->arena, "%.*s", (int)(strrchr(file, '.') - file), file) : "port";
+    port->origin = (struct origin){path, 1, 1};
+    if (!text_is_printable(port->name) || strlen(port->name) > 64)
+        mistake(mistakes, port->origin,
+                "the file's name becomes the port's; use up to 64 printable characters");
+    const struct node *root = file ? yaml_tree_load(&scratch, mistakes, path)
+                                   : yaml_tree_parse(&scratch, mistakes, path, text, strlen(text));
+    if (root)
+        port_read(port, &reader, root);
+    port->digest = reader.digest;
+    arena_free(&scratch);
+    for (size_t i = 0; i < port->device_count; i++)
+        if (port->devices[i].driver->companion)
+            add_companion(config, port, &port->devices[i], mistakes);
+}
+
+static int is_port_file(const struct dirent *entry)
+{
+    const char *ending = strrchr(entry->d_name, '.');
+    return entry->d_name[0] != '.' && ending &&
+           (strcasecmp(ending, ".yaml") == 0 || strcasecmp(ending, ".yml") == 0);
+}
+
+static void load_ports(struct config *config, const char *directory, struct mistakes *mistakes)
+{
+    struct origin origin = {arena_printf(&config->arena, "%s/ports.d", directory)};
+    struct dirent **entries = NULL;
+    int count = scandir(origin.file, &entries, is_port_file, versionsort);
+    if (count < 0)
+        mistake(mistakes, origin, "cannot read it: %s; it must be a directory with a NAME.yaml for each port",
+                strerror(errno));
+    else if (count == 0)
+        caution(mistakes, origin, "no ports are configured; add a NAME.yaml for each");
+    else if (count > MOST_PORTS)
+        mistake(mistakes, origin, "%d port files; one daemon takes at most %d", count, MOST_PORTS);
+    for (int i = 0; i < count; i++) {
+        if (count <= MOST_PORTS)
+            load_port(config, directory, entries[i]->d_name, NULL, mistakes);
+        free(entries[i]);
+    }
+    free(entries);
+}
+
+bool config_load(struct config *config, const char *directory, struct mistakes *mistakes)
+{
+    *config = (struct config){0};
+    const char *yaml = arena_printf(&config->arena, "%s/cimd.yaml", directory);
+    const char *yml = arena_printf(&config->arena, "%s/cimd.yml", directory);
+    bool has_yaml = access(yaml, F_OK) == 0, has_yml = access(yml, F_OK) == 0;
+    if (has_yaml && has_yml)
+        mistake(mistakes, (struct origin){yml, 1, 1}, "there is a cimd.yaml too; keep one");
+    load_main_file(config, directory, has_yaml ? yaml : has_yml ? yml : NULL, mistakes);
+    load_ports(config, directory, mistakes);
+    config_cross_check(config, mistakes);
+    return !mistakes->failures;
+}
+
+bool config_load_text(struct config *config, const char *port_text, struct mistakes *mistakes)
+{
+    *config = (struct config){0};
+    load_main_file(config, NULL, NULL, mistakes);
+    if (*port_text)
+        load_port(config, NULL, NULL, port_text, mistakes);
+    config_cross_check(config, mistakes);
+    return !mistakes->failures;
+}
+
+void port_config_release(struct port_config *port)
+{
+    while (port && !--port->references) {
+        struct port_config *owner = port->owner;
+        for (size_t i = 0; i < port->device_count; i++)
+            catalog_free(&port->devices[i].catalog);
+        arena_free(&port->arena);
+        free(port);
+        port = owner;
+    }
+}
+
+void config_free(struct config *config)
+{
+    while (config->ports) {
+        struct port_config *port = config->ports;
+        config->ports = port->next;
+        port_config_release(port);
+    }
+    arena_free(&config->arena);
+}
+
+void config_simulate(struct config *config, const char *directory)
+{
+    for (struct port_config *port = config->ports; port; port = port->next) {
+        port->path = arena_printf(&port->arena, "%s/%s", directory, port->name);
+        port->server = NULL;
+        port->framing = FRAMING_RTU;
+        port->rs485 = false;
+        if (port->pins != PINS_NONE)
+            port->pins = PINS_VIRTUAL;
+    }
+}

@@ -1,0 +1,43 @@
+/* All that the core needs from outside. The service gives it the real world, and tests a simulated one. */
+#pragma once
+
+#include <stddef.h>
+
+#include "common/clock.h"
+
+struct point;
+
+struct event {
+    const char *kind, *point;
+    const char *value;  /* JSON */
+    const char *fields; /* further members of the object, each after a comma */
+    bool if_changed; /* no event if it is the point's last recorded value, or its first and not `notable` */
+    bool notable;
+    uint64_t opens, closes; /* the key that ties a control's outcome to its request */
+    nanos time;
+};
+
+struct frame {
+    const char *port, *device, *protocol, *meaning;
+    bool heard;
+    const uint8_t *bytes;
+    size_t length;
+    nanos time, latency; /* the latency is negative unless this is a reply */
+};
+
+struct host {
+    void *context;
+    nanos (*wall_time)(void *context);
+    bool (*clock_is_synchronised)(void *context);
+    uint64_t (*random)(void *context);
+
+    /* Returns a ticket for site_journal_progress(), or 0 if the event cannot be recorded. */
+    uint64_t (*record)(void *context, const struct event *event);
+    void (*remember)(void *context, const char *key, const void *memory, size_t size);
+    const void *(*recall)(void *context, const char *key, size_t *size);
+
+    void (*point_changed)(void *context, struct point *point); /* only if it has watchers */
+    void (*reads_settled)(void *context);
+    void (*layout_changed)(void *context);
+    void (*trace)(void *context, const struct frame *frame); /* only while the site is traced */
+};

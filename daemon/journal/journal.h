@@ -1,0 +1,34 @@
+/* The journal as the loop sees it: events are queued here, and committed by a thread of their own. */
+#pragma once
+
+#include <uv.h>
+
+#include "daemon/journal/store.h"
+
+struct journal_progress {
+    uint64_t committed, failed; /* tickets; see site_journal_progress() */
+    int64_t last_id;
+    uint64_t backlog, dropped;
+    char error[400]; /* empty while all is well */
+};
+
+struct journal;
+
+/* Returns NULL, having logged why, only for a journal from a newer version. */
+struct journal *journal_open(uv_loop_t *loop, const char *directory, struct journal_limits limits,
+                             void (*on_progress)(void *context), void *context);
+
+/* Commits what is queued, waiting for the disk until the deadline at most. Returns whether it finished. */
+bool journal_close(struct journal *journal, nanos deadline);
+
+/* What is added in one turn of the loop is committed together. Returns a ticket, or 0 if it was dropped. */
+uint64_t journal_add(struct journal *journal, const struct event *event);
+void journal_remember(struct journal *journal, const char *key, const void *bytes, size_t size);
+const void *journal_recall(const struct journal *journal, const char *key, size_t *size);
+
+struct journal_progress journal_progress(struct journal *journal);
+const char *journal_path(const struct journal *journal);
+void journal_set_limits(struct journal *journal, struct journal_limits limits);
+
+/* Has the file checked, after a reader found it damaged. */
+void journal_suspect(struct journal *journal);

@@ -1,0 +1,85 @@
+/* A terminal conversation: a request is one line, and its reply is all that comes up to the next prompt. */
+#include "daemon/link/link.h"
+
+#include <string.h>
+
+#include "protocols/sel_ascii.h"
+
+/* The prompt = is also the start of =>, so only a pause ends a reply. */
+#define AFTER_PROMPT (100 * MILLISECOND)
+#define BETWEEN_REPLIES (250 * MILLISECOND)
+
+struct terminal {
+    size_t length;
+    bool overflowed;
+    uint8_t text[160 * 1024]; /* twice the longest report */
+};
+
+static void open_link(struct link *link, nanos now)
+{
+    link->started_at = link->last_byte_at = now;
+    link->reserved_until = now + BETWEEN_REPLIES;
+}
+
+static void start(struct link *link, nanos now)
+{
+    struct terminal *terminal = link->state;
+    terminal->length = 0;
+    terminal->overflowed = false;
+    link_send(link, link->request.bytes, link->request.length, now);
+}
+
+static void expire(struct link *link, nanos now)
+{
+    const struct terminal *terminal = link->state;
+    struct reply reply = {terminal->length ? RESULT_BAD_FRAME : RESULT_TIMEOUT, 0, terminal->text,
+                          terminal->length};
+    if (!terminal->overflowed && sel_prompt_of(terminal->text, terminal->length) != SEL_NO_PROMPT)
+        reply.result = RESULT_OK;
+    link_finish(link, reply, terminal->length, now);
+}
+
+static void receive(struct link *link, const uint8_t *bytes, size_t length, nanos now)
+{
+    struct terminal *terminal = link->state;
+    if (link->phase != LINK_BUSY) {
+        /* The rest of a report that an earlier run asked for. Noise must not hold us up for good. */
+        link->stray_bytes += length;
+        if (now - link->last_byte_at < 2 * MINUTE)
+            link->reserved_until = now + BETWEEN_REPLIES;
+        return;
+    }
+    terminal->overflowed = length > sizeof terminal->text - terminal->length;
+    if (terminal->overflowed) {
+        expire(link, now);
+        return;
+    }
+    memcpy(terminal->text + terminal->length, bytes, length);
+    terminal->length += length;
+    bool prompted = sel_prompt_of(terminal->text, terminal->length) != SEL_NO_PROMPT;
+    link->deadline = now + 4 * link->character + (prompted ? AFTER_PROMPT : link->rules.timeout);
+}
+
+static size_t show(const struct link *link, bool heard, uint8_t bytes[RTU_MAX + 8])
+{
+    const struct terminal *terminal = link->state;
+    size_t length = !heard ? link->request.length : terminal->length < RTU_MAX ? terminal->length : RTU_MAX;
+    /* The unit may echo a password, and even its length says something. */
+    if (link->request.secret_from) {
+        memset(bytes, '*', 8);
+        return length ? 8 : 0;
+    }
+    memcpy(bytes, heard ? terminal->text : link->request.bytes, length);
+    return length;
+}
+
+static void describe(const struct request *request, struct buffer *out)
+{
+    if (request->secret_from)
+        buffer_puts(out, "password (masked)");
+    else
+        buffer_printf(out, "\"%.*s\"", request->length - 1, (const char *)request->bytes);
+}
+
+const struct link_protocol sel_ascii_link = {
+    "sel-ascii", sizeof(struct terminal), 0, open_link, start, receive, expire, show, describe};

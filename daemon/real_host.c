@@ -1,0 +1,74 @@
+#include "daemon/real_host.h"
+
+#include <stdlib.h>
+#include <sys/timex.h>
+
+static struct journal *journal_of(void *context)
+{
+    return ((struct server *)context)->journal;
+}
+
+static nanos wall_time(void *context)
+{
+    (void)context;
+    return wall_now();
+}
+
+/* The kernel says so while chrony, ntpd or systemd-timesyncd keeps the clock. */
+static bool clock_is_synchronised(void *context)
+{
+    (void)context;
+    struct timex state = {0};
+    int result = adjtimex(&state);
+    return result >= 0 && result != TIME_ERROR && state.maxerror < 1000000;
+}
+
+static uint64_t random_bits(void *context)
+{
+    (void)context;
+    uint64_t bits;
+    arc4random_buf(&bits, sizeof bits);
+    return bits;
+}
+
+static uint64_t record(void *context, const struct event *event)
+{
+    return journal_of(context) ? journal_add(journal_of(context), event) : 0;
+}
+
+static void remember(void *context, const char *key, const void *memory, size_t size)
+{
+    if (journal_of(context))
+        journal_remember(journal_of(context), key, memory, size);
+}
+
+static const void *recall(void *context, const char *key, size_t *size)
+{
+    return journal_of(context) ? journal_recall(journal_of(context), key, size) : NULL;
+}
+
+static void point_changed(void *context, struct point *point)
+{
+    server_point_changed(context, point);
+}
+
+static void reads_settled(void *context)
+{
+    server_wake_jobs(context);
+}
+
+static void layout_changed(void *context)
+{
+    server_layout_changed(context);
+}
+
+static void trace(void *context, const struct frame *frame)
+{
+    server_trace(context, frame);
+}
+
+struct host real_host(struct server *server)
+{
+    return (struct host){server, wall_time,     clock_is_synchronised, random_bits,    record, remember,
+                         recall, point_changed, reads_settled,         layout_changed, trace};
+}

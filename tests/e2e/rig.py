@@ -1,0 +1,202 @@
+"""The real programs on pseudo-terminals: a configuration, cimsim playing it, and cimd polling that."""
+
+import json
+import os
+import socket
+import subprocess
+import textwrap
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("CIMD_BUILD", ROOT / "build")).resolve()
+PATIENCE = 40
+
+
+def until(condition, what="the condition", patience=PATIENCE):
+    """Returns the condition's first true result."""
+    deadline = time.monotonic() + patience
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what() if callable(what) else what}"
+        time.sleep(0.03)
+    return result
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class RpcError(Exception):
+    def __init__(self, error):
+        super().__init__(error["message"])
+        self.code = error["code"]
+
+
+class Connection:
+    """Lines of JSON on a Unix socket."""
+
+    def __init__(self, path):
+        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket.settimeout(2 * PATIENCE)
+        try:
+            self.socket.connect(str(path))
+        except OSError:
+            self.socket.close()
+            raise
+        self.lines = self.socket.makefile("rb")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def close(self):
+        self.lines.close()
+        self.socket.close()
+
+    def send_line(self, line):
+        self.socket.sendall(line.encode() + b"\n")
+
+    def send(self, method, **params):
+        self.send_line(json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}))
+
+    def receive(self):
+        """The next message, or None once the other end has closed."""
+        line = self.lines.readline()
+        return json.loads(line) if line else None
+
+    def call(self, method, **params):
+        self.send(method, **params)
+        while "id" not in (message := self.receive()):
+            pass
+        if "error" in message:
+            raise RpcError(message["error"])
+        return message["result"]
+
+
+class Site:
+    def __init__(self, directory):
+        self.directory = directory
+        self.config, self.run, self.state = directory / "etc", directory / "run", directory / "state"
+        self.socket = directory / "cimd.sock"
+        self.log_path = directory / "cimd.log"
+        self.simulator = self.daemon = None
+        self.processes = []
+        (self.config / "ports.d").mkdir(parents=True)
+        self.write("cimd.yaml", "socket_group: no-such-group\n")
+
+    def write(self, name, text):
+        """Writes a file of the configuration."""
+        path = self.config / name
+        path.write_text(textwrap.dedent(text))
+        path.chmod(0o600)
+        return path
+
+    def port(self, name, *devices, baud=9600, keys=""):
+        """Writes a port file. Each device is the inside of a YAML flow mapping."""
+        listed = "".join(f"  - {{{device}}}\n" for device in devices)
+        self.write(f"ports.d/{name}.yaml", f"path: {self.run}/{name}\nbaud: {baud}\n{keys}\ndevices:\n{listed}")
+
+    def spawn(self, *command, **options):
+        """Starts a process that ends with the site."""
+        self.processes.append(subprocess.Popen([str(word) for word in command], **options))
+        return self.processes[-1]
+
+    def start_simulator(self):
+        self.simulator = self.spawn(BUILD / "cimsim", "--config", self.config, "--run", self.run,
+                                    stdout=subprocess.PIPE, text=True)
+        assert self.simulator.stdout.readline() == "ready\n"
+
+    def daemon_command(self, simulated=True):
+        command = [BUILD / "cimd", "--config", self.config, "--socket", self.socket, "--state", self.state]
+        return command + (["--simulated", self.run] if simulated else [])
+
+    def start_daemon(self, simulated=True, **options):
+        with self.log_path.open("a") as log:
+            self.daemon = self.spawn(*self.daemon_command(simulated), stderr=log, **options)
+        until(self._listens, "cimd to listen")
+
+    def _listens(self):
+        assert self.daemon.poll() is None, self.log()
+        try:
+            return self.call("status")
+        except (FileNotFoundError, ConnectionError):
+            return False
+
+    def start(self):
+        self.start_simulator()
+        self.start_daemon()
+        return self
+
+    def stop_daemon(self):
+        self.daemon.terminate()
+        assert self.daemon.wait(PATIENCE) == 0, self.log()
+
+    def kill_daemon(self):
+        self.daemon.kill()
+        self.daemon.wait()
+
+    def close(self):
+        """Ends everything; the daemon must go cleanly, which is also where the sanitizers speak."""
+        try:
+            if self.daemon and self.daemon.poll() is None:
+                self.stop_daemon()
+            assert not self.daemon or self.daemon.returncode in (0, -9), self.log()
+        finally:
+            for process in reversed(self.processes):
+                process.terminate()
+                process.communicate(timeout=PATIENCE)
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def sim(self, command):
+        with Connection(self.run / "control") as control:
+            control.send_line(command)
+            answer = control.receive()
+        assert answer["ok"], answer
+        return answer
+
+    def connect(self):
+        return Connection(self.socket)
+
+    def call(self, method, **params):
+        with self.connect() as connection:
+            return connection.call(method, **params)
+
+    def point(self, name):
+        (point,) = self.call("get", points=[name])
+        return point
+
+    def wait(self, name, value=..., quality="good"):
+        """Waits for a point to have this quality and, if one is given, this value."""
+        def reached():
+            points = self.call("get", points=[name])
+            fits = points and all(p["quality"] == quality and value in (..., p["value"]) for p in points)
+            return fits and points[0]
+        return until(reached, lambda: f"{name} = {value!r} ({quality}): {self.call('get', points=[name])[:3]}")
+
+    def operate(self, point, value=None):
+        """Select, then operate. Returns the outcome, which may be the selection's refusal."""
+        with self.connect() as connection:
+            selection = connection.call("select", point=point, value=value)
+            if "token" not in selection:
+                return selection
+            return connection.call("operate", token=selection["token"], point=point, value=value)
+
+    def events(self, *patterns, **params):
+        found = []
+        while True:
+            page = self.call("events", points=patterns, after=found[-1]["id"] if found else 0, limit=1000, **params)
+            found += page["events"]
+            if not page["more"]:
+                return found
+
+    def cimctl(self, *arguments, **options):
+        options.setdefault("input", "")
+        environment = {**os.environ, "CIMD_SOCKET": str(self.socket), "XDG_STATE_HOME": str(self.directory)}
+        return subprocess.run([BUILD / "cimctl", *map(str, arguments)], env=environment, capture_output=True,
+                              text=True, timeout=3 * PATIENCE, **options)
