@@ -172,9 +172,9 @@ bool argument_integer(const char *what, const char *text, int64_t min, int64_t m
 bool argument_timeout(const struct arguments *arguments, nanos *timeout)
 {
     const char *text = arguments->values[OPT_TIMEOUT];
-    if (!text || (parse_duration(text, timeout) && *timeout >= MILLISECOND && *timeout <= MINUTE))
+    if (!text || (parse_duration(text, timeout) && *timeout >= MILLISECOND && *timeout <= 10 * SECOND))
         return true;
-    complain("--timeout cannot be '%s'; give a time with its unit, from 1ms to 60s", text);
+    complain("--timeout cannot be '%s'; give a time with its unit, from 1ms to 10s", text);
     return false;
 }
 

@@ -147,7 +147,6 @@ static const char *make_state_directory(struct cli *cli)
 /* The first answer shows whether the service took the options, and whether it has the port. */
 static int start_service(struct cli *cli, struct service_options options)
 {
-    options.config_directory = "."; /* what the names of files are relative to */
     json_t *status = client_spawn(&cli->client, options) ? client_call(&cli->client, "status", NULL) : NULL;
     if (!status)
         return cli->client.service_status == EXIT_USAGE ? EXIT_USAGE : EXIT_FAILED;

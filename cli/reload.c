@@ -33,15 +33,14 @@ int run_reload(struct cli *cli)
     json_t *result = client_call(&cli->client, "reload", NULL);
     if (!result) {
         print_report(buffer_text(&cli->client.error));
-        complain(cli->client.lost ? "it is not known whether the configuration was reloaded"
-                                  : "the daemon keeps its present configuration");
+        if (cli->client.lost)
+            complain("it is not known whether the configuration was reloaded");
         return EXIT_FAILED;
     }
     if (cli->json) {
         print_json(result);
     } else {
         const json_t *warnings = json_object_get(result, "warnings");
-        print_report(json_string_value(warnings));
         for (size_t i = 0; i < json_array_size(warnings); i++)
             print_report(json_string_value(json_array_get(warnings, i)));
         print_ports(result);

@@ -10,8 +10,8 @@
  */
 static const struct fingerprint roll_call[] = {
     {FC_READ_HOLDING, 0x1a0, 1}, /* a CIM 3.0, and whatever sends exceptions */
-    {FC_READ_HOLDING, 0x402, 3}, /* a TSC 800 */
     {FC_READ_DISCRETE, 0, 16},   /* a MELPRO, which is silent unless the address exists */
+    {FC_READ_HOLDING, 0x402, 3}, /* a TSC 800; last, as a MELPRO must not be asked for several */
 };
 
 enum { REMEMBERED_READS = 32, PATIENCE_WITH_A_FOUND_UNIT = 3 };
@@ -93,14 +93,23 @@ static const struct reply *ask(struct interview *interview, const struct fingerp
     return &answer->reply;
 }
 
-static bool is_of_family(struct interview *interview, const struct driver *driver)
+static bool is_of_family(struct interview *interview, const struct fingerprint *prints)
 {
-    if (!driver->fingerprints)
-        return false;
-    for (const struct fingerprint *print = driver->fingerprints; print->function; print++)
+    for (const struct fingerprint *print = prints; print->function; print++)
         if (!print->matches(ask(interview, print), interview->unit))
             return false;
     return !interview->broken;
+}
+
+/* The first family that fits, among those that are told by this function; by any, if it is 0. */
+static const struct driver *find_family(struct interview *interview, unsigned function)
+{
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        const struct fingerprint *prints = (*driver)->fingerprints;
+        if (prints && (!function || prints->function == function) && is_of_family(interview, prints))
+            return *driver;
+    }
+    return NULL;
 }
 
 static void note_units_behind(struct interview *interview, const struct driver *driver)
@@ -121,8 +130,9 @@ bool scan_unit(struct client *client, struct survey *survey, uint8_t unit, nanos
 {
     struct interview interview = {client, survey, unit, timeout};
     struct finding *finding = &survey->units[unit];
-    for (size_t i = 0; i < COUNT_OF(roll_call) && !finding->answered; i++) {
-        const struct reply *reply = ask(&interview, &roll_call[i]);
+    size_t calls = 0;
+    while (calls < COUNT_OF(roll_call) && !finding->answered) {
+        const struct reply *reply = ask(&interview, &roll_call[calls++]);
         finding->answered = reply_heard(reply);
         finding->garbled = !finding->answered && (finding->garbled || is_garbled(reply));
     }
@@ -130,15 +140,12 @@ bool scan_unit(struct client *client, struct survey *survey, uint8_t unit, nanos
         return !interview.broken;
 
     interview.timeout = earlier(PATIENCE_WITH_A_FOUND_UNIT * timeout, later(timeout, SECOND));
-    const struct driver *const *driver = drivers;
-    while (*driver && !is_of_family(&interview, *driver))
-        driver++;
-    if (!*driver)
-        return !interview.broken;
-    if (*driver != finding->driver)
-        finding->via = 0;
-    finding->driver = *driver;
-    if ((*driver)->behind)
-        note_units_behind(&interview, *driver);
+    /* A unit that ignores what it does not like is first asked more of what it did answer. */
+    const struct driver *driver = calls > 1 ? find_family(&interview, roll_call[calls - 1].function) : NULL;
+    driver = driver ? driver : find_family(&interview, 0);
+    if (driver && driver != finding->driver)
+        *finding = (struct finding){.answered = true, .driver = driver};
+    if (driver && driver->behind)
+        note_units_behind(&interview, driver);
     return !interview.broken;
 }

@@ -143,12 +143,15 @@ static const char *draw_line(const char *line, size_t width)
     return line + 1;
 }
 
-/* Rows are dealt out in turn, so that no section crowds out another. Events take half a share. */
-static void share_rows(const size_t wanted[SECTION_COUNT], size_t rows, size_t given[SECTION_COUNT])
+/* Rows are dealt out in turn, so that no section crowds out another. Points asked for by name get most. */
+static void share_rows(const struct cli *cli, const size_t wanted[SECTION_COUNT], size_t rows,
+                       size_t given[SECTION_COUNT])
 {
-    static const enum section turns[] = {STATUS, POINTS, EVENTS, STATUS, POINTS};
-    for (size_t turn = 0, passes = 0; rows && passes < COUNT_OF(turns); turn++) {
-        enum section section = turns[turn % COUNT_OF(turns)];
+    enum { ROUND = 6 };
+    static const enum section turns[][ROUND] = {{STATUS, POINTS, EVENTS, STATUS, POINTS, STATUS},
+                                                {STATUS, POINTS, EVENTS, POINTS, POINTS, POINTS}};
+    for (size_t turn = 0, passes = 0; rows && passes < ROUND; turn++) {
+        enum section section = turns[cli->word_count > 0][turn % ROUND];
         bool takes = given[section] < wanted[section];
         given[section] += takes;
         rows -= takes;
@@ -156,7 +159,7 @@ static void share_rows(const size_t wanted[SECTION_COUNT], size_t rows, size_t g
     }
 }
 
-static void draw(const struct buffer sections[SECTION_COUNT])
+static void draw(const struct cli *cli, const struct buffer sections[SECTION_COUNT])
 {
     struct winsize size = {0};
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) < 0 || !size.ws_row || !size.ws_col)
@@ -164,7 +167,7 @@ static void draw(const struct buffer sections[SECTION_COUNT])
     size_t wanted[SECTION_COUNT], given[SECTION_COUNT] = {0};
     for (size_t i = 0; i < SECTION_COUNT; i++)
         wanted[i] = count_lines(buffer_text(&sections[i]));
-    share_rows(wanted, size.ws_row > SECTION_COUNT ? size.ws_row - (size_t)SECTION_COUNT : 0, given);
+    share_rows(cli, wanted, size.ws_row > SECTION_COUNT ? size.ws_row - (size_t)SECTION_COUNT : 0, given);
 
     fputs("\033[H", stdout);
     for (size_t i = 0; i < SECTION_COUNT && given[i]; i++) {
@@ -185,7 +188,7 @@ static bool show_once(struct cli *cli, bool on_screen)
     struct buffer sections[SECTION_COUNT] = {0};
     bool answered = render_sections(cli, sections, on_screen ? MOST_EVENTS : EVENTS_WITHOUT_TERMINAL);
     if (answered && on_screen)
-        draw(sections);
+        draw(cli, sections);
     for (size_t i = 0; i < SECTION_COUNT; i++) {
         if (!on_screen && sections[i].length)
             printf("%s%s", i ? "\n" : "", buffer_text(&sections[i]));

@@ -9,5 +9,5 @@ control_group: cimd-control
 
 # The oldest events are dropped when either limit is reached.
 #journal:
-#  max_age: 90d
-#  max_size: 20MB
+#  max_age: 400d
+#  max_size: 64MB
