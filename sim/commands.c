@@ -22,6 +22,7 @@ static void write_line_stats(struct buffer *out, const struct sim_line *line, na
     field_text(out, "last_broken", counters->last_broken);
     field_seconds(out, "elapsed", now - counters->since);
     field_seconds(out, "perfect", counters->perfect);
+    field_seconds(out, "lateness", line->outbox.lateness);
     buffer_puts(out, "}");
 }
 
@@ -55,6 +56,7 @@ static void reset_stats(struct call *call)
     for (struct sim_line *line = site->lines; line; line = line->next) {
         line->counters = (struct sim_line_counters){.since = call->now};
         line->frame_count = 0;
+        line->outbox.lateness = 0;
         for (struct sim_device *device = line->devices; device; device = device->next)
             device->counters = (struct sim_device_counters){0};
     }

@@ -1,6 +1,6 @@
 #include "sim/device.h"
 
-struct sim_device *device_create(struct sim_line *line, const struct model *model)
+struct sim_device *model_create(struct sim_line *line, const struct model *model)
 {
     struct sim_device *device = arena_alloc(&line->site->arena, model->size);
     device->line = line;
@@ -78,7 +78,7 @@ static struct override *find_override(struct sim_device *device, int64_t table, 
     return NULL;
 }
 
-bool device_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
+bool model_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
 {
     const struct override *entry = find_override(device, table, address);
     if (!entry || entry->refused)
@@ -119,7 +119,7 @@ bool device_set_calendar(struct sim_device *device, struct tm fields)
 bool sim_peek(struct sim_device *device, enum sim_table table, uint16_t address, nanos now, uint16_t *value)
 {
     device_advance(device, now);
-    return device_read(device, table, address, value);
+    return model_read(device, table, address, value);
 }
 
 const struct sim_device_counters *sim_device_counters(const struct sim_device *device)
@@ -154,7 +154,7 @@ static void offset_clock(struct call *call)
 static void peek(struct call *call)
 {
     uint16_t value;
-    if (device_read(call->target, (enum sim_table)call->value[0], (unsigned)call->value[1], &value))
+    if (model_read(call->target, (enum sim_table)call->value[0], (unsigned)call->value[1], &value))
         field_number(call->fields, "value", value);
     else
         call_fail(call, "the device has no such address");

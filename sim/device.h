@@ -56,7 +56,7 @@ extern const struct verb device_verbs[];
 #define TABLE_CHOICE "coil|discrete|input|holding"
 
 /* Adds a powered device to the end of the line. */
-struct sim_device *device_create(struct sim_line *line, const struct model *model);
+struct sim_device *model_create(struct sim_line *line, const struct model *model);
 struct sim_device *line_find_unit(const struct sim_line *line, int64_t unit);
 void device_advance(struct sim_device *device, nanos now);
 void device_power(struct sim_device *device, bool on);
@@ -65,7 +65,7 @@ void device_power(struct sim_device *device, bool on);
 bool device_serve(struct sim_device *device, struct exchange *exchange, nanos now);
 
 /* The model's value, unless a command has overridden it. */
-bool device_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
+bool model_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
 void device_count_operation(struct sim_device *device);
 
 /* The device's own clock at a monotonic time, as wall time and as local calendar fields. */

@@ -77,7 +77,7 @@ enum verdict answer_read(struct sim_device *device, struct exchange *exchange, u
     memset(data, 0, data_bytes(exchange));
     for (unsigned i = 0; i < exchange->count; i++) {
         uint16_t value;
-        if (first + i > UINT16_MAX || !device_read(device, table, first + i, &value))
+        if (first + i > UINT16_MAX || !model_read(device, table, first + i, &value))
             return BAD_ADDRESS;
         if (table >= SIM_INPUT)
             put_word(data + 2 * i, value);

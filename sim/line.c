@@ -22,7 +22,7 @@ const char *const rule_names[SIM_RULES] = {
     [SIM_RULE_BLOCK_REST] = "block_rest",
 };
 
-struct sim_line *line_create(struct sim_site *site, const char *name, const struct link *link)
+struct sim_line *bus_create(struct sim_site *site, const char *name, const struct link *link)
 {
     struct sim_line *line = arena_alloc(&site->arena, sizeof *line);
     line->site = site;

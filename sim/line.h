@@ -70,7 +70,7 @@ extern const struct verb line_verbs[];
 extern const char *const rule_names[SIM_RULES];
 
 /* Adds a line at 9600 8N1 to the site. Call line_set_speed after changing that. */
-struct sim_line *line_create(struct sim_site *site, const char *name, const struct link *link);
+struct sim_line *bus_create(struct sim_site *site, const char *name, const struct link *link);
 void line_set_speed(struct sim_line *line);
 
 /* Forgets what is on the wire in both directions. */

@@ -53,7 +53,7 @@ static void read_device(struct key_reader *reader, struct sim_line *line, const 
     const struct node *driver = node_find(map, "driver");
     for (size_t i = 0; driver && driver->kind == NODE_SCALAR && i < COUNT_OF(models); i++)
         if (same_word(driver->text, models[i]->driver)) {
-            struct sim_device *device = device_create(line, models[i]);
+            struct sim_device *device = model_create(line, models[i]);
             device->origin = map->origin;
             keys_read(reader, map, (struct key_set[]){{device_keys, device}, {models[i]->keys, device}}, 2);
             if (*device->name && sim_find_device(line->site, device->name) != device)
@@ -76,7 +76,7 @@ static void read_port(struct key_reader *reader, struct sim_site *site, const ch
     if (!port)
         return;
     const char *name = arena_printf(&site->arena, "%.*s", (int)(strrchr(file, '.') - file), file);
-    struct sim_line *line = line_create(site, name, &modbus_link);
+    struct sim_line *line = bus_create(site, name, &modbus_link);
     keys_read(reader, port, &(struct key_set){port_keys, line}, 1);
     line_set_speed(line);
 

@@ -55,8 +55,10 @@ size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size
         burst->excused |= now - due > TOLERABLE_LATENESS;
         while (burst->sent < upto && taken < size) {
             bytes[taken++] = burst->bytes[burst->sent++];
-            if (burst->sent == burst->reply_end && !burst->excused)
+            if (burst->sent == burst->reply_end && !burst->excused) {
                 outbox->reply_ended = now;
+                outbox->lateness += now - due;
+            }
         }
         if (burst->sent == burst->length)
             memmove(burst, burst + 1, --outbox->count * sizeof *burst);

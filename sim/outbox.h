@@ -21,6 +21,7 @@ struct outbox {
     int64_t chunk;     /* bytes that are delivered together */
     nanos grain;       /* bytes before a burst's last wait for a multiple of this, so lines share wake-ups */
     nanos reply_ended; /* the last reply that was not excused */
+    nanos lateness;    /* of the last bytes of those replies, summed */
 };
 
 /* When the first `count` bytes will have arrived. */

@@ -160,7 +160,7 @@ static const struct verb verbs[] = {
 static const struct key keys[] = {
     {"channels", KEY_INTEGER, offsetof(struct block, channels), .fallback = "8", .min = 2, .max = 8},
     {"voltage", KEY_INTEGER, offsetof(struct block, nominal_volts), .fallback = "24", .min = 12, .max = 48},
-    {"long_telegram", KEY_FLAG, offsetof(struct block, long_telegram)},
+    {"long_telegram", KEY_FLAG, offsetof(struct block, long_telegram), .fallback = "true"},
     {"virtual_selector", KEY_FLAG, offsetof(struct block, virtual_selector)},
     {NULL},
 };

@@ -243,7 +243,7 @@ void terminal_start(struct sel2533 *sel)
              sel->password.text ? sel->password.text : "OTTER");
     if (!sel->ser_port)
         return;
-    terminal->line = line_create(site, arena_printf(&site->arena, "%s.ser", sel->device.name), &ascii_link);
+    terminal->line = bus_create(site, arena_printf(&site->arena, "%s.ser", sel->device.name), &ascii_link);
     terminal->line->owner = &sel->device;
     terminal->line->path = sel->ser_port;
     terminal->line->baud = sel->ser_baud;

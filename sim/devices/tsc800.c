@@ -78,7 +78,7 @@ struct sim_device *tsc800_find_cim(const struct sim_device *device)
 
 void tsc800_add(struct sim_device *cim, int64_t address)
 {
-    struct sim_device *device = device_create(cim->line, &tsc800_model);
+    struct sim_device *device = model_create(cim->line, &tsc800_model);
     device->name = arena_printf(&cim->line->site->arena, "%s-%" PRId64, cim->name, address);
     device->address = address;
     ((struct tsc800 *)device)->via = cim->name;
