@@ -47,6 +47,7 @@ subdir('packaging')
 if cmocka.found()
   subdir('tests/unit')
   subdir('tests/sim')
+  subdir('tests/site')
   subdir('bench')
   if with_gateway
     subdir('tests/gateway')

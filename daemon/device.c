@@ -187,6 +187,17 @@ static void create_blocks(struct device *device, const struct catalog *catalog)
     }
 }
 
+void device_start(struct device *device)
+{
+    const struct host *host = &device->line->site->host;
+    char key[POINT_NAME_SIZE];
+    size_t size = 0;
+    if (!device->driver->start)
+        return;
+    const void *memory = host->recall(host->context, memory_key(device, key), &size);
+    device->driver->start(&device->unit, memory, size);
+}
+
 struct device *device_create(struct line *line, struct device_config *config)
 {
     struct device *device = must_alloc(sizeof *device);
@@ -203,13 +214,7 @@ struct device *device_create(struct line *line, struct device_config *config)
                               .requeue = true};
     create_points(device, &config->catalog);
     create_blocks(device, &config->catalog);
-    if (device->driver->start) {
-        const struct host *host = &line->site->host;
-        char key[POINT_NAME_SIZE];
-        size_t size = 0;
-        const void *memory = host->recall(host->context, memory_key(device, key), &size);
-        device->driver->start(&device->unit, memory, size);
-    }
+    device_start(device);
     return device;
 }
 

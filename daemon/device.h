@@ -90,6 +90,9 @@ struct device {
 struct device *device_create(struct line *line, struct device_config *config);
 void device_free(struct device *device);
 
+/* Hands the driver what it last remembered. May be repeated until the first request. */
+void device_start(struct device *device);
+
 struct point *device_point(const struct device *device, const char *name);
 
 /* Why the device cannot be used now, or NULL. */

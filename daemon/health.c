@@ -113,8 +113,10 @@ static void note_contact(struct device *device, nanos now)
     device->misses = line->misses = device->probes = 0;
     device->heard_at = now;
     device->outdated = false;
-    device->latency = blend(device->latency, line->link.latency);
-    device->slowest = later(device->slowest - device->slowest / 64, line->link.latency);
+    if (!line->link.doubtful || !device->latency) {
+        device->latency = blend(device->latency, line->link.latency);
+        device->slowest = later(device->slowest - device->slowest / 64, line->link.latency);
+    }
     if (device->contact == CONTACT_ONLINE)
         return;
     if (device->logged_offline)
@@ -271,7 +273,7 @@ static void note_reading(struct device *device, struct block *block, const struc
                          const struct reply *reply, nanos now)
 {
     const struct link *link = &device->line->link;
-    if (!is_trustworthy(block, reply, link->doubtful)) {
+    if (reply->length && !is_trustworthy(block, reply, link->doubtful)) {
         block->due = block->def.period == NEVER ? NEVER : 1;
         return;
     }

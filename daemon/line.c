@@ -105,6 +105,9 @@ void line_opened(struct line *line, nanos now)
     line->now = now;
     line->state = LINE_UP;
     line->link.protocol->open(&line->link, now);
+    /* After a reload, the line that this one replaces may have remembered more while it wound down. */
+    for (struct device *device = line->devices; device && !line->requests; device = device->next_on_line)
+        device_start(device);
     if (was_down || !line->requests)
         record_port(line, NULL);
     if (!was_down)
@@ -195,6 +198,10 @@ static void conclude(struct line *line, nanos now)
         trace(line, true);
     if (task->device && !link->request.broadcast)
         task->device->results[link->reply.result]++;
+    /* If that was the late reply, this request's own is still to come, and must not be talked over. */
+    if (task->device && link->doubtful)
+        link->reserved_until = later(link->reserved_until, link->sent_at + task->device->slowest +
+                                                               link->transmission + link->character);
     if (task->purpose == PURPOSE_RAW)
         finish_raw_read(line, &link->reply);
     else if (task->purpose == PURPOSE_STEP)

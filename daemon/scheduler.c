@@ -19,7 +19,7 @@ static enum queue queue_of(const struct block *block)
 {
     if (block_is_demanded(block))
         return QUEUE_DEMANDED;
-    if (block->unread && block->def.urgency == URGENCY_STATE && !block->misses)
+    if ((block->unread || block->prompted) && block->def.urgency == URGENCY_STATE && !block->misses)
         return QUEUE_FIRST_STATES;
     enum queue queue = (enum queue)(QUEUE_STATE + block->def.urgency);
     return block->prompted && queue > QUEUE_RECORDS ? QUEUE_RECORDS : queue;

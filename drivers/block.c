@@ -96,11 +96,19 @@ static bool compare(const struct unit *unit, unsigned block, struct history *his
     return history->agreed == (1u << TELEGRAM_LONG) - 1;
 }
 
-/* After a short telegram's stop bit, a unit without the long one leaves the line low. */
-static bool ends_early(const struct reply *reply)
+static bool all_agreed(const struct unit *unit, unsigned block)
+{
+    return ((const struct state *)unit->state)->history[block].agreed == (1u << TELEGRAM_LONG) - 1;
+}
+
+/*
+ * A unit without the long telegram leaves the line low after the short one's stop bit. Until its states
+ * have shown that bit's level, it may be what looks like the top of the voltage.
+ */
+static bool ends_early(const struct unit *unit, const struct reply *reply)
 {
     static const uint8_t nothing[TELEGRAM_LONG];
-    return reply->length > TELEGRAM_SHORT + 1 && !(reply->data[TELEGRAM_VOLTAGE] & 0x3f) &&
+    return !(reply->data[TELEGRAM_VOLTAGE] & (all_agreed(unit, STATES) ? 0xff : 0x3f)) &&
            memcmp(reply->data + TELEGRAM_VALUES, nothing, reply->length - TELEGRAM_VALUES) == 0;
 }
 
@@ -110,14 +118,14 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
     struct state *state = unit->state;
     struct history *history = &state->history[block];
     /* The stop bit's level is not documented. Once seen high, its absence tells of a line cut midway. */
-    bool stop_bit = reply->data[reply->length - 1],
-         whole = !ends_early(reply) && (stop_bit || !state->stop_bit_seen);
-    if (block == STATES && (!whole || stop_bit || reply->data[TELEGRAM_ON]))
+    bool stop_bit = reply->data[reply->length - 1];
+    bool whole = (block == STATES || !ends_early(unit, reply)) && (stop_bit || !state->stop_bit_seen);
+    if (block == STATES && (stop_bit || reply->data[TELEGRAM_ON]))
         state->needs_voltage = false;
     if (!whole)
         history->count = history->agreed = 0;
     if (whole && compare(unit, block, history, reply)) {
-        state->stop_bit_seen = stop_bit && (state->stop_bit_seen || block == STATES);
+        state->stop_bit_seen = stop_bit;
         if (block == STATES) {
             state->on = reply->data[TELEGRAM_ON] & channel_mask(unit);
             state->tripped = reply->data[TELEGRAM_TRIPPED] & channel_mask(unit);
@@ -190,11 +198,6 @@ static bool read_afresh(struct unit *unit, struct order *order)
     if (!order->stage++)
         unit->calls->want(unit, STATES, true);
     return !unit->calls->awaited(unit, STATES);
-}
-
-static bool all_agreed(const struct unit *unit, unsigned block)
-{
-    return ((const struct state *)unit->state)->history[block].agreed == (1u << TELEGRAM_LONG) - 1;
 }
 
 static const char *plan_switch(const struct unit *unit, const struct order *order, struct plan *plan)

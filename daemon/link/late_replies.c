@@ -58,7 +58,7 @@ bool late_note(struct late_replies *late, const struct request *request, const s
     nanos previous_sent_at = owed ? owed->sent_at : sent_at;
     bool repeat = owed, owes = review(late, request, heard, sent_at);
     /* An exception has no length or address by which to tell whose it is. */
-    bool doubtful = reply->result == RESULT_EXCEPTION ? owes : heard && repeat && size;
+    bool doubtful = reply->result == RESULT_EXCEPTION ? owes : heard && repeat;
     if (heard && !doubtful)
         return false;
 

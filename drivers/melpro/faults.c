@@ -174,6 +174,7 @@ static void outdate_unseen(struct unit *unit)
 {
     struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
     sweep->shift_seen = true;
+    sweep->urgent = sweep->urgent || ((struct melpro_state *)unit->state)->memory.records_known;
     for (unsigned record = 0; record < RECORDS; record++)
         for (unsigned field = 0; field < RECORD_FIELDS; field++)
             if (sweep->seen[record][field] == UNREAD && is_read(unit, field))

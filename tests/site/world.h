@@ -1,0 +1,100 @@
+/* The daemon's core wired to the simulator's devices, with a clock that jumps from one event to the next. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "daemon/control.h"
+#include "daemon/line.h"
+#include "sim/sim.h"
+
+#define TEST(name) static void name(void **state __attribute__((unused)))
+#define WORLD_TEST(name) cmocka_unit_test_teardown(name, world_end)
+
+#define BREAKER \
+    "{name: feeder, driver: breaker-cim, address: 1, password: 1111, control_password: 2222, control: true}"
+#define CIM "{name: cim, driver: kohler-cim, address: 10, password: user, control: true}"
+#define ATS(name, address) "{name: " #name ", driver: tsc800, via: cim, address: " #address ", control: true}"
+#define PANEL "{name: panel, driver: sel2533, address: 20, control: true}"
+#define RELAY(name, address) "{name: " #name ", driver: melpro, address: " #address ", control: true}"
+#define MIXED_LINE \
+    "path: /none/a\nbaud: 9600\ndevices: [" BREAKER "," CIM "," ATS(ats1, 11) "," ATS(ats2, 12) "," PANEL "]"
+#define LINE_OF(devices) "path: /none/a\nbaud: 9600\ndevices: [" devices "]"
+#define RELAYS(devices) "path: /none/b\nbaud: 19200\ndevices: [" devices "]"
+
+/* Three registers that no request merges, so that their replies look alike. */
+#define METER(name, address)                                                                         \
+    "{name: " #name ", driver: generic, address: " #address ", control: true, points: ["             \
+    "{name: a, table: holding, address: 0, writable: true}, {name: b, table: holding, address: 10}," \
+    "{name: c, table: holding, address: 20}]}"
+
+struct order_result {
+    bool answered;
+    enum outcome outcome;
+    char token[TOKEN_SIZE], reason[600];
+};
+
+struct world_port {
+    struct line *line;
+    struct sim_line *far_end;
+    nanos wake;
+    bool level;
+};
+
+extern struct world {
+    nanos now, clock_step;
+    uint64_t seed;
+    struct sim_site *sim;
+    struct site site;
+    struct world_port ports[8];
+    size_t port_count;
+
+    bool disk_fails, clock_is_synchronised;
+    bool forgets_events;  /* all but those of devices, to keep a long run small */
+    struct buffer events; /* a line each: kind, point, value and fields between spaces */
+    struct buffer log;
+    size_t log_lines;
+    nanos lateness; /* added once to the next wake-up, as on a busy computer */
+    void (*on_send)(struct world_port *port, const uint8_t *frame);
+    void (*after_run)(struct world_port *port);
+} world;
+
+extern const struct caller engineer, bystander;
+
+/* Each text is a port file; the ports are named a, b, c and so on. The list ends in NULL. */
+void world_begin(const char *port, ...);
+int world_end(void **state);
+
+/* Ends the daemon abruptly, lets time pass, and starts it again with what its drivers had remembered. */
+void world_stop(void);
+void world_start(void);
+
+void pass(nanos duration);
+
+/* Gives the simulator a command that it must take. Returns its answer. */
+const char *sim(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void assert_contains(const char *text, const char *part);
+
+struct point *point(const char *name);
+
+/* "good 5.25", "stale \"open\"" and so on. */
+const char *shown(const char *name);
+void assert_shows(const char *name, const char *expected);
+void assert_shows_within(nanos time, const char *name, const char *expected);
+
+uint64_t operations(const char *device);
+uint64_t answers(const char *device);
+size_t count_of(const struct buffer *text, const char *part);
+
+struct asker asker_for(struct order_result *result);
+struct order_result select_as(const struct caller *caller, const char *name, const char *value);
+struct order_result operate_as(const struct caller *caller, const char *token, const char *name,
+                               const char *value);
+void await(struct order_result *result);
+
+/* Selects and operates, and checks the outcome and a part of its reason. */
+void assert_order(const char *name, const char *value, enum outcome outcome, const char *reason);
