@@ -31,7 +31,7 @@ struct journal {
     struct buffer staged;
     struct memory *memories;
     uint64_t last_ticket, dropped, unreported;
-    bool full, controls_full;
+    bool full, controls_full, command_staged;
     uv_prepare_t hand_over;
     uv_async_t progressed;
     void (*on_progress)(void *context);
@@ -46,7 +46,8 @@ struct journal {
     size_t unwritten; /* bytes */
     struct journal_limits limits;
     struct journal_progress progress;
-    bool stopping, stopped, suspect, pressing;
+    bool stopping, stopped, suspect;
+    bool pressing; /* someone waits, so the thread must not */
 
     /* The thread's own. */
     uv_thread_t thread;
@@ -86,7 +87,7 @@ static enum store_status write_entries(struct store *store, const struct buffer 
 static bool write_batch(struct journal *journal, bool verify)
 {
     struct store *store = &journal->store;
-    enum store_status status = store->db ? STORE_OK : store_open(store);
+    enum store_status status = store_open(store);
     if (!status && verify)
         status = store_verify(store);
     if (!status && journal->writing.length)
@@ -95,9 +96,8 @@ static bool write_batch(struct journal *journal, bool verify)
         status = store_set_aside(store);
         status = status ? status : write_entries(store, &journal->writing);
     }
-    /* This also rolls back, and the next attempt starts from a fresh connection. */
     if (status)
-        store_close(store);
+        store_roll_back(store);
     return !status;
 }
 
@@ -134,7 +134,8 @@ static void run_writer(void *argument)
     uv_mutex_lock(&journal->mutex);
     for (bool last = false; !last;) {
         /* After a failure only a command, which someone waits for, hastens the next attempt. */
-        bool has_work = written ? journal->queued.length || journal->suspect || pruning : journal->pressing;
+        bool has_work =
+            journal->pressing || (written && (journal->queued.length || journal->suspect || pruning));
         if (!has_work && !journal->stopping)
             uv_cond_timedwait(&journal->work, &journal->mutex,
                               (uint64_t)(written ? PRUNE_PERIOD : RETRY_PERIOD));
@@ -185,11 +186,7 @@ uint64_t journal_add(struct journal *journal, const struct event *event)
         journal->unreported++;
         return 0;
     }
-    if (event->opens) {
-        uv_mutex_lock(&journal->mutex);
-        journal->pressing = true;
-        uv_mutex_unlock(&journal->mutex);
-    }
+    journal->command_staged = journal->command_staged || event->opens;
     const char *const texts[] = {event->kind, event->point, event->value, event->fields};
     return stage(journal, (struct entry){*event}, texts, COUNT_OF(texts), NULL);
 }
@@ -237,6 +234,8 @@ static void hand_over(uv_prepare_t *handle)
     journal->queued_ticket = journal->last_ticket;
     journal->full = journal->unwritten > MOST_BACKLOG;
     journal->controls_full = journal->unwritten > MOST_BACKLOG + MARGIN_FOR_CONTROLS;
+    journal->pressing = journal->pressing || journal->command_staged;
+    journal->command_staged = false;
     if (!*journal->progress.error || journal->pressing)
         uv_cond_signal(&journal->work);
     uv_mutex_unlock(&journal->mutex);
@@ -289,6 +288,7 @@ void journal_set_limits(struct journal *journal, struct journal_limits limits)
 {
     uv_mutex_lock(&journal->mutex);
     journal->limits = limits;
+    journal->pressing = true;
     uv_cond_signal(&journal->work);
     uv_mutex_unlock(&journal->mutex);
 }
@@ -327,8 +327,7 @@ struct journal *journal_open(uv_loop_t *loop, const char *directory, struct jour
         free_journal(journal);
         return NULL;
     }
-    if (status == STORE_OK)
-        store_each_memory(&journal->store, keep_memory, journal);
+    store_each_memory(&journal->store, keep_memory, journal);
     uv_mutex_init(&journal->mutex);
     uv_cond_init(&journal->work);
     uv_cond_init(&journal->ended);

@@ -56,7 +56,9 @@ static const char *const statements[] = {
     [CLOSE_CONTROL] = "DELETE FROM open_controls WHERE key = ?8",
     [SET_MEMORY] = "INSERT OR REPLACE INTO memories VALUES (?1, ?2)",
     [DELETE_AGED] = "DELETE FROM events WHERE id IN (SELECT id FROM events WHERE time < ?1 LIMIT ?2)",
-    [DELETE_OLDEST] = "DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT ?2)",
+    /* The newest stay even if the other tables fill the file, or followers would never see an event. */
+    [DELETE_OLDEST] = "DELETE FROM events WHERE id IN (SELECT id FROM events"
+                      " WHERE id <= (SELECT max(id) FROM events) - ?2 ORDER BY id LIMIT ?2)",
 };
 
 static enum store_status status_of(struct store *store, int code)
@@ -97,7 +99,10 @@ static enum store_status step(struct store *store, sqlite3_stmt *statement)
 
 static enum store_status note_last_id(struct store *store)
 {
-    return ask(store, "SELECT seq FROM sqlite_sequence WHERE name = 'events'", &store->last_id);
+    int64_t last_id = 0;
+    enum store_status status = ask(store, "SELECT seq FROM sqlite_sequence WHERE name = 'events'", &last_id);
+    store->last_id = status ? store->last_id : last_id;
+    return status;
 }
 
 void store_close(struct store *store)
@@ -230,7 +235,13 @@ enum store_status store_set_aside(struct store *store)
 
 enum store_status store_open(struct store *store)
 {
-    enum store_status status = open_file(store, 0);
+    int moved = 0;
+    if (store->db && (sqlite3_file_control(store->db, "main", SQLITE_FCNTL_HAS_MOVED, &moved) || !moved))
+        return STORE_OK;
+    if (moved)
+        log_line(LOG_WARNING, "%s was removed, so a new journal begins", store->path);
+    store_close(store);
+    enum store_status status = open_file(store, store->last_id);
     return status == STORE_DAMAGED ? store_set_aside(store) : status;
 }
 
@@ -245,14 +256,22 @@ void store_each_memory(struct store *store,
                        void (*visit)(void *context, const char *key, const void *bytes, size_t size),
                        void *context)
 {
+    sqlite3 *db = store->db;
+    /* A full disk has no room for the shared index of the log, which an exclusive reader does without. */
+    if (!db && sqlite3_open_v2(store->path, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK) {
+        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+        sqlite3_exec(db, "PRAGMA locking_mode = EXCLUSIVE", NULL, NULL, NULL);
+    }
     sqlite3_stmt *rows = NULL;
-    sqlite3_prepare_v2(store->db, "SELECT key, bytes FROM memories WHERE length(bytes) > 0", -1, &rows, NULL);
+    sqlite3_prepare_v2(db, "SELECT key, bytes FROM memories WHERE length(bytes) > 0", -1, &rows, NULL);
     while (sqlite3_step(rows) == SQLITE_ROW) {
         const void *bytes = sqlite3_column_blob(rows, 1);
         visit(context, (const char *)sqlite3_column_text(rows, 0), bytes,
               (size_t)sqlite3_column_bytes(rows, 1));
     }
     sqlite3_finalize(rows);
+    if (db != store->db)
+        sqlite3_close(db);
 }
 
 enum store_status store_begin(struct store *store)
@@ -266,6 +285,16 @@ enum store_status store_commit(struct store *store)
     if (status == STORE_OK)
         note_last_id(store);
     return status;
+}
+
+void store_roll_back(struct store *store)
+{
+    if (!store->db)
+        return;
+    sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+    /* Otherwise it stays open: that keeps the log's index, without which nobody could read on a full disk. */
+    if (!sqlite3_get_autocommit(store->db) || sqlite3_db_readonly(store->db, "main"))
+        store_close(store);
 }
 
 static enum store_status step_with_event(struct store *store, enum statement which, const struct event *event)
@@ -315,7 +344,12 @@ bool store_prune(struct store *store, nanos wall)
     if (step(store, statement))
         return false;
     bool more = sqlite3_changes(store->db) == PRUNE_BATCH;
-    if (pages > most_pages && free_pages)
-        more = run(store, "PRAGMA incremental_vacuum(256)") == STORE_OK && (more || free_pages > 256);
-    return more;
+    if (pages <= most_pages || !(free_pages || sqlite3_changes(store->db)))
+        return more;
+    if (run(store, "PRAGMA incremental_vacuum(256)") || ask(store, "PRAGMA page_count", &pages))
+        return false;
+    /* The files shrink only at a checkpoint, which a quiet site might not reach for months. */
+    if (pages <= most_pages)
+        run(store, "PRAGMA wal_checkpoint(TRUNCATE)");
+    return more || (pages > most_pages && free_pages);
 }

@@ -21,7 +21,7 @@ struct store {
     char error[400];
 };
 
-/* A damaged file is set aside, and a new one begun. */
+/* Does nothing if it is open and still in its place. A damaged file is set aside, and a new one begun. */
 enum store_status store_open(struct store *store);
 void store_close(struct store *store);
 
@@ -29,6 +29,7 @@ void store_close(struct store *store);
 enum store_status store_verify(struct store *store);
 enum store_status store_set_aside(struct store *store);
 
+/* Also tries a file that could not be opened for writing. */
 void store_each_memory(struct store *store,
                        void (*visit)(void *context, const char *key, const void *bytes, size_t size),
                        void *context);
@@ -38,6 +39,7 @@ enum store_status store_begin(struct store *store);
 enum store_status store_add_event(struct store *store, const struct event *event);
 enum store_status store_add_memory(struct store *store, const char *key, const void *bytes, size_t size);
 enum store_status store_commit(struct store *store);
+void store_roll_back(struct store *store);
 
 /* Deletes a bounded number of the oldest events if a limit calls for it. Returns whether more are due. */
 bool store_prune(struct store *store, nanos wall);
