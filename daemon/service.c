@@ -106,6 +106,7 @@ static json_t *apply(struct service *service, struct config *config)
     }
     const struct group *group = service->options->port_text ? NULL : getgrnam(config->control_group);
     service->server.control_group = group ? group->gr_gid : (gid_t)-1;
+    server_admit_group(&service->server, config->socket_group);
     if (service->server.journal)
         journal_set_limits(service->server.journal, config->journal);
     /* Reading the files took far more memory than running does. */
@@ -172,6 +173,7 @@ static void stop(void *context)
     service->stop_deadline = monotonic_now() + STOP_WITHIN;
     if (!service->options->port_text)
         sd_notify(0, "STOPPING=1");
+    server_wind_down(&service->server);
     for (struct port *port = service->ports; port; port = port->next)
         line_retire(port->line, true);
     uv_timer_start(&service->last_call, on_last_call, LINES_STOP_WITHIN_MS, 0);
@@ -264,7 +266,7 @@ static bool start(struct service *service, struct config *config)
 {
     const struct service_options *options = service->options;
     struct server *server = &service->server;
-    if (!options->port_text && !server_listen(server, options->socket_path, config->socket_group))
+    if (!options->port_text && !server_listen(server, options->socket_path))
         return false;
     if (options->state_directory) {
         server->journal = journal_open(&service->loop, options->state_directory, config->journal,

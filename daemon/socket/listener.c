@@ -52,7 +52,7 @@ static const char *clear_path(const struct sockaddr_un *address)
     return unlink(address->sun_path) < 0 ? strerror(errno) : NULL;
 }
 
-static const char *bind_path(struct listener *listener, const char *group_name)
+static const char *bind_path(struct listener *listener)
 {
     const char *path = listener->address.sun_path, *problem = clear_path(&listener->address);
     if (problem)
@@ -62,14 +62,24 @@ static const char *bind_path(struct listener *listener, const char *group_name)
         stat(path, &status) < 0)
         return strerror(errno);
     listener->inode = status.st_ino;
-    const struct group *group = getgrnam(group_name);
-    if (group && chown(path, (uid_t)-1, group->gr_gid) < 0)
-        log_line(LOG_WARNING, "cannot give %s to the group %s: %s", path, group_name, strerror(errno));
-    return chmod(path, group ? 0660 : 0666) < 0 || listen(listener->fd, SOMAXCONN) < 0 ? strerror(errno)
-                                                                                       : NULL;
+    return chmod(path, 0600) < 0 || listen(listener->fd, SOMAXCONN) < 0 ? strerror(errno) : NULL;
 }
 
-bool server_listen(struct server *server, const char *path, const char *group)
+void server_admit_group(struct server *server, const char *name)
+{
+    if (!server->listener)
+        return;
+    const char *path = server->listener->address.sun_path;
+    const struct group *group = getgrnam(name);
+    if (!group)
+        log_line(LOG_INFO, "there is no group %s, so every user may read through the socket", name);
+    if ((group && chown(path, (uid_t)-1, group->gr_gid) < 0) || chmod(path, group ? 0660 : 0666) < 0) {
+        log_line(LOG_WARNING, "cannot give %s to the group %s: %s", path, name, strerror(errno));
+        chmod(path, 0660);
+    }
+}
+
+bool server_listen(struct server *server, const char *path)
 {
     struct listener *listener = must_alloc(sizeof *listener);
     *listener = (struct listener){
@@ -80,7 +90,7 @@ bool server_listen(struct server *server, const char *path, const char *group)
         snprintf(listener->address.sun_path, sizeof copy, "%s", path);
         const char *directory = dirname(memcpy(copy, listener->address.sun_path, sizeof copy));
         mkdir(directory, 0755);
-        problem = bind_path(listener, group);
+        problem = bind_path(listener);
     }
     if (problem) {
         log_line(LOG_ERR, "cannot listen on %s: %s", path, problem);

@@ -186,6 +186,19 @@ void server_init(struct server *server)
     server->worker.data = server->flusher.data = server;
 }
 
+void server_wind_down(struct server *server)
+{
+    server_stop_listening(server);
+    for (struct client *client = server->clients, *next; client; client = next) {
+        next = client->next;
+        subscription_end(client);
+        client_flush(client);
+        bool awaits_outcome = client->busy && !client->job && !client->pending;
+        if (!awaits_outcome)
+            drop_client(client);
+    }
+}
+
 void server_close(struct server *server)
 {
     server->on_last_client_gone = NULL;

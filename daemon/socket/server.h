@@ -86,10 +86,15 @@ void server_init(struct server *server);
 void server_close(struct server *server);
 void server_adopt(struct server *server, int fd);
 
-/* Returns false, having logged why. The socket belongs to `group` if that exists, and is open to all if not.
- */
-bool server_listen(struct server *server, const char *path, const char *group);
+/* Keeps only those who await a command's outcome, so that nobody takes the emptying table for the site. */
+void server_wind_down(struct server *server);
+
+/* Returns false, having logged why. */
+bool server_listen(struct server *server, const char *path);
 void server_stop_listening(struct server *server);
+
+/* Gives the socket to the group if that exists, and opens it to all if not. */
+void server_admit_group(struct server *server, const char *group);
 
 /* Has each client's job looked at again. */
 void server_wake_jobs(struct server *server);
