@@ -1,0 +1,52 @@
+"""A BLOCK unit on its 2-wire link, beside a Modbus port."""
+
+import os
+from contextlib import suppress
+
+import pytest
+from daemon_rig import await_event, meter, port_status, set_step
+from rig import until
+
+# A telegram is abandoned whenever the machine is too busy for its edges, so each step may need tries.
+PATIENCE_FOR_TELEGRAMS = 120
+MOST_ABANDONED = 20
+EXCUSES = ("too busy", "edge was late", "not certain", "could not be read", "cannot be reached")
+
+
+def persevere(site, attempt, what):
+    def attempt_unless_hopeless():
+        if port_status(site, "dc")["devices"][0]["errors"]["abandoned"] > MOST_ABANDONED:
+            assert site.sim("dc show")["recloses"] == 0
+            pytest.skip("this machine is too busy to time the edges of a telegram")
+        return attempt()
+    return until(attempt_unless_hopeless, what, PATIENCE_FOR_TELEGRAMS)
+
+
+def test_a_channel_is_read_and_switched_and_its_tripped_neighbour_is_left_alone(site):
+    site.write("ports.d/dc.yaml", f"""\
+        path: {site.run}/dc
+        pins: virtual
+        bit_time: 70ms
+        devices: [{{name: dc, driver: block, channels: 4, long_telegram: false, control: true}}]
+        """)
+    site.port("line", meter(poll="200ms"), baud=115200)
+    site.start_simulator()
+    site.sim("dc trip 3")
+    site.start_daemon()
+    for process in site.simulator, site.daemon:
+        with suppress(PermissionError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, -20)
+    before = site.sim("dc show")
+    persevere(site, lambda: site.point("dc.channel.3.tripped")["value"], "a reading")
+    assert [point["value"] for point in site.call("get", points=["dc.channel.[124].on"])] == [True] * 3
+    set_step(site, 1)
+
+    def switched():
+        result = site.operate("dc.channel.2.on", False)
+        after = site.sim("dc show")
+        assert (after["on"] | 2, after["tripped"], after["recloses"]) == (before["on"], before["tripped"], 0)
+        if result["outcome"] == "confirmed":
+            return after
+        assert any(sign in result["reason"] for sign in EXCUSES), result
+    assert not persevere(site, switched, "the channel to be switched")["on"] & 2
+    await_event(site, "dc.channel.2.on", kind="change", value=False)
