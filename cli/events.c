@@ -36,7 +36,9 @@ void add_event_row(struct table *table, const json_t *event, bool brief)
     table_cell(table, PLAIN, "%s", text_at(event, "point"));
     table_cell(table, BOLD, "%s", value_text(&table->arena, json_object_get(event, "value")));
     struct buffer text = {0};
-    json_t *details = details_of(event, table_columns), *member;
+    /* The outcome comes first, where a narrow screen still shows it. */
+    json_t *details = json_pack("{sO*}", "outcome", json_object_get(event, "outcome")), *member;
+    json_object_update_new(details, details_of(event, table_columns));
     json_object_foreach(details, name, member)
     {
         buffer_printf(&text, "%s%s: %s", text.length ? ", " : "", name, value_text(&table->arena, member));

@@ -15,7 +15,7 @@ static void print_report(const char *report)
 
 static void print_ports(const json_t *result)
 {
-    static const char *const fates[] = {"kept", "started", "stopped"};
+    static const char *const fates[] = {"kept", "stopped", "started"};
     puts("reloaded");
     for (size_t i = 0; i < COUNT_OF(fates); i++) {
         const json_t *ports = json_object_get(result, fates[i]);

@@ -88,7 +88,10 @@ static const struct reply *ask(struct interview *interview, const struct fingerp
     struct answer *answer = &interview->answers[interview->answer_count - 1];
     answer->read = *read;
     send_read(interview, answer);
-    if (is_garbled(&answer->reply)) /* one burst of noise must not hide a unit, or its family */
+    /* A burst of noise must not hide a unit. But a repeat waits for seconds, so a noisy line gets few. */
+    const struct survey *survey = interview->survey;
+    bool noise_is_rare = survey->garbled_replies <= 1 + survey->requests / 20;
+    if (is_garbled(&answer->reply) && (noise_is_rare || survey->units[interview->unit].answered))
         send_read(interview, answer);
     return &answer->reply;
 }
