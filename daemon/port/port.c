@@ -4,7 +4,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "common/log.h"
@@ -13,15 +12,9 @@
 
 static void serve(struct port *port);
 
-static void arm(struct port *port, nanos at)
+static void serve_soon(struct port *port)
 {
-    if (at == port->armed_for)
-        return;
-    port->armed_for = at;
-    struct itimerspec when = {0};
-    if (at != NEVER)
-        when.it_value = (struct timespec){at / SECOND, at % SECOND};
-    timerfd_settime(port->timer_fd, TFD_TIMER_ABSTIME, &when, NULL);
+    alarm_set(&port->alarm, 1, false);
 }
 
 static const char *place_of(const struct port *port)
@@ -36,7 +29,7 @@ void port_fail(struct port *port, const char *format, ...)
     if (!*port->failure)
         vsnprintf(port->failure, sizeof port->failure, format, arguments);
     va_end(arguments);
-    arm(port, 1);
+    serve_soon(port);
 }
 
 /* The wire */
@@ -84,7 +77,7 @@ static void wire_purge(void *context)
 
 static void wire_wake(void *context)
 {
-    arm(context, 1);
+    serve_soon(context);
 }
 
 /* The descriptor */
@@ -151,7 +144,7 @@ void port_opened(struct port *port)
     port->state = PORT_OPEN;
     port->retry_at = NEVER;
     line_opened(port->line, monotonic_now());
-    arm(port, 1);
+    serve_soon(port);
 }
 
 /* At once, or an adapter that is plugged in again comes back under another name. */
@@ -196,8 +189,10 @@ static void serve(struct port *port)
     nanos nap_until = port->line->link.nap_until;
     if (port->state == PORT_OPEN)
         watch_for(port, nap_until > now ? 0 : UV_READABLE);
-    arm(port, earlier(earlier(wake, nap_until > now ? nap_until : NEVER),
-                      port->line->retiring ? NEVER : port->retry_at));
+    wake = earlier(earlier(wake, nap_until > now ? nap_until : NEVER),
+                   port->line->retiring ? NEVER : port->retry_at);
+    /* When a request waits only for the gap to end, every microsecond after that is lost to the line. */
+    alarm_set(&port->alarm, wake, !port->line->idle && port->line->link.phase == LINK_IDLE);
     if (port->line->finished)
         port->on_finished(port->context);
 }
@@ -206,8 +201,7 @@ static void on_timer(uv_poll_t *timer, int status, int events)
 {
     (void)status, (void)events;
     struct port *port = timer->data;
-    /* Setting the timer again also clears it, which saves reading it. */
-    port->armed_for = 0;
+    alarm_heard(&port->alarm);
     /* What came while we napped or were held up must count before any deadline does. */
     take_input(port);
     serve(port);
@@ -228,8 +222,7 @@ struct port *port_create(uv_loop_t *loop, struct site *site, struct port_config 
     port->medium = config->pins != PINS_NONE ? pins[config->pins]
                    : config->server          ? &server_medium
                                              : &serial_medium;
-    port->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
-    if (port->timer_fd < 0 || uv_poll_init(loop, &port->timer, port->timer_fd) < 0) {
+    if (!alarm_open(&port->alarm) || uv_poll_init(loop, &port->timer, port->alarm.fd) < 0) {
         log_line(LOG_ERR, "%s: cannot create a timer: %s", config->name, strerror(errno));
         exit(EXIT_FAILURE);
     }
@@ -253,7 +246,7 @@ void port_start(struct port *port)
 static void free_port(uv_handle_t *timer)
 {
     struct port *port = timer->data;
-    close(port->timer_fd);
+    close(port->alarm.fd);
     free(port);
 }
 

@@ -4,6 +4,7 @@
 #include <uv.h>
 
 #include "daemon/line.h"
+#include "daemon/port/alarm.h"
 
 struct port {
     struct port *next;
@@ -18,9 +19,9 @@ struct port {
     int fd;
     uv_poll_t *watcher;
     int watched_events;
-    int timer_fd; /* libuv's timers count whole milliseconds, too coarse for the gap between frames */
+    struct alarm alarm;
     uv_poll_t timer;
-    nanos armed_for, retry_at;
+    nanos retry_at;
     enum { PORT_HELD, PORT_CLOSED, PORT_CONNECTING, PORT_OPEN } state;
     bool purge_wanted, level;
     char failure[320]; /* found while the line was running, and acted on after it */
