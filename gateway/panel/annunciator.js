@@ -1,6 +1,6 @@
 // An annunciator: ten windows in five rows, lit and flashing as on the device.
 import {box, element} from './dom.js';
-import {alarm, qualityTag, reading, warning, words} from './values.js';
+import {alarm, qualityTag, reading, unvouched, warning, words} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -44,6 +44,7 @@ export const annunciator = {
       if (state === 'alarm') return alarm(label);
       return Boolean(state) && state !== 'normal' && warning(`${label} (${state})`);
     }),
+    unvouched(device, /^window\..*\.state$/),
     device.good('enabled') === false && alarm('Out of service'),
     ...device.names(/^selftest\./).map((name) =>
       (device.good(name) === 'fail' && alarm(`Failed: ${words(name)}`)) ||

@@ -1,6 +1,6 @@
 // A medium-voltage breaker: its one-line symbol, position and trip cause.
 import {box, element} from './dom.js';
-import {alarm, facts, reading, stateWords, warning} from './values.js';
+import {alarm, facts, reading, stateWords, unvouched, warning} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -47,6 +47,7 @@ export const breaker = {
     const cause = device.good('trip_cause');
     const opened = cause && cause !== 'none' ? `Open (${cause})` : 'Open';
     return [
+      unvouched(device, /^position$/),
       position === 'open' && (cause === 'relay' ? alarm('Tripped by the relay') : warning(opened)),
       (position === 'intermediate' || position === 'bad') && alarm(`Position is ${position}`),
       device.good('trip_coil_ok') === false && alarm('Trip coil has failed'),

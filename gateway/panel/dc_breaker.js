@@ -1,6 +1,6 @@
 // A BLOCK electronic circuit breaker: each DC channel's state, and its current against its rating.
 import {box, element} from './dom.js';
-import {alarm, facts, reading, warning} from './values.js';
+import {alarm, facts, reading, unvouched, warning} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -32,8 +32,8 @@ function drawChannel(device, channel) {
   const load = loadOf(device, channel);
   return element('tr', {'data-tripped': device.good(`channel.${channel}.tripped`) === true},
     box('th', channel),
-    box('td.state', tripped.value ? reading(tripped, () => 'tripped')
-      : reading(point('on'), (on) => (on ? 'on' : 'off'))),
+    box('td.state', tripped.value === false ? reading(point('on'), (on) => (on ? 'on' : 'off'))
+      : reading(tripped, () => 'tripped')),
     box('td', load !== undefined &&
       element('meter', {value: load, high: NEAR_RATING, optimum: 0, 'aria-label': 'Share of the rating'})),
     box('td', reading(point('current'))),
@@ -47,11 +47,14 @@ export const dcBreaker = {
   draw: (device) => [
     facts([['Input', reading(device.point('input_voltage'))]]),
     box('table.channels',
-      box('tr', ['Channel', 'State', '', 'Current', 'Rating'].map((heading) => box('th', heading))),
+      box('tr', ['No.', 'State', '', 'Current', 'Rating'].map((heading) => box('th', heading))),
       channels(device).map((channel) => drawChannel(device, channel))),
   ],
 
-  problems: (device) => channels(device).map((channel) =>
-    (device.good(`channel.${channel}.tripped`) === true && alarm(`Channel ${channel} tripped`)) ||
-    ((loadOf(device, channel) || 0) > NEAR_RATING && warning(`Channel ${channel} is near its rating`))),
+  problems: (device) => [
+    unvouched(device, /\.(on|tripped)$/),
+    ...channels(device).map((channel) =>
+      (device.good(`channel.${channel}.tripped`) === true && alarm(`Channel ${channel} tripped`)) ||
+      ((loadOf(device, channel) || 0) > NEAR_RATING && warning(`Channel ${channel} is near its rating`))),
+  ],
 };

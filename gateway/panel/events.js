@@ -27,7 +27,9 @@ let loading = false;
 /** @param {JournalEvent} event */
 function row(event) {
   const what = WORDING[event.kind] ? WORDING[event.kind](event) : valueText(event.value);
-  const detail = [event.reason, event.device_time && `device time ${event.device_time}`].filter(Boolean);
+  const elements = Array.isArray(event.elements) && event.elements.join(', ');
+  const detail = [event.reason, elements && `elements ${elements}`,
+    event.device_time && `device time ${event.device_time}`].filter(Boolean);
   return [box('time', localTime(event.time)), box('code', event.point),
     [what, detail.length > 0 && box('small.note', detail.join('; '))], event.kind];
 }

@@ -1,6 +1,6 @@
 // Each line's health, and its devices' counters.
 import {box, byId, element, patchChildren, table} from './dom.js';
-import {facts, localTime, reading, words} from './values.js';
+import {facts, localTime, reading, valueText, words} from './values.js';
 
 /** @param {number | null} value */
 function milliseconds(value) {
@@ -15,7 +15,7 @@ export function drawLines({status, outage}) {
 
   /** @param {import('./site.js').DeviceStatus} device */
   const deviceRow = (device) => [
-    box('b', device.name), device.driver, device.address === undefined ? '' : String(device.address),
+    box('b', device.name), device.driver, valueText(device.address),
     [current(device.online ? '✓ online' : '✕ not answering'),
       device.reason && box('small.note', device.reason)],
     milliseconds(device.cycle_ms), milliseconds(device.reply_ms), `${device.replies} of ${device.requests}`,

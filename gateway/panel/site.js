@@ -5,7 +5,7 @@
  * @typedef {{point: string, value: Value, quality: string, unit?: string, reason?: string,
  *   changed?: string | null, gone?: boolean}} Point
  * @typedef {{point: string, kind: string, description: string, label?: string}} Description
- * @typedef {{name: string, driver: string, address?: number, online: boolean, reason?: string,
+ * @typedef {{name: string, driver: string, address: number | null, online: boolean, reason?: string,
  *   cycle_ms: number | null, reply_ms: number | null, requests: number, replies: number,
  *   errors: Record<string, number>}} DeviceStatus
  * @typedef {{name: string, path: string, settings: string, up: boolean, reason?: string, load: number,

@@ -1,6 +1,6 @@
 // A transfer switch: a one-line diagram of both sources and the load, and its display.
 import {box, element} from './dom.js';
-import {alarm, facts, qualityTag, reading, stateWords, valueText, warning} from './values.js';
+import {alarm, facts, qualityTag, reading, stateWords, unvouched, valueText, warning} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -87,6 +87,7 @@ export const transferSwitch = {
     const loadOn = device.good('load_on');
     const test = device.good('test_mode');
     return [
+      unvouched(device, /^load_on$/),
       device.good('transfer_failed') === true && alarm('Transfer failed'),
       loadOn === 'none' && alarm('Load is on neither source'),
       loadOn === 'both' && warning('Load is on both sources'),

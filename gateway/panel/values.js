@@ -74,3 +74,14 @@ export function alarm(text) {
 export function warning(text) {
   return {level: 'warning', text};
 }
+
+/**
+ * A device that answers without vouching for its main points must not pass for a normal one.
+ * @param {Device} device
+ * @param {RegExp} pattern
+ */
+export function unvouched(device, pattern) {
+  const invalid = device.names(pattern).map((name) => device.point(name))
+    .find((point) => point.quality === 'invalid');
+  return invalid ? warning(`State not known: ${invalid.reason}`) : false;
+}

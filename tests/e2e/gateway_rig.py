@@ -125,6 +125,21 @@ class Rig:
         gateway.logged("following cimd" if follows else "cimd is away")
         return gateway
 
+    def real_site(self, config):
+        """Runs cimsim and cimd on a configuration directory, in place of the stand-in."""
+        self.launch(BUILD / "cimsim", "--config", config, "--run", self.directory / "sim").logged("ready")
+        return self.real_daemon(config)
+
+    def real_daemon(self, config):
+        daemon = self.launch(BUILD / "cimd", "--config", config, "--simulated", self.directory / "sim",
+                             "--socket", self.socket, "--state", self.directory / "journal")
+        wait_for(self.socket.exists)
+        return daemon
+
+    def simulate(self, command):
+        subprocess.run([BUILD / "cimsim", "--run", self.directory / "sim", "send", *command.split()],
+                       check=True, capture_output=True)
+
     def certificate(self, name="localhost"):
         """A self-signed certificate and its key."""
         files = [str(self.directory / f"{name}.{ending}") for ending in ("crt", "key")]

@@ -5,9 +5,9 @@ import pytest
 
 import gateway_rig
 from gateway_browser import Browser
-from gateway_rig import wait_for
+from gateway_rig import ROOT, wait_for
 
-rig = gateway_rig.rig
+rig, bare_rig = gateway_rig.rig, gateway_rig.bare_rig
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -96,6 +96,9 @@ def test_transfer_switch_relay_and_dc_breaker_show_their_state(rig, browser):
     assert browser.each("#attention li", "node.lastChild.textContent") == [
         "Source 1: undervoltage", "LED trip", "Channel 2 tripped", "Load is on source 2"]
 
+    daemon.set("ats.load_on", None, "invalid")
+    browser.await_text("#attention", "State not known: set by the test")
+
     browser.find('[data-device="relay"] summary').click()
     daemon.set("relay.current.a", 6)
     browser.await_text('[data-point="relay.current.a"]', "6")
@@ -153,3 +156,17 @@ def test_markup_stays_text_and_every_view_fits_a_phone(rig, browser):
         assert browser.each("img") == []
         assert not browser.overflows(), view
     assert "20398 of 20400" in browser.each("#lines-view td")
+
+
+def test_real_demo_site_shows_its_troubles(bare_rig, browser):
+    bare_rig.real_site(ROOT / "etc/demo")
+    for command in ("feeder1 trip relay", "panel alarm a1 on", "relay1 fault", "ats1 utility fail"):
+        bare_rig.simulate(command)
+    browser.visit(bare_rig.gateway(http={"listen": 0}))
+    for trouble in ("feeder1Tripped by the relay", "panelFeeder 1 tripped", "relay1LED trip",
+                    "ats1Source 1: undervoltage"):
+        browser.await_text("#attention li", trouble)
+    browser.await_text('[data-window="a1"][data-flash]', "Feeder 1 tripped")
+    browser.await_text('[data-point="relay1.current.a"]', "5.25 A")
+    assert len(browser.each('[data-device="dc"] .state')) == 8
+    assert not browser.overflows()

@@ -1,0 +1,74 @@
+"""cimgw on the real daemon and simulator."""
+import csv
+import signal
+
+import yaml
+from pymodbus.client import ModbusTcpClient
+
+import gateway_rig
+from gateway_broker import Broker
+from gateway_rig import PATIENCE, wait_for
+
+bare_rig = gateway_rig.bare_rig
+BREAKER = {"name": "feeder1", "driver": "breaker-cim", "address": 1, "password": 1111}
+METER = {"name": "meter", "driver": "generic", "address": 30, "poll": "100ms",
+         "points": [{"name": "volts", "table": "holding", "address": 0, "scale": 0.1, "unit": "V"}]}
+
+
+def write_site(rig, *devices):
+    (rig.directory / "ports.d").mkdir(exist_ok=True)
+    (rig.directory / "ports.d/line1.yaml").write_text(
+        yaml.safe_dump({"path": "/dev/test/line1", "baud": 9600, "devices": list(devices)}))
+    return rig.directory
+
+
+def serve_everything(rig):
+    daemon = rig.real_site(write_site(rig, BREAKER, METER))
+    broker = Broker(rig)
+    subscriber = broker.subscribe()
+    gateway = rig.gateway(
+        timeout="1s", http={"listen": 0}, mqtt={"host": "127.0.0.1", "port": broker.port, "prefix": "site"},
+        modbus_tcp={"listen": 0, "registers": [{"address": 0, "point": "feeder1.position", "type": "state"}]})
+    subscriber.await_point("feeder1.position", value="closed", quality="good")
+    subscriber.await_point("meter.volts", value=3000, quality="good")
+    subscriber.await_status("online")
+    return daemon, gateway, subscriber
+
+
+def read_position(gateway):
+    with ModbusTcpClient("127.0.0.1", gateway.modbus_port, timeout=PATIENCE) as client:
+        return client.read_input_registers(0, 1, slave=1)
+
+
+def test_trip_reaches_every_output(bare_rig):
+    _, gateway, subscriber = serve_everything(bare_rig)
+    first_reading = gateway.point("meter.volts")["time"]
+    bare_rig.simulate("feeder1 trip relay")
+    subscriber.await_point("feeder1.position", value="open")
+    states = gateway.json("/api/describe?points=feeder1.position")[0]["states"]
+    assert read_position(gateway).registers == [states.index("open")]
+    metrics = gateway.text("/metrics")
+    assert 'cimd_point_state{device="feeder1",point="feeder1.position",state="open"} 1\n' in metrics
+    assert 'cimd_device_online{port="line1",device="meter",driver="generic"} 1\n' in metrics
+    trip = wait_for(lambda: [event for event in subscriber.objects("events") if event["value"] == "open"])[0]
+    assert trip in gateway.json("/api/events?points=*.position")["events"]
+    rows = csv.reader(gateway.text("/api/events.csv").splitlines())
+    assert [str(trip["id"]), trip["time"], "change", "feeder1.position", "open"] in [row[:5] for row in rows]
+    wait_for(lambda: gateway.point("meter.volts")["time"] > first_reading)
+
+
+def test_frozen_restarted_and_reloaded_daemon_is_followed(bare_rig):
+    daemon, gateway, subscriber = serve_everything(bare_rig)
+    daemon.process.send_signal(signal.SIGSTOP)
+    subscriber.await_point("feeder1.position", quality="stale")
+    assert read_position(gateway).exception_code == 0x0B
+    daemon.kill()
+    daemon = bare_rig.real_daemon(bare_rig.directory)
+    subscriber.await_point("meter.volts", quality="good")
+
+    write_site(bare_rig, BREAKER)
+    daemon.process.send_signal(signal.SIGHUP)
+    wait_for(lambda: subscriber.payloads("points/meter.volts")[-1] == "")
+    subscriber.await_point("feeder1.position", quality="good")
+    bare_rig.simulate("feeder1 trip manual")
+    wait_for(lambda: subscriber.objects("events") == gateway.json("/api/events?limit=1000")["events"] != [])
