@@ -133,8 +133,8 @@ def late(options: Options) -> Iterator[Row]:
     with meter_line(options) as stage:
         clean = clean_rate(stage, options)
         ours = measure(stage, "cimd", 9600, LATE_WINDOW, provoke=LATE_REPLIES)
-        yield from compare(stage, LATE_WINDOW, f"Two late replies every {LATE_EVERY} s: share of the clean rate",
-                           ours, clean, target=0, provoke=LATE_REPLIES)
+        name = f"Two late replies every {LATE_EVERY} s: share of the clean rate"
+        yield from compare(stage, LATE_WINDOW, name, ours, clean, target=0, provoke=LATE_REPLIES)
 
 
 def wrong(options: Options) -> Iterator[Row]:
