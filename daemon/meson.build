@@ -8,7 +8,7 @@ core_lib = static_library('core',
   dependencies: drivers_dep)
 core_dep = declare_dependency(link_with: core_lib, dependencies: drivers_dep)
 
-daemon_needs = [core_dep, jansson, libgpiod, libmodbus, libsystemd, libuv, sqlite, threads]
+daemon_needs = [core_dep, jansson, libgpiod, libmodbus, libuv, sqlite, threads]
 daemon_lib = static_library('daemon',
   'journal/journal.c', 'journal/query.c', 'journal/store.c',
   'port/alarm.c', 'port/modem_pins.c', 'port/port.c', 'port/serial.c', 'port/server.c', 'port/tty_lock.c',

@@ -5,10 +5,10 @@
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
-#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "common/log.h"
+#include "daemon/notify.h"
 #include "daemon/port/port.h"
 #include "daemon/real_host.h"
 
@@ -137,7 +137,7 @@ static json_t *reload(void *context, struct buffer *report)
     struct config config;
     struct mistakes mistakes = {0};
     json_t *result = NULL;
-    sd_notify(0, "RELOADING=1");
+    notify_manager("RELOADING=1");
     bool good = load(service->options, &config, &mistakes);
     json_t *lines = log_report(&mistakes);
     if (good) {
@@ -153,7 +153,7 @@ static json_t *reload(void *context, struct buffer *report)
     json_decref(lines);
     mistakes_free(&mistakes);
     config_free(&config);
-    sd_notify(0, "READY=1");
+    notify_manager("READY=1");
     return result;
 }
 
@@ -172,7 +172,7 @@ static void stop(void *context)
     service->stopping = true;
     service->stop_deadline = monotonic_now() + STOP_WITHIN;
     if (!service->options->port_text)
-        sd_notify(0, "STOPPING=1");
+        notify_manager("STOPPING=1");
     server_wind_down(&service->server);
     for (struct port *port = service->ports; port; port = port->next)
         line_retire(port->line, true);
@@ -231,7 +231,7 @@ static void on_journal_progress(void *context)
 static void feed_watchdog(uv_timer_t *timer)
 {
     (void)timer;
-    sd_notify(0, "WATCHDOG=1");
+    notify_manager("WATCHDOG=1");
 }
 
 /* A private service reports through its answers, and prints only what they cannot carry. */
@@ -281,10 +281,10 @@ static bool start(struct service *service, struct config *config)
         server_adopt(server, options->client_fd);
         return true;
     }
-    uint64_t microseconds = 0;
-    if (sd_watchdog_enabled(0, &microseconds) > 0)
+    uint64_t microseconds = notify_watchdog_microseconds();
+    if (microseconds)
         uv_timer_start(&service->watchdog, feed_watchdog, 0, microseconds / 3000 + 1);
-    sd_notify(0, "READY=1");
+    notify_manager("READY=1");
     log_line(LOG_INFO, "cimd %s is listening on %s", CIMD_VERSION, options->socket_path);
     return true;
 }
