@@ -49,7 +49,8 @@ def test_trip_reaches_every_output(bare_rig):
     assert read_position(gateway).registers == [states.index("open")]
     metrics = gateway.text("/metrics")
     assert 'cimd_point_state{device="feeder1",point="feeder1.position",state="open"} 1\n' in metrics
-    assert 'cimd_device_online{port="line1",device="meter",driver="generic"} 1\n' in metrics
+    online = 'cimd_device_online{port="line1",device="meter",driver="generic"} 1\n'
+    wait_for(lambda: online in gateway.text("/metrics"))
     trip = wait_for(lambda: [event for event in subscriber.objects("events") if event["value"] == "open"])[0]
     assert trip in gateway.json("/api/events?points=*.position")["events"]
     rows = csv.reader(gateway.text("/api/events.csv").splitlines())
