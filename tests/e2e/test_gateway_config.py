@@ -44,7 +44,7 @@ def test_mistake_is_reported_with_its_place(tmp_path, text, expected):
 
 
 def test_all_mistakes_come_in_one_run_without_the_password(tmp_path):
-    result = check(tmp_path, "http: {listen: x, password:hunter2}\nmqtt: {port: 0, prefix: a/}\n")
+    result = check(tmp_path, "http: {listen: x, pasword: hunter2}\nmqtt: {port: 0, prefix: a/}\n")
     assert len(result.stderr.splitlines()) == 4
     assert "hunter2" not in result.stderr
 
