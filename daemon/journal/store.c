@@ -57,8 +57,8 @@ static const char *const statements[] = {
     [SET_MEMORY] = "INSERT OR REPLACE INTO memories VALUES (?1, ?2)",
     [DELETE_AGED] = "DELETE FROM events WHERE id IN (SELECT id FROM events WHERE time < ?1 LIMIT ?2)",
     /* The newest stay even if the other tables fill the file, or followers would never see an event. */
-    [DELETE_OLDEST] = "DELETE FROM events WHERE id IN (SELECT id FROM events"
-                      " WHERE id <= (SELECT max(id) FROM events) - ?2 ORDER BY id LIMIT ?2)",
+    [DELETE_OLDEST] = ("DELETE FROM events WHERE id IN (SELECT id FROM events"
+                       " WHERE id <= (SELECT max(id) FROM events) - ?2 ORDER BY id LIMIT ?2)"),
 };
 
 static enum store_status status_of(struct store *store, int code)
@@ -334,7 +334,7 @@ bool store_prune(struct store *store, nanos wall)
 {
     int64_t page = 0, pages = 0, free_pages = 0;
     if (ask(store, "PRAGMA page_size", &page) || ask(store, "PRAGMA page_count", &pages) ||
-        ask(store, "PRAGMA freelist_count", &free_pages))
+        ask(store, "PRAGMA freelist_count", &free_pages) || !page)
         return false;
     int64_t most_pages = (store->limits.max_size - WAL_ALLOWANCE) / page;
     sqlite3_stmt *statement =

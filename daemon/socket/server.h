@@ -93,8 +93,8 @@ void server_wind_down(struct server *server);
 bool server_listen(struct server *server, const char *path);
 void server_stop_listening(struct server *server);
 
-/* Gives the socket to the group if that exists, and opens it to all if not. */
-void server_admit_group(struct server *server, const char *group);
+/* Gives the socket to the named group if that exists, and opens it to all if not. */
+void server_admit_group(struct server *server, const char *name);
 
 /* Has each client's job looked at again. */
 void server_wake_jobs(struct server *server);

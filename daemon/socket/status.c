@@ -13,15 +13,16 @@ static json_t *milliseconds(nanos duration)
 static json_t *device_status(const struct device *device)
 {
     const uint64_t *results = device->results;
+    uint64_t replies = results[RESULT_OK] + results[RESULT_EXCEPTION];
     return json_pack("{ss ss so sb sb ss* so so sI sI s{sI sI sI sI sI sI}}", "name", device->name, "driver",
                      device->driver->name, "address",
                      device->unit.address ? json_integer(device->unit.address) : json_null(), "online",
                      device->contact == CONTACT_ONLINE, "control", device->config->control, "reason",
                      device_trouble(device), "cycle_ms", milliseconds(device->cycle), "reply_ms",
                      milliseconds(device->latency), "requests", (json_int_t)device->requests, "replies",
-                     (json_int_t)(results[RESULT_OK] + results[RESULT_EXCEPTION]), "errors", "timeout",
-                     (json_int_t)results[RESULT_TIMEOUT], "bad_frame", (json_int_t)results[RESULT_BAD_FRAME],
-                     "wrong_reply", (json_int_t)results[RESULT_WRONG_REPLY], "exception",
+                     (json_int_t)replies, "errors", "timeout", (json_int_t)results[RESULT_TIMEOUT],
+                     "bad_frame", (json_int_t)results[RESULT_BAD_FRAME], "wrong_reply",
+                     (json_int_t)results[RESULT_WRONG_REPLY], "exception",
                      (json_int_t)results[RESULT_EXCEPTION], "link", (json_int_t)results[RESULT_LINK],
                      "abandoned", (json_int_t)results[RESULT_ABANDONED]);
 }
