@@ -7,6 +7,7 @@ import sqlite3
 import time
 from contextlib import closing, suppress
 from datetime import datetime, timezone
+from itertools import count
 from threading import Timer
 
 import pytest
@@ -241,27 +242,28 @@ def test_a_journal_from_a_newer_version_is_named_and_left_untouched(site):
     assert not site.socket.exists()
 
 
-def follow_until_killed(site, shown, steps):
-    """Keeps the meter changing, and adds each event that the daemon shows."""
+def follow_until_killed(site, shown, steps, pages, delay):
+    """Keeps the meter changing and adds each event that is shown. The kill is a delay after so many pages."""
+    killer = Timer(delay, site.kill_daemon)
     with suppress(ConnectionError), site.connect() as client:
-        while True:
+        for page in count():
+            if page == pages:
+                killer.start()
             site.sim(f"meter set holding 0 {next(steps)}")
             client.send("events", after=shown[-1]["id"], wait=True, limit=1000)
             if not (line := client.lines.readline()).endswith(b"\n"):
-                return
+                break
             shown += json.loads(line)["result"]["events"]
+    killer.join()
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_kills_lose_no_event_that_was_shown_and_repeat_none(site, seed):
-    chance, shown, steps = random.Random(seed), [], iter(range(1, 30000))
+    chance, shown, steps = random.Random(seed), [], count(1)
     set_step(start_meter(site, poll="1ms"), 0)
     shown.append(await_event(site, "meter.step"))
     for _ in range(25):
-        killer = Timer(chance.uniform(0, 0.08), site.kill_daemon)
-        killer.start()
-        follow_until_killed(site, shown, steps)
-        killer.join()
+        follow_until_killed(site, shown, steps, chance.randrange(3), chance.uniform(0, 0.03))
         site.start_daemon()
     events = site.events()
     assert events[:len(shown)] == shown

@@ -2,10 +2,13 @@
 
 import os
 import signal
+import subprocess
+from datetime import datetime, timedelta
 from pathlib import Path
 
-from daemon_rig import (ATS, BREAKER, CIM, FEEDER, PANEL, RELAY, await_event, meter, port_status, set_step,
-                        start_meter, values)
+import pytest
+from daemon_rig import (ATS, BREAKER, CIM, FEEDER, PANEL, RELAY, await_commit, await_event, meter,
+                        port_status, set_step, start_meter, values)
 from rig import Site, until
 
 
@@ -159,3 +162,25 @@ def test_a_second_program_on_a_port_says_who_has_it_and_takes_over_later(site):
         second.wait("meter.step", 7)
     finally:
         second.close()
+
+
+@pytest.mark.parametrize("days", [1, -1])
+def test_a_step_of_the_wall_clock_disturbs_no_poll_token_or_order_of_events(site, days):
+    library, trigger = site.directory / "clock.so", site.directory / "stepped"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("stepped_clock.c")],
+                   check=True)
+    site.port("line", meter(), baud=115200)
+    site.start_simulator()
+    site.start_daemon(env={**os.environ, "LD_PRELOAD": str(library), "STEP_FILE": str(trigger),
+                           "STEP_SECONDS": str(days * 86400), "ASAN_OPTIONS": "verify_asan_link_order=0"})
+    site.wait("meter.step")
+    set_step(site, 1)
+    token = site.call("select", point="meter.step", value=3)["token"]
+    trigger.touch()
+    set_step(site, 2)
+    assert site.call("operate", token=token, point="meter.step", value=3)["outcome"] == "confirmed"
+    await_commit(site)
+    changes = [event for event in site.events() if event["kind"] != "control"]
+    assert [event["value"] for event in changes] == [1, 2, 3]
+    before, after = (datetime.fromisoformat(event["time"]) for event in changes[:2])
+    assert round((after - before) / timedelta(days=1)) == days
