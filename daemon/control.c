@@ -11,6 +11,9 @@
 #include "common/text.h"
 #include "daemon/line.h"
 
+#define OUTSIDER_PERIOD (10 * SECOND)
+enum { OUTSIDER_BURST = 1000 };
+
 const char *const outcome_names[] = {"selected", "confirmed", "accepted", "refused", "failed", "unknown"};
 
 const struct command_def *control_command(const struct device *device, size_t index)
@@ -85,10 +88,30 @@ static struct operation *create(const struct caller *caller, const char *point, 
     return operation;
 }
 
-/* For one that no device holds. */
-static void refuse(struct site *site, struct operation *operation, const char *reason)
+/* Anyone who may read could otherwise push the whole journal out with refusals. */
+static void audit_outsider(struct site *site, const struct operation *operation, const char *reason,
+                           nanos now)
 {
-    audit(site, operation, outcome_names[OUTCOME_REFUSED], reason);
+    char text[300];
+    if (site->refusals_paid_until > now + OUTSIDER_BURST * OUTSIDER_PERIOD) {
+        site->refusals_left_out++;
+        return;
+    }
+    snprintf(text, sizeof text,
+             site->refusals_left_out ? "%s; %" PRIu64 " more such refusals were not recorded" : "%s", reason,
+             site->refusals_left_out);
+    site->refusals_paid_until = later(site->refusals_paid_until, now) + OUTSIDER_PERIOD;
+    site->refusals_left_out = 0;
+    audit(site, operation, outcome_names[OUTCOME_REFUSED], text);
+}
+
+/* For one that no device holds. */
+static void refuse(struct site *site, struct operation *operation, const char *reason, nanos now)
+{
+    if (operation->caller.may_operate)
+        audit(site, operation, outcome_names[OUTCOME_REFUSED], reason);
+    else
+        audit_outsider(site, operation, reason, now);
     operation->asker.answer(operation->asker.context,
                             &(struct answer){OUTCOME_REFUSED, operation->point, reason, NULL});
     free(operation);
@@ -151,7 +174,7 @@ void control_select(struct site *site, const struct caller *caller, const char *
     const char *refusal = understand(site, operation, value);
     refusal = !caller->may_operate ? NOT_PERMITTED : refusal ? refusal : object(operation, now);
     if (refusal) {
-        refuse(site, operation, refusal);
+        refuse(site, operation, refusal, now);
         return;
     }
     snprintf(operation->token, sizeof operation->token, "%016" PRIx64 "%016" PRIx64,
@@ -190,7 +213,7 @@ void control_operate(struct site *site, const struct caller *caller, const char 
     if (refusal) {
         if (selected)
             operation_drop(selected);
-        refuse(site, stated, refusal);
+        refuse(site, stated, refusal, now);
         return;
     }
     free(stated);

@@ -112,6 +112,8 @@ void operation_begin(struct operation *operation);
 void operation_order(struct operation *operation, nanos now);
 void operation_end(struct operation *operation, enum outcome outcome, const char *reason);
 void operation_drop(struct operation *operation);
+bool operation_is_provable(const struct operation *operation);
+enum proof operation_proof(const struct operation *operation, struct buffer *reason);
 uint64_t audit(struct site *site, const struct operation *operation, const char *outcome, const char *reason);
 nanos clock_sync_advance(struct device *device, nanos now);
 void device_local_time(const struct device *device, nanos wall, struct tm *fields);

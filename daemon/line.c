@@ -202,6 +202,10 @@ static void conclude(struct line *line, nanos now)
     if (task->device && link->doubtful)
         link->reserved_until = later(link->reserved_until, link->sent_at + task->device->slowest +
                                                                link->transmission + link->character);
+    /* A serial server that holds an unanswered command back must not deliver it later. */
+    if (task->purpose == PURPOSE_STEP && !reply_heard(&link->reply) && !link->request.broadcast &&
+        line->state == LINE_UP)
+        link->wire.purge(link->wire.context);
     if (task->purpose == PURPOSE_RAW)
         finish_raw_read(line, &link->reply);
     else if (task->purpose == PURPOSE_STEP)
@@ -374,8 +378,10 @@ static nanos run(struct line *line, nanos now)
     for (;;) {
         if (link->phase == LINK_BUSY && now >= link->deadline)
             link->protocol->expire(link, now);
-        if (link->phase == LINK_BUSY)
+        if (link->phase == LINK_BUSY) {
+            line->finished = line->retiring && !line->operation_count && link->protocol->longest_exchange;
             return link->deadline;
+        }
         if (link->phase == LINK_DONE)
             conclude(line, now);
         if (link->late_unit >= 0)

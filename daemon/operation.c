@@ -1,7 +1,6 @@
 /* One command on its way from selection to outcome. */
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "common/log.h"
 #include "daemon/control.h"
@@ -312,89 +311,39 @@ void control_step_replied(struct device *device, const struct reply *reply, bool
 
 /* Reading back */
 
-static const struct point *proof_point(const struct operation *operation)
-{
-    char name[POINT_NAME_SIZE];
-    const char *shows = operation->order.command->shows;
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(shows, " "), shows);
-    return device_point(operation->device, name);
-}
-
-/* Whether all that the proof rests on has been read since the command. */
-static bool was_read_back(const struct operation *operation)
-{
-    const struct device *device = operation->device;
-    for (const struct point *point = device->points + 1; point != device->points + device->point_count;
-         point++)
-        if (control_shows(operation->order.command, point, false) &&
-            (device->blocks[point->block].read_at < operation->checked_at || point->quality == QUALITY_STALE))
-            return false;
-    return true;
-}
-
-static enum proof compare(const struct operation *operation, struct buffer *reason)
-{
-    const struct point *point = proof_point(operation);
-    if (point->quality != QUALITY_GOOD) {
-        buffer_printf(reason, "%s is %s: %s", point->def->name, quality_names[point->quality], point->reason);
-        return PROOF_NONE;
-    }
-    buffer_printf(reason, "%s reads ", point->def->name);
-    value_json(&point->value, reason);
-    return value_equal(&point->value, &operation->plan.expected) ? PROOF_DONE : PROOF_NOT_DONE;
-}
-
-static enum proof ask_judge(const struct operation *operation, struct buffer *reason)
-{
-    const char *remark = NULL;
-    enum proof proof = operation->order.command->judge(&operation->device->unit, &operation->order, &remark);
-    buffer_puts(reason, remark ? remark : proof == PROOF_DONE ? "read back" : "the device does not show it");
-    return proof;
-}
-
 static bool finish_checking(struct operation *operation, nanos now)
 {
-    const struct command_def *command = operation->order.command;
     if (operation->decided) {
         operation_end(operation, operation->outcome, operation->reason);
         return false;
     }
     char storage[600];
     struct buffer reason = BUFFER_ON(storage);
-    const char *trouble = device_trouble(operation->device);
-    bool provable = command->judge || operation->plan.expected.type != VALUE_NONE,
-         read = was_read_back(operation);
-    buffer_puts(&reason, *operation->reason        ? operation->reason
-                         : operation->acknowledged ? "acknowledged"
-                                                   : "not acknowledged");
-    buffer_puts(&reason, "; ");
-    enum proof proof = PROOF_NONE;
-    if (!provable)
-        buffer_puts(&reason, "the device offers nothing to read back");
-    else if (!read)
-        buffer_printf(&reason, "it could not be read back: %s", trouble ? trouble : "no reading");
-    else
-        proof = command->judge ? ask_judge(operation, &reason) : compare(operation, &reason);
+    buffer_printf(&reason, "%s; ",
+                  *operation->reason        ? operation->reason
+                  : operation->acknowledged ? "acknowledged"
+                                            : "not acknowledged");
+    enum proof proof = operation_proof(operation, &reason);
 
     /* Only a reading that began after the device's time ran out shows that it did not move. */
-    bool inconclusive = proof == PROOF_NOT_DONE || (proof == PROOF_NONE && provable && !command->judge);
-    if (inconclusive && !trouble && operation->checked_at < operation->sent_at + operation->plan.patience) {
+    bool has_time = operation->checked_at < operation->sent_at + operation->plan.patience;
+    if ((proof == PROOF_NOT_DONE || proof == PROOF_UNREAD) && has_time) {
         enter(operation, PHASE_SETTLING, now + RECHECK);
         return true;
     }
     if (proof == PROOF_NOT_DONE) {
         /* What would refuse the command now may be why it did nothing. */
-        const char *obstacle = make_plan(operation), *why = obstacle ? obstacle : command->hint;
+        const char *obstacle = make_plan(operation),
+                   *why = obstacle ? obstacle : operation->order.command->hint;
         if (why)
             buffer_printf(&reason, "; %s", why);
     }
-    bool accepted = operation->acknowledged && (!provable || (read && command->judge));
-    operation_end(operation,
-                  proof == PROOF_DONE       ? OUTCOME_CONFIRMED
-                  : proof == PROOF_NOT_DONE ? OUTCOME_FAILED
-                  : accepted                ? OUTCOME_ACCEPTED
-                                            : OUTCOME_UNKNOWN,
-                  storage);
+    const enum outcome outcomes[] = {[PROOF_NONE] =
+                                         operation->acknowledged ? OUTCOME_ACCEPTED : OUTCOME_UNKNOWN,
+                                     [PROOF_UNREAD] = OUTCOME_UNKNOWN,
+                                     [PROOF_DONE] = OUTCOME_CONFIRMED,
+                                     [PROOF_NOT_DONE] = OUTCOME_FAILED};
+    operation_end(operation, outcomes[proof], storage);
     return false;
 }
 
@@ -451,6 +400,7 @@ nanos control_advance(struct device *device, nanos now)
     nanos wake = device->config->sync_clock ? clock_sync_advance(device, now) : NEVER;
     while (device->operation) {
         struct operation *operation = device->operation;
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): ending an operation also takes it off its device */
         enum phase before = operation->phase;
         if (step_phase(operation, now) && operation->phase == before)
             return operation->deadline > now ? earlier(wake, operation->deadline) : wake;
@@ -462,7 +412,8 @@ void control_interrupt(struct device *device, const char *reason)
 {
     while (device->operation) {
         struct operation *operation = device->operation;
-        bool provable = operation->order.command->judge || operation->plan.expected.type != VALUE_NONE;
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): ending an operation also takes it off its device */
+        bool provable = operation_is_provable(operation);
         char storage[600];
         snprintf(storage, sizeof storage, "%s, and then: %s",
                  operation->acknowledged ? "acknowledged" : "sent", reason);

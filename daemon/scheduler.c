@@ -150,9 +150,9 @@ static struct task raw_task(struct line *line, nanos now, nanos *wake)
 
 static struct task farewell_task(struct line *line)
 {
-    for (struct device *device = line->devices; device && !line->operation_count;
-         device = device->next_on_line)
-        if (!device->said_farewell && device->contact != CONTACT_OFFLINE && device->requests)
+    for (struct device *device = line->devices; device; device = device->next_on_line)
+        if (!device->said_farewell && !device->operation && device->contact != CONTACT_OFFLINE &&
+            device->requests)
             return (struct task){PURPOSE_FAREWELL, device};
     return (struct task){0};
 }

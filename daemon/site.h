@@ -12,6 +12,10 @@ struct site {
     uint64_t committed, failed; /* the journal's progress, in its tickets */
     bool on_demand;             /* nothing is polled unasked */
     bool traced;
+
+    /* Refusals of users who may not operate; see control.c. */
+    nanos refusals_paid_until;
+    uint64_t refusals_left_out;
 };
 
 void site_add_device(struct site *site, struct device *device);

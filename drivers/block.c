@@ -229,7 +229,7 @@ static enum proof judge_reset(const struct unit *unit, const struct order *order
     (void)order;
     bool tripped = ((const struct state *)unit->state)->tripped;
     *reason = tripped ? "a channel is still tripped, or has tripped again" : NULL;
-    return !all_agreed(unit, STATES) ? PROOF_NONE : tripped ? PROOF_NOT_DONE : PROOF_DONE;
+    return !all_agreed(unit, STATES) ? PROOF_UNREAD : tripped ? PROOF_NOT_DONE : PROOF_DONE;
 }
 
 static const char *plan_rating(const struct unit *unit, const struct order *order, struct plan *plan)
@@ -318,8 +318,8 @@ static void declare(struct catalog *catalog, const void *given)
                                                   decode_voltage, POINT_MEASUREMENT,
                                                   "Supply voltage; needs the long telegram", "V"});
     }
-    for (uint8_t channel = 0; channel < channel_count(settings); channel++)
-        declare_channel(catalog, settings, ratings, channel);
+    for (unsigned channel = 0; channel < channel_count(settings); channel++)
+        declare_channel(catalog, settings, ratings, (uint8_t)channel);
     catalog_command(catalog,
                     (struct command_def){"reset", TAKES_NOTHING, "Switches every tripped channel on again.",
                                          "channel.*.tripped", plan_reset, .judge = judge_reset});

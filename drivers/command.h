@@ -47,7 +47,12 @@ struct plan {
     char text[160];        /* room for an expected text, or for a refusal */
 };
 
-enum proof { PROOF_NONE, PROOF_DONE, PROOF_NOT_DONE };
+enum proof {
+    PROOF_NONE,   /* there is none to be had */
+    PROOF_UNREAD, /* there is, but it could not be read */
+    PROOF_DONE,
+    PROOF_NOT_DONE,
+};
 
 /* Fills the plan, changing nothing else. Returns NULL, or why the command is refused. */
 typedef const char *planner(const struct unit *unit, const struct order *order, struct plan *plan);

@@ -18,7 +18,7 @@ unsigned sample_at(const struct sample *sample, unsigned address)
     if (!function_reads_bits(sample->block->function))
         return get_be16(sample_bytes(sample, address));
     unsigned bit = address - sample->block->address;
-    return sample->data[bit / 8] >> bit % 8 & 1u;
+    return (unsigned)sample->data[bit / 8] >> bit % 8 & 1u;
 }
 
 unsigned sample_field(const struct sample *sample, const struct point_def *point)

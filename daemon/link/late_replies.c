@@ -3,7 +3,8 @@
 #include "common/arena.h"
 #include "protocols/rtu.h"
 
-/* How late a reply can be. It is twice this while the unit stays silent: it may only be slow. */
+/* How long after the timeout a reply can come. It is twice this while the unit stays silent: it may only be
+ * slow. */
 static nanos window(nanos timeout)
 {
     return later(1500 * MILLISECOND, 3 * timeout);
@@ -32,7 +33,7 @@ static struct owed_reply *add(struct late_replies *late, const struct request *r
     return owed;
 }
 
-/* Drops what has run out. Returns whether the unit owes any reply to this function. */
+/* Drops what has run out. Returns whether the unit has lately missed a request with this function. */
 static bool review(struct late_replies *late, const struct request *request, bool heard, nanos sent_at)
 {
     bool owes = false;
@@ -41,7 +42,7 @@ static bool review(struct late_replies *late, const struct request *request, boo
         if (owed->until <= sent_at) {
             *owed = late->owed[--late->count];
         } else if (owed->unit == request->unit) {
-            owes = owes || owed->function == request->bytes[0];
+            owes = owes || (owed->function == request->bytes[0] && owed->missed_until > sent_at);
             owed->until = heard ? owed->until_if_alive : owed->until;
         }
     }
@@ -55,7 +56,6 @@ bool late_note(struct late_replies *late, const struct request *request, const s
     size_t size = function_reads(function) ? read_size(function, get_be16(request->bytes + 3)) : 0;
     bool heard = reply_heard(reply);
     struct owed_reply *owed = find(late, request->unit, function, size, sent_at);
-    nanos previous_sent_at = owed ? owed->sent_at : sent_at;
     bool repeat = owed, owes = review(late, request, heard, sent_at);
     /* An exception has no length or address by which to tell whose it is. */
     bool doubtful = reply->result == RESULT_EXCEPTION ? owes : heard && repeat;
@@ -64,16 +64,14 @@ bool late_note(struct late_replies *late, const struct request *request, const s
 
     owed = find(late, request->unit, function, size, 0);
     owed = owed ? owed : add(late, request, size);
-    owed->sent_at = sent_at;
     owed->repeated = heard;
     if (!heard) {
         owed->copies++;
         owed->until_if_alive = now + window(timeout);
-        owed->until = now + 2 * window(timeout);
+        owed->until = owed->missed_until = now + 2 * window(timeout);
     } else {
-        /* If that was the late copy, this request's own reply is as slow, and still to come. */
-        nanos lag = repeat ? later(timeout, 2 * (now - previous_sent_at)) : NEVER;
-        owed->until = owed->until_if_alive = later(owed->until_if_alive, now + earlier(window(timeout), lag));
+        /* If that was the late copy, this request's own reply may be as late. */
+        owed->until = owed->until_if_alive = later(now, sent_at + timeout) + window(timeout);
         owed->copies += !repeat;
     }
     return doubtful;

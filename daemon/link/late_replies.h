@@ -12,8 +12,9 @@ struct owed_reply {
     uint16_t size;           /* of a read's data; 0 for a write, whose reply names its address */
     uint16_t address, count; /* of the one request that may be repeated meanwhile */
     unsigned copies;
-    nanos sent_at, until;
+    nanos until;
     nanos until_if_alive; /* the end once the unit has answered something since */
+    nanos missed_until;   /* the end of the last real miss's window */
     bool repeated;        /* a repeat has been answered, perhaps by the late copy */
     bool contested;       /* another request waits for the end, so repeats must stop */
 };

@@ -63,11 +63,9 @@ void link_finish(struct link *link, struct reply reply, size_t reply_length, nan
         link->reserved_until =
             later(link->reserved_until, link->started_at + link->rules.spacing + link->transmission);
 
-    /* A serial server that has gone mute may hold a write, and deliver it much later. */
+    /* A serial server may go mute without closing the connection. */
     link->silent_transactions = reply.result == RESULT_TIMEOUT ? link->silent_transactions + 1 : 0;
-    bool wrote =
-        !function_reads(link->request.bytes[0]) && !reply_heard(&reply) && reply.result != RESULT_LINK;
-    if (link->port->link == LINK_MODBUS && (wrote || link->silent_transactions == SILENCES_BEFORE_PURGE)) {
+    if (link->silent_transactions == SILENCES_BEFORE_PURGE) {
         link->silent_transactions = 0;
         link->wire.purge(link->wire.context);
     }

@@ -47,7 +47,7 @@ struct link {
 struct link_protocol {
     const char *name;
     size_t state_size;
-    nanos longest_exchange;
+    nanos longest_exchange; /* if many seconds; a line that retires then breaks a poll off */
     void (*open)(struct link *link, nanos now);
     void (*start)(struct link *link, nanos now);
     void (*receive)(struct link *link, const uint8_t *bytes, size_t length, nanos now);

@@ -7,7 +7,7 @@
 #define LONGEST_PAUSE (120 * MILLISECOND)
 #define SETTLING (40 * MILLISECOND)
 
-enum { FEW_STRAY_BYTES = 2, CLEAN_REPLIES_TO_FORGET_ECHO = 3 };
+enum { LONG_REPLY = 32, FEW_STRAY_BYTES = 2, CLEAN_REPLIES_TO_FORGET_ECHO = 3 };
 
 struct rtu_state {
     struct rtu_receiver receiver;
@@ -46,6 +46,11 @@ static void start(struct link *link, nanos now)
     state->idle_length = 0;
     rtu_expect(&state->receiver, &link->request, link->echo);
     link_send(link, state->receiver.sent, state->receiver.sent_length, now);
+    /* A server or adapter may pass a frame on only when it is whole, which a short probe has no time to spare
+     * for. */
+    size_t length = state->receiver.reply_length;
+    if (link->port->server || (link->patience < link->rules.timeout && length > LONG_REPLY))
+        link->deadline += (nanos)length * link->character;
 }
 
 static void learn_echo(struct link *link, const struct reply *reply)

@@ -82,4 +82,4 @@ static void describe(const struct request *request, struct buffer *out)
 }
 
 const struct link_protocol sel_ascii_link = {
-    "sel-ascii", sizeof(struct terminal), 0, open_link, start, receive, expire, show, describe};
+    "sel-ascii", sizeof(struct terminal), 2 * MINUTE, open_link, start, receive, expire, show, describe};

@@ -102,7 +102,7 @@ static void decode_integer(const struct generic_point *point, uint64_t bits, str
     int64_t whole = (int64_t)(negative ? bits | ~all_bits(point) : bits);
     if (point->states) {
         size_t i = 0;
-        while (point->states[i] && point->codes[i] != whole)
+        while (point->states[i] && point->codes[i] != bits)
             i++;
         reading->value = text_value(point->states[i]);
         reading->invalid = point->states[i] ? NULL : "the device reports a code that `states` does not name";
@@ -191,7 +191,7 @@ static const char *encode(const struct generic_point *point, const struct order 
                           uint64_t *bits)
 {
     if (point->states)
-        *bits = (uint64_t)point->codes[order->integer] & all_bits(point);
+        *bits = point->codes[order->integer];
     else if (point->type == TYPE_BOOL)
         *bits = (uint64_t)order->integer;
     else

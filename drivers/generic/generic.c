@@ -84,13 +84,16 @@ static const char *read_states(struct catalog *catalog, struct generic_point *po
     point->codes = arena_alloc(catalog->arena, map->weight * sizeof *point->codes);
     size_t count = 0;
     for (const struct node *state = map->first; state; state = state->next, count++) {
-        if (count == 256 || !parse_integer(state->key->text, &point->codes[count]) ||
-            state->kind != NODE_SCALAR || !*state->text || strlen(state->text) > 64 ||
+        if (!generic_parse_raw(point, state->key->text, &point->codes[count]) ||
+            (point->type <= TYPE_BIT && point->codes[count] > 1))
+            return "states has a code that the point's type cannot hold; correct one of them";
+        if (count == 256 || state->kind != NODE_SCALAR || !*state->text || strlen(state->text) > 64 ||
             !text_is_printable(state->text))
             return "states takes up to 256 whole numbers, each with a name of up to 64 bytes";
         for (size_t i = 0; i < count; i++)
-            if (point->codes[i] == point->codes[count])
-                return "a code is given twice in states; keep one";
+            if (point->codes[i] == point->codes[count] ||
+                (point->writable && same_word(point->states[i], state->text)))
+                return "a code or a name is given twice in states; keep one";
         point->states[count] = arena_printf(catalog->arena, "%s", state->text);
     }
     return NULL;

@@ -37,7 +37,7 @@ struct generic_point {
     bool has_sentinel;
     uint64_t sentinel;
     const char **states;
-    int64_t *codes;
+    uint64_t *codes; /* as bits */
 };
 
 unsigned generic_span(const struct generic_point *point);

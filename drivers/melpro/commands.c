@@ -56,10 +56,8 @@ static bool journal_faults_first(struct unit *unit, struct order *order)
 static void faults_cleared(struct unit *unit, const struct order *order, bool acknowledged)
 {
     (void)order, (void)acknowledged;
-    struct melpro_state *state = unit->state;
-    state->latest_elements = UNREAD;
-    state->sweep.phase = SWEEP_IDLE;
-    state->sweep.ended_at = 0;
+    ((struct melpro_state *)unit->state)->latest_elements = UNREAD;
+    faults_distrust(unit);
 }
 
 static enum proof judge_faults(const struct unit *unit, const struct order *order, const char **reason)

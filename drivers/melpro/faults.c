@@ -182,6 +182,12 @@ static void outdate_unseen(struct unit *unit)
                                      "the fault records have changed; this one is yet to be read again");
 }
 
+void faults_distrust(struct unit *unit)
+{
+    begin(unit, true);
+    outdate_unseen(unit);
+}
+
 static void advance(struct unit *unit)
 {
     struct melpro_state *state = unit->state;
@@ -219,8 +225,7 @@ void faults_answered(struct unit *unit, unsigned block, const uint8_t *data, nan
     for (unsigned field = first; field <= last; field++) {
         int32_t value = field ? get_be16(data + 2 * (field - first)) : data[0] | data[1] << 8;
         if (sweep->phase == SWEEP_CHECKING && differ(value, sweep->seen[sweep->record][field])) {
-            begin(unit, true);
-            outdate_unseen(unit);
+            faults_distrust(unit);
             return;
         }
         sweep->seen[sweep->record][field] = value;

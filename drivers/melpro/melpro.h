@@ -72,6 +72,9 @@ void melpro_remember(struct unit *unit);
 
 /* Has the fault records compared with the known ones soon. Returns the number of the sweep that will. */
 unsigned faults_request(struct unit *unit);
+
+/* Turns every record's points stale, and starts the comparison afresh. */
+void faults_distrust(struct unit *unit);
 void faults_tick(struct unit *unit, bool led_lit, nanos now);
 void faults_answered(struct unit *unit, unsigned block, const uint8_t *data, nanos now);
 void faults_failed(struct unit *unit, unsigned block);

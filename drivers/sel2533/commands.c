@@ -161,19 +161,19 @@ static const struct command_def commands[] = {
 void sel_declare_commands(struct catalog *catalog)
 {
     catalog_commands(catalog, commands, COUNT_OF(commands));
-    for (uint16_t i = 0; i < OUTPUTS; i++) {
+    for (int i = 0; i < OUTPUTS; i++) {
         const char *bit = arena_printf(catalog->arena, "bit.out%02d", i + 1);
-        catalog_command(catalog,
-                        (struct command_def){bit + 4, TAKES_OTHER, "Pulses a real output contact.", bit,
-                                             plan_output, i, .syntax = "no value for 1 s, or 1 to 30 seconds",
-                                             .prepare = note_output, .judge = judge_output});
+        catalog_command(catalog, (struct command_def){bit + 4, TAKES_OTHER, "Pulses a real output contact.",
+                                                      bit, plan_output, (uint16_t)i,
+                                                      .syntax = "no value for 1 s, or 1 to 30 seconds",
+                                                      .prepare = note_output, .judge = judge_output});
     }
-    for (uint16_t i = 0; i < REMOTE_BITS; i++) {
+    for (int i = 0; i < REMOTE_BITS; i++) {
         const char *bit = arena_printf(catalog->arena, "bit.rb%02d", i + 1);
         catalog_command(
-            catalog,
-            (struct command_def){bit + 4, TAKES_OTHER,
-                                 "Changes a remote bit, and whatever the unit's logic ties to it.", bit,
-                                 plan_remote_bit, i, .syntax = "set (or true), clear (or false), or pulse"});
+            catalog, (struct command_def){bit + 4, TAKES_OTHER,
+                                          "Changes a remote bit, and whatever the unit's logic ties to it.",
+                                          bit, plan_remote_bit, (uint16_t)i,
+                                          .syntax = "set (or true), clear (or false), or pulse"});
     }
 }

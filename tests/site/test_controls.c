@@ -98,6 +98,17 @@ TEST(a_token_serves_one_user_once_for_one_value_and_10_s)
     assert_int_equal(count_of(&world.events, "\"outcome\":\"refused\""), 7);
 }
 
+TEST(an_outsider_cannot_flood_the_journal)
+{
+    begin(LINE_OF(BREAKER));
+    for (int i = 0; i < 3001; i++)
+        assert_int_equal(select_as(&bystander, "feeder.trip", NULL).outcome, OUTCOME_REFUSED);
+    assert_int_equal(count_of(&world.events, "bystander"), 1001);
+    pass(MINUTE);
+    select_as(&bystander, "feeder.trip", NULL);
+    assert_contains(buffer_text(&world.events), "2000 more such refusals");
+}
+
 TEST(a_command_is_not_held_for_a_device_or_port_to_return)
 {
     static const char *const outages[][2] = {{"feeder power off", "feeder power on"},
@@ -283,6 +294,7 @@ int main(void)
         WORLD_TEST(a_breaker_that_acknowledges_and_stays_is_failed),
         WORLD_TEST(a_broadcast_reaches_a_breaker_whose_address_is_lost),
         WORLD_TEST(a_token_serves_one_user_once_for_one_value_and_10_s),
+        WORLD_TEST(an_outsider_cannot_flood_the_journal),
         WORLD_TEST(a_command_is_not_held_for_a_device_or_port_to_return),
         WORLD_TEST(a_daemon_that_was_frozen_does_not_send_late),
         WORLD_TEST(without_the_journal_only_a_trip_goes_ahead),

@@ -101,6 +101,7 @@ TEST(fault_records_are_journalled_before_they_are_cleared)
     sim("relay fault");
     sim("relay led 1 off");
     assert_order("relay.clear_faults", NULL, OUTCOME_CONFIRMED, "");
+    assert_true(point("relay.fault.2.value.1")->quality != QUALITY_GOOD);
     assert_int_equal(entries("relay.fault"), 2);
     pass(10 * SECOND);
     sim("relay fault");

@@ -86,8 +86,8 @@ static void check_readings(struct world_port *port)
         bool true_lately = false;
         for (size_t i = 0; i < COUNT_OF(watch->seen); i++)
             true_lately |= world.now - watch->seen[i].at < OLDEST_TRUTH &&
-                           (watch->divisor ? read->value.number == watch->seen[i].raw / watch->divisor
-                                           : read->value.integer == watch->seen[i].raw);
+                           (watch->divisor > 0 ? read->value.number == watch->seen[i].raw / watch->divisor
+                                               : read->value.integer == watch->seen[i].raw);
         if (!true_lately)
             fail_msg("%s is %s, which it has not been", watch->name, shown(watch->name));
     }

@@ -87,6 +87,15 @@ static void ignore(void *context)
     (void)context;
 }
 
+static void print_frame(void *context, const struct frame *frame)
+{
+    (void)context;
+    printf("%.4f %s %s %s:", (double)world.now / SECOND, frame->port, frame->device, frame->meaning);
+    for (size_t i = 0; i < frame->length && i < 12; i++)
+        printf(" %02x", frame->bytes[i]);
+    printf("\n");
+}
+
 static void keep_log_line(int priority, const char *line)
 {
     (void)priority;
@@ -186,7 +195,8 @@ void world_start(void)
         fail_msg("%s", buffer_text(&mistakes.report));
     mistakes_free(&mistakes);
     world.site = (struct site){{NULL, wall_time, clock_is_synchronised, next_number, record, remember, recall,
-                                NULL, ignore, ignore}};
+                                NULL, ignore, ignore, print_frame},
+                               .traced = getenv("CIMD_TRACE")};
     for (world.port_count = 0; config.ports; world.port_count++) {
         struct port_config *taken = config.ports;
         struct world_port *port = &world.ports[world.port_count];
@@ -270,6 +280,8 @@ const char *sim(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(command, sizeof command, format, arguments);
     va_end(arguments);
+    if (world.site.traced)
+        printf("%.4f > %s\n", (double)world.now / SECOND, command);
     buffer_clear(&backstage.answer);
     if (!sim_command(world.sim, command, world.now, &backstage.answer))
         fail_msg("%s: %s", command, buffer_text(&backstage.answer));

@@ -65,6 +65,8 @@ extern struct world {
 
 extern const struct caller engineer, bystander;
 
+/* With CIMD_TRACE set, every frame and every command to the simulator is printed. */
+
 /* Each text is a port file; the ports are named a, b, c and so on. The list ends in NULL. */
 void world_begin(const char *port, ...);
 int world_end(void **state);
