@@ -6,7 +6,7 @@ from pathlib import Path
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-def main(output, *names):
+def main(output: str, *names: str) -> None:
     arrays, rows = [], []
     for number, file in enumerate(map(Path, names)):
         array = f"file{number}"

@@ -4,8 +4,8 @@ baud: 9600
 devices:
   - {name: feeder1, driver: breaker-cim, address: 1, password: 1111, control_password: 2222, control: true}
   - {name: cim, driver: kohler-cim, address: 10, password: user}
-  - {name: ats1, driver: tsc800, via: cim, address: 11, control: true}
-  - {name: ats2, driver: tsc800, via: cim, address: 12}
+  - {name: ats1, driver: tsc800, via: cim, address: 11, control: true, display_poll: 3s}
+  - {name: ats2, driver: tsc800, via: cim, address: 12, display_poll: 10s}
   - name: panel
     driver: sel2533
     address: 20
