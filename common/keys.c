@@ -88,12 +88,21 @@ static const struct node *load_named_file(struct key_reader *reader, const struc
         mistake(reader->mistakes, name->origin, "more than 1000 files are included; include fewer");
         return NULL;
     }
+    /* Each file is bounded, but a thousand uses of a large one would take all memory. */
+    if (reader->values_read > YAML_MAX_NODES) {
+        mistake(reader->mistakes, name->origin,
+                "more than 1000000 values are included for one port; shorten the lists, or use more ports");
+        return NULL;
+    }
     const char *path = resolve_path(reader, name);
-    if (access(path, R_OK) == 0)
-        return yaml_tree_load(reader->scratch, reader->mistakes, path);
-    mistake(reader->mistakes, name->origin, "cannot read %s: %m; name a file in the configuration directory",
-            path);
-    return NULL;
+    if (access(path, R_OK) != 0) {
+        mistake(reader->mistakes, name->origin,
+                "cannot read %s: %m; name a file in the configuration directory", path);
+        return NULL;
+    }
+    const struct node *root = yaml_tree_load(reader->scratch, reader->mistakes, path);
+    reader->values_read += root ? root->weight : YAML_MAX_NODES / 10;
+    return root;
 }
 
 static bool is_merge(const struct node *child)
@@ -286,9 +295,9 @@ static void read_secret_file(struct key_reader *reader, const struct key *key, c
     struct buffer contents = {0};
     const char *path = resolve_path(reader, name);
     const char *problem = buffer_read_file(&contents, path, MAX_SECRET_FILE);
-    if (problem || !decode_text_file(&contents)) {
+    if (problem || !decode_text_file(&contents) || strlen(buffer_text(&contents)) != contents.length) {
         mistake(reader->mistakes, name->origin, "cannot read %s: %s; name a text file that holds the %s",
-                path, problem ? problem : "broken UTF-16", key->name);
+                path, problem ? problem : "it is not text", key->name);
     } else {
         while (contents.length && isspace((unsigned char)contents.data[contents.length - 1]))
             contents.data[--contents.length] = '\0';
@@ -327,9 +336,10 @@ static void read_key(struct key_reader *reader, const struct node *map, const st
     }
 }
 
-static void check_known(struct key_reader *reader, const struct node *name, const struct key_set *sets,
+static void check_known(struct key_reader *reader, const struct node *value, const struct key_set *sets,
                         size_t count)
 {
+    const struct node *name = value->key;
     struct suggestion suggestion = {.typed = name->text};
     char storage[600];
     struct buffer known = BUFFER_ON(storage);
@@ -348,7 +358,11 @@ static void check_known(struct key_reader *reader, const struct node *name, cons
         }
     /* In {password:1111} the value is part of the key, and must not be repeated. */
     int shown = (int)strcspn(name->text, ":= ");
-    if (name->text[shown])
+    /* Nor must the end of one that a comma has cut off, as in {password: ab,cd}. */
+    if (!name->text[shown] && value->kind == NODE_SCALAR && !*value->text)
+        mistake(reader->mistakes, name->origin,
+                "an unknown key without a value; remove it, or quote text that holds a comma");
+    else if (name->text[shown])
         mistake(reader->mistakes, name->origin,
                 "unknown key '%.*s...'; write a colon and a space after a key", shown > 60 ? 60 : shown,
                 name->text);
@@ -368,7 +382,7 @@ bool keys_read(struct key_reader *reader, const struct node *map, const struct k
     if (!map)
         return false;
     for (const struct node *child = map->first; child && !reader->ignore_unknown; child = child->next)
-        check_known(reader, child->key, sets, set_count);
+        check_known(reader, child, sets, set_count);
     for (size_t i = 0; i < set_count; i++)
         for (const struct key *key = sets[i].keys; key && key->name; key++)
             read_key(reader, map, key, sets[i].target);

@@ -54,6 +54,7 @@ struct key_reader {
     bool without_secret_files; /* leave NAME_file keys unread */
     uint64_t digest;           /* of all that was read: equal digests mean an unchanged configuration */
     unsigned files_read;
+    size_t values_read; /* in those files */
 };
 
 /* One table and the struct that it fills. */

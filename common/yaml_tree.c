@@ -88,6 +88,9 @@ static bool attach(struct builder *builder, struct node *node, size_t weight)
         return fail(builder, node->origin,
                     "more than 1000000 values once aliases are expanded; use fewer aliases");
     if (!builder->depth) {
+        /* A closing --- begins a document with nothing in it. */
+        if (builder->root && node->kind == NODE_SCALAR && !*node->text)
+            return true;
         if (builder->root)
             return fail(builder, node->origin,
                         "a second document; remove the --- before it, or use another file");
@@ -134,6 +137,13 @@ static bool add_alias(struct builder *builder, struct node *node, const char *na
     return fail(builder, node->origin, "an alias without an anchor before it; quote text that begins with *");
 }
 
+/* Without the space, password:1111 is part of a key or of the value before it, which messages quote. */
+static bool swallows_password(const char *text)
+{
+    const char *word = strcasestr(text, "password");
+    return word && (word[8] == ':' || word[8] == '=');
+}
+
 static bool add_event(struct builder *builder, const yaml_event_t *event)
 {
     struct node *node = arena_alloc(builder->arena, sizeof *node);
@@ -145,6 +155,10 @@ static bool add_event(struct builder *builder, const yaml_event_t *event)
         node->weight = 1;
         if (strlen(node->text) != event->data.scalar.length)
             return fail(builder, node->origin, "a NUL character in a value; remove it");
+        if (node->plain && swallows_password(node->text))
+            return fail(builder, node->origin,
+                        "a password runs into this text; begin a line or write a comma before its key, "
+                        "and a colon and a space after it");
         return attach(builder, node, 1) &&
                add_anchor(builder, copy_anchor(builder, event->data.scalar.anchor), node);
     case YAML_ALIAS_EVENT:
