@@ -1,0 +1,89 @@
+/* The RTU and Modbus TCP receivers: whatever they accept must be a valid answer to the request. */
+#include <string.h>
+
+#include "protocols/modbus_tcp.h"
+#include "tests/fuzz/input.h"
+
+static struct request choose_request(void)
+{
+    static const uint8_t data[4] = {0x12, 0x34};
+    unsigned address = input_byte() * 257u, count = input_byte() % MAX_READ_REGISTERS + 1u;
+    const struct request requests[] = {
+        pdu_read(FC_READ_HOLDING, address, count), pdu_read(FC_READ_DISCRETE, address, 16 * count),
+        pdu_write_coil(address, count % 2),        pdu_write_register(address, count),
+        pdu_write_registers(address, data, 2),     pdu_loopback()};
+    struct request request = requests[input_byte() % COUNT_OF(requests)];
+    request.unit = input_byte();
+    return request;
+}
+
+/* Random bytes never hold a CRC, so some pieces are the echo, and some are sealed. */
+static void take_piece(const struct rtu_receiver *receiver, struct buffer *piece)
+{
+    uint8_t kind = input_byte() % 4, length = input_byte();
+    buffer_clear(piece);
+    buffer_append(piece, receiver->sent, kind == 0 ? receiver->sent_length : kind == 1 ? 2 : 0);
+    input_append(piece, kind == 0 ? 0 : kind == 1 ? receiver->reply_length - 4 : length);
+    if (kind == 1 || kind == 2)
+        append_crc(piece);
+}
+
+static void check_rtu_reply(const struct rtu_receiver *receiver, const struct reply *reply)
+{
+    const uint8_t *frame = receiver->heard + receiver->frame_start;
+    size_t length = receiver->frame_end - receiver->frame_start;
+    REQUIRE(reference_crc(frame, length) == 0 && frame[0] == receiver->request->unit);
+    if (reply->result == RESULT_EXCEPTION)
+        return;
+    REQUIRE(frame[1] == receiver->request->bytes[0] && length == receiver->reply_length);
+    REQUIRE(!function_reads(frame[1]) || (reply->data == frame + 3 && reply->length == frame[2]));
+    if (rtu_reply_repeats_request(receiver) && receiver->echo <= ECHO_PRESENT)
+        REQUIRE(receiver->echo_end && receiver->echo_end <= receiver->frame_start);
+}
+
+static void fuzz_rtu(const struct request *request, enum echo echo, size_t step)
+{
+    struct rtu_receiver receiver;
+    struct buffer piece = {0};
+    struct reply reply;
+    bool whole = false;
+    rtu_expect(&receiver, request, echo);
+    while (!whole && input_left()) {
+        take_piece(&receiver, &piece);
+        for (size_t at = 0; !whole && at < piece.length; at += step) {
+            REQUIRE(rtu_missing(&receiver) >= 1 && rtu_missing(&receiver) <= RTU_MAX);
+            whole = rtu_feed(&receiver, (uint8_t *)piece.data + at,
+                             piece.length - at < step ? piece.length - at : step, &reply);
+        }
+    }
+    if (!whole)
+        reply = rtu_finish(&receiver);
+    if (reply_heard(&reply))
+        check_rtu_reply(&receiver, &reply);
+    REQUIRE(rtu_stray(&receiver) <= receiver.heard_length);
+    buffer_free(&piece);
+}
+
+static void fuzz_tcp(const struct request *request)
+{
+    struct mbap_receiver receiver = {0};
+    struct reply reply;
+    while (input_left())
+        if (mbap_feed(&receiver, input_byte()) == MBAP_WHOLE && mbap_accept(&receiver, request, 1, &reply) &&
+            reply.result == RESULT_OK) {
+            REQUIRE(receiver.length == MBAP_HEADER + pdu_reply_length(request));
+            REQUIRE(memcmp(receiver.frame, "\0\1\0\0", 4) == 0 && receiver.frame[6] == request->unit);
+        }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    input_begin(data, size);
+    struct request request = choose_request();
+    unsigned mode = input_byte() % (ECHO_NEVER + 2u);
+    if (mode > ECHO_NEVER)
+        fuzz_tcp(&request);
+    else
+        fuzz_rtu(&request, (enum echo)mode, input_byte() + 1u);
+    return 0;
+}

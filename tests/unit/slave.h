@@ -1,0 +1,33 @@
+/* A Modbus unit that is only four tables, for the rig's far end, and assertions on the points it yields. */
+#pragma once
+
+#include "tests/unit/check.h"
+
+extern struct slave {
+    uint16_t coils[0x10000], discretes[0x10000], holding[0x10000], inputs[0x10000];
+    bool keeps_writes;
+    struct {
+        const char *request, *reply; /* in hexadecimal without the CRC; they go before the tables */
+    } exact[4];
+} slave;
+
+/* Starts a line with these devices, all of them answered from tables of zeros. */
+void slave_start(const char *devices);
+void slave_set_text(unsigned address, const char *text);
+
+/* Sets holding registers from bytes in hexadecimal. */
+void slave_set(unsigned address, const char *bytes);
+
+/* A point's value as JSON if it is good, else its quality. */
+const char *shown(const char *point);
+
+/* Carries a command out, and returns the requests other than reads that it took, each after a |. */
+const char *written(const char *point, const char *value);
+
+#define assert_shows(point, expected) \
+    assert_string_equal(textf("%s %s", point, shown(point)), textf("%s %s", point, expected))
+#define assert_reads(point, expected) (rig_read(point), assert_shows(point, expected))
+#define assert_sent(request) assert_contains(rig.requests.data, textf("\n%s\n", request))
+
+/* Of the flags whose names match the pattern, those that are true, each after a space. */
+const char *raised_flags(const char *pattern);

@@ -1,0 +1,152 @@
+/* The generic driver. The encodings are those of Python's struct module. */
+#include "tests/unit/slave.h"
+
+static void start(const char *keys, const char *points)
+{
+    slave_start(
+        textf("- {name: m, driver: generic, address: 1, control: true, points: [%s], %s}", points, keys));
+    slave.keeps_writes = true;
+}
+
+static void start_with_one(const char *keys)
+{
+    start("", textf("{name: v, table: holding, address: 7, writable: true, %s}", keys));
+}
+
+TEST(every_type_is_read_and_written_in_all_four_orders)
+{
+    static const char *const cases[][4] = {
+        /* keys, wire, JSON, and the text to write if it differs */
+        {"type: f32", "47 F1 20 00", "123456.0"},
+        {"type: f32, word_order: little", "20 00 47 F1", "123456.0"},
+        {"type: f32, byte_order: little", "F1 47 00 20", "123456.0"},
+        {"type: f32, word_order: little, byte_order: little", "00 20 F1 47", "123456.0"},
+        {"type: f32", "3D CC CC CD", "0.1"},
+        {"type: f64", "40 09 21 FB 54 44 2D 18", "3.141592653589793"},
+        {"type: f64, word_order: little", "2D 18 54 44 21 FB 40 09", "3.141592653589793"},
+        {"type: f64, byte_order: little", "09 40 FB 21 44 54 18 2D", "3.141592653589793"},
+        {"type: f64, word_order: little, byte_order: little", "18 2D 44 54 FB 21 09 40", "3.141592653589793"},
+        {"type: u16", "FF FF", "65535"},
+        {"type: u16, byte_order: little", "34 12", "4660"},
+        {"type: i16", "80 00", "-32768"},
+        {"type: u32", "FF FF FF FE", "4294967294"},
+        {"type: i32, word_order: little", "FF FE FF FF", "-2"},
+        {"type: i64", "80 00 00 00 00 00 00 00", "-9223372036854775808"},
+        {"type: u64", "7F FF FF FF FF FF FF FF", "9223372036854775807"},
+        {"type: u16, scale: 0.1", "08 FD", "230.1"},
+        {"type: i16, scale: 0.01, offset: -40", "FF FD", "-40.03"},
+        {"type: u16, scale: 1000", "00 03", "3000.0"},
+        {"type: bool", "00 01", "true"},
+        {"type: i16, states: {-1: fault, 0: off}", "FF FF", "\"fault\"", "fault"},
+        {"type: string, length: 2", "41 42 43 00", "\"ABC\"", "ABC"},
+        {"type: string, length: 2, byte_order: little", "42 41 00 43", "\"ABC\"", "ABC"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        size_t size = from_hex(cases[i][1]).length;
+        start_with_one(cases[i][0]);
+        slave_set(7, cases[i][1]);
+        assert_reads("m.v", cases[i][2]);
+        memset(slave.holding, 0, 32);
+        assert_string_equal(written("m.v", cases[i][cases[i][3] ? 3 : 2]),
+                            size == 2 ? textf("|01 06 00 07 %s", cases[i][1])
+                                      : textf("|01 10 00 07 00 %02zX %02zX %s", size / 2, size, cases[i][1]));
+        assert_int_equal(rig.outcome, OUTCOME_CONFIRMED);
+    }
+}
+
+TEST(sentinel_nan_and_unnamed_codes_are_invalid)
+{
+    static const char *const cases[][2] = {{"type: i16, no_value: 0x8000", "80 00"},
+                                           {"type: i16, no_value: -32768, scale: 0.1", "80 00"},
+                                           {"type: u32, no_value: 4294967295", "FF FF FF FF"},
+                                           {"type: f32, no_value: -1", "BF 80 00 00"},
+                                           {"type: f32", "7F C0 00 00"},
+                                           {"type: f32", "FF 80 00 00"},
+                                           {"type: f64, scale: 1e300", "7F EF FF FF FF FF FF FF"},
+                                           {"states: {0: off, 1: on}", "00 02"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        start_with_one(cases[i][0]);
+        slave_set(7, cases[i][1]);
+        assert_reads("m.v", "invalid");
+    }
+}
+
+TEST(value_that_cannot_be_held_exactly_is_never_written)
+{
+    static const char *const cases[][2] = {{"type: u16", "65536"},
+                                           {"type: u16", "-1"},
+                                           {"type: u16", "1.5"},
+                                           {"type: i16", "32768"},
+                                           {"type: i16", "-32769"},
+                                           {"scale: 0.1", "0.15"},
+                                           {"type: f32", "1e39"},
+                                           {"type: f32", "nan"},
+                                           {"min: 5", "4"},
+                                           {"max: 5", "6"},
+                                           {"no_value: 9", "9"},
+                                           {"type: u16", ""},
+                                           {"type: u64", "18446744073709551616"},
+                                           {"states: {0: off}", "on"},
+                                           {"type: string, length: 1", "ABC"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        start_with_one(cases[i][0]);
+        assert_string_equal(written("m.v", cases[i][1]), "refused");
+    }
+}
+
+TEST(each_table_has_its_function_and_writes_may_choose_theirs)
+{
+    start("", "{name: a, table: coil, address: 8, writable: true},"
+              "{name: b, table: coil, address: 9, writable: true, function: 15},"
+              "{name: c, table: discrete, address: 65535}, {name: d, table: input, address: 3, bit: 15},"
+              "{name: e, table: holding, address: 3, writable: true, function: 16}");
+    slave.discretes[65535] = 1;
+    slave.inputs[3] = 0x8000;
+    rig_run(SECOND);
+    assert_string_equal(raised_flags("*"), " c d");
+    assert_string_equal(written("m.a", "on"), "|01 05 00 08 FF 00");
+    assert_string_equal(written("m.b", "on"), "|01 0F 00 09 00 01 01 01");
+    assert_string_equal(written("m.e", "2"), "|01 10 00 03 00 01 02 00 02");
+    assert_string_equal(written("m.d", "true"), "refused");
+}
+
+#define AT(address) "{name: p" #address ", table: holding, address: " #address "},"
+
+TEST(neighbours_merge_into_the_fewest_requests)
+{
+    static const char *const cases[][3] = {
+        {"", AT(2) AT(0) AT(1) AT(4), " 0+3 4+1"},
+        {"max_gap: 1", AT(0) AT(2) AT(5), " 0+3 5+1"},
+        {"max_count: 2", AT(0) AT(1) AT(2), " 0+2 2+1"},
+        {"max_gap: 2000", AT(0) AT(124) AT(125), " 0+125 125+1"},
+        {"max_count: 2", AT(0) "{name: w, table: holding, address: 1, type: u32}", " 0+1 1+2"},
+        {"", AT(0) "{name: slow, table: holding, address: 1, poll: 1min}", " 0+1 1+1"},
+        {"", AT(0) "{name: other, table: input, address: 1}", " 0+1 1+1"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *requests = "";
+        start(cases[i][0], cases[i][1]);
+        const struct catalog *catalog = &rig.line->devices->config->catalog;
+        for (size_t block = 0; block < catalog->block_count; block++)
+            requests =
+                textf("%s %u+%u", requests, catalog->blocks[block].address, catalog->blocks[block].count);
+        assert_string_equal(requests, cases[i][2]);
+    }
+}
+
+TEST(bad_address_costs_only_its_own_point)
+{
+    start("", AT(0) AT(1) AT(2));
+    static const char *const refused[] = {"01 03 00 00 00 03", "01 03 00 00 00 02", "01 03 00 01 00 02",
+                                          "01 03 00 01 00 01"};
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        slave.exact[i].request = refused[i];
+        slave.exact[i].reply = "01 83 02";
+    }
+    slave_set(0, "00 05 00 06 00 07");
+    rig_run(5 * SECOND);
+    assert_shows("m.p0", "5");
+    assert_shows("m.p1", "invalid");
+    assert_shows("m.p2", "7");
+    assert_shows("m.online", "true");
+}

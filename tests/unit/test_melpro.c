@@ -1,0 +1,165 @@
+/* MELPRO-S relays, against their manual. Its reference numbers count from 10001, 30001 and 40001. */
+#include "drivers/melpro/melpro.h"
+#include "tests/unit/slave.h"
+
+static void start(const char *keys)
+{
+    slave_start(textf("- {name: r, driver: melpro, address: 1, control: true, %s}", keys));
+}
+
+/* The C library reads the decimal text, so no arithmetic of ours is involved. */
+TEST(every_float_is_the_nearest_double_and_prints_with_its_own_digits)
+{
+    for (unsigned raw = 0; raw <= UINT16_MAX; raw++) {
+        char decimal[32], storage[64];
+        int exponent = (int)(raw >> 10 & 15) * (raw & 0x4000 ? -1 : 1);
+        snprintf(decimal, sizeof decimal, "%s%u.%02ue%d", raw & 0x8000 ? "-" : "", (raw & 1023) / 100,
+                 (raw & 1023) % 100, exponent);
+        struct value value = decimal_value(melpro_float(raw));
+        assert_true(value.number == strtod(decimal, NULL));
+
+        struct buffer printed = BUFFER_ON(storage);
+        value_json(&value, &printed);
+        assert_true(strtod(storage, NULL) == value.number);
+        assert_string_not_equal(storage, "-0.0");
+        size_t first = strspn(storage, "-0."), end = strcspn(storage, "e");
+        while (end > first && strchr("0.", storage[end - 1]))
+            end--;
+        assert_in_range(end - first, 0, strlen("10.23"));
+    }
+}
+
+TEST(measurement_020d_is_5_25_and_is_asked_for_alone)
+{
+    start("measurements: [{number: 1}, {number: 2}, {number: 48, name: current.n, unit: A}]");
+    slave.inputs[0] = 0x020d;
+    slave.inputs[1] = 0xc60d;
+    slave.inputs[47] = 0x0a0d;
+    assert_reads("r.measurement.1", "5.25");
+    assert_reads("r.measurement.2", "-0.525");
+    assert_reads("r.current.n", "525.0");
+    assert_string_equal(rig_point("r.current.n")->def->unit, "A");
+    assert_shows("r.measurement.3", "missing");
+    assert_sent("01 04 00 00 00 01");
+    assert_sent("01 04 00 2F 00 01");
+}
+
+TEST(leds_09_are_the_first_and_the_fourth)
+{
+    start("");
+    slave.discretes[10003 - 10001] = slave.discretes[10006 - 10001] = 1;
+    rig_read("r.led.1");
+    assert_string_equal(raised_flags("*"), " led.1 led.4");
+    slave.discretes[10015 - 10001] = slave.discretes[0] = 1;
+    assert_reads("r.led.13", "true");
+    assert_shows("r.selfdiag.alarm", "true");
+}
+
+TEST(each_self_diagnosis_item_is_at_its_address)
+{
+    static const char *const items[32] = {"rom",
+                                          "ram",
+                                          NULL,
+                                          "analog_input",
+                                          "ad_converter",
+                                          NULL,
+                                          NULL,
+                                          "output_status",
+                                          "output_operation",
+                                          "analog_filter",
+                                          "analog_duplex",
+                                          NULL,
+                                          "eeprom",
+                                          "arithmetic",
+                                          "watchdog",
+                                          "ad_accuracy"};
+    start("");
+    for (size_t i = 0; i < COUNT_OF(items); i++) {
+        slave.discretes[10177 - 10001 + i] = 1;
+        rig_read("r.selfdiag.rom");
+        assert_string_equal(raised_flags("selfdiag.*"), items[i] ? textf(" selfdiag.%s", items[i]) : "");
+        slave.discretes[10177 - 10001 + i] = 0;
+    }
+}
+
+TEST(records_lie_at_their_addresses_the_fourth_too)
+{
+    static const unsigned values[] = {30180, 30204, 30228, 30252, 30276, 30300, 30324, 30348, 30372, 30396};
+    static const unsigned elements[] = {10017, 10033, 10049, 10065, 10081, 10097, 10113, 10129, 10145, 10161};
+    for (unsigned block_reads = 0; block_reads < 2; block_reads++) {
+        start(textf("block_reads: %u", block_reads));
+        for (unsigned i = 0; i < 10; i++) {
+            slave.inputs[values[i] - 30001] = (uint16_t)(100 * i + 1);
+            slave.inputs[values[i] - 30001 + 23] = (uint16_t)(100 * i + 24);
+            slave.discretes[elements[i] - 10001 + i] = 1;
+        }
+        rig_run(3 * MINUTE);
+        for (unsigned i = 0; i < 10; i++) {
+            assert_shows(textf("r.fault.%u.value.1", i + 1), textf("%u.01", i));
+            assert_shows(textf("r.fault.%u.value.24", i + 1), textf("%u.24", i));
+            assert_string_equal(raised_flags(textf("fault.%u.*", i + 1)),
+                                textf(" fault.%u.element.%u", i + 1, i + 1));
+        }
+        assert_contains(rig.events.data, "\"elements\":[\"4\"],\"values\":{\"1\":3.01,");
+    }
+}
+
+static void assert_setting_round_trip(const char *text, const char *json, unsigned raw)
+{
+    slave.keeps_writes = true;
+    assert_string_equal(written("r.setting.62", text),
+                        textf("|01 06 00 3D %02X %02X|01 05 00 04 FF 00", raw >> 8, raw & 0xff));
+    assert_int_equal(rig.outcome, OUTCOME_CONFIRMED);
+    assert_shows("r.setting.62", json);
+}
+
+TEST(settings_are_hundredths_but_for_lock_and_inst)
+{
+    start("settings: [{number: 62}]");
+    assert_setting_round_trip("150", "150.0", 0x3a98);
+    assert_setting_round_trip("0.29", "0.29", 29);
+    assert_setting_round_trip("lock", "\"LOCK\"", 0x270f);
+    assert_setting_round_trip("INST", "\"INST\"", 0x0457);
+    start("settings: [{number: 62}], model: coc4");
+    assert_setting_round_trip("11.11", "11.11", 0x0457);
+}
+
+TEST(curves_and_test_modes_have_their_codes)
+{
+    static const char *const curves[] = {"NI01", "VI01", "EI01", "LI01", "DT01", "DT",   "NI11", "EI11",
+                                         "EI12", "NI21", "VI21", "LI21", "MI31", "NI31", "VI31", "EI31"};
+    static const char *const modes[] = {"OFF", "AB", "BC", "CA"};
+    start("settings: [{number: 62, kind: curve}]");
+    for (unsigned code = 0; code < COUNT_OF(curves); code++)
+        assert_setting_round_trip(curves[code], textf("\"%s\"", curves[code]), code);
+    slave.holding[61] = 16;
+    assert_reads("r.setting.62", "invalid");
+    start("settings: [{number: 62, kind: test_mode}]");
+    for (unsigned code = 0; code < COUNT_OF(modes); code++)
+        assert_setting_round_trip(modes[code], textf("\"%s\"", modes[code]), code);
+}
+
+TEST(setting_that_cannot_be_held_or_is_a_code_is_refused)
+{
+    static const char *const values[] = {"99.99", "11.11", "655.36", "-1", "1.005", "nan", "", "NI01"};
+    start("");
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        assert_string_equal(written("r.setting.1", values[i]), "refused");
+}
+
+TEST(resets_are_coils_1_to_3)
+{
+    start("");
+    assert_string_equal(written("r.reset_leds", NULL), "|01 05 00 00 FF 00");
+    assert_string_equal(written("r.clear_faults", NULL), "|01 05 00 01 FF 00");
+    assert_string_equal(written("r.clear_selfdiag", NULL), "|01 05 00 02 FF 00");
+}
+
+TEST(forcing_clears_the_other_contacts_before_coil_27)
+{
+    const char *expected = "";
+    for (unsigned coil = 7; coil <= 26; coil++)
+        expected = textf("%s|01 05 00 %02X 00 00", expected, coil - 1);
+    start("");
+    assert_contains(written("r.force", "0"), textf("%s|01 05 00 05 FF 00|01 05 00 1A FF 00", expected));
+}
