@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 from cli_rig import BREAKER, METER, Running, objects, start
+from daemon_rig import server_port
 from rig import BUILD, ROOT, until
 
 VERBS = "get read watch top status events commands write scan trace raw reload drivers points".split()
@@ -262,3 +263,11 @@ def test_example_clients_print_points(site):
     follower.expect("feeder1.position closed good")
     site.sim("feeder1 trip relay")
     follower.expect("feeder1.position open good")
+
+
+def test_a_device_behind_a_serial_server_is_read_with_no_daemon(site):
+    number = server_port(site, "line1", BREAKER)
+    site.start_simulator()
+    done = site.cimctl("--server", f"localhost:{number}", "--driver", "breaker-cim", "--address", 1,
+                       "--password", 1111, "--json", "read", "position")
+    assert [point["value"] for point in objects(done)] == ["closed"]
