@@ -6,6 +6,7 @@
 /* A USB adapter or a serial server may hold bytes back this long in the middle of a frame. */
 #define LONGEST_PAUSE (120 * MILLISECOND)
 #define SETTLING (40 * MILLISECOND)
+#define FIRST_LISTENING (200 * MILLISECOND)
 
 enum { LONG_REPLY = 32, FEW_STRAY_BYTES = 2, CLEAN_REPLIES_TO_FORGET_ECHO = 3 };
 
@@ -25,7 +26,9 @@ static void open_link(struct link *link, nanos now)
     link->echo = link->port->echo == ECHO_ON    ? ECHO_PRESENT
                  : link->port->echo == ECHO_OFF ? ECHO_NEVER
                                                 : ECHO_UNKNOWN;
-    /* Nothing is known of what was on the line a moment ago. */
+    /* A program that had the port a moment ago may have left a request whose reply would pass for ours. */
+    if (!link->started_at)
+        link->reserved_until = now + FIRST_LISTENING;
     link->started_at = link->last_byte_at = now;
 }
 

@@ -78,6 +78,19 @@ TEST(a_unit_that_is_always_late_gives_no_wrong_value)
     assert_shows_within(15 * SECOND, "m.b", "good 1010");
 }
 
+TEST(the_reply_to_a_daemon_that_was_killed_is_not_taken_by_the_next)
+{
+    world_begin(LINE_OF(METER(m, 1)), NULL);
+    world.after_run = check_meter;
+    sim("m delay 150ms");
+    for (int round = 0; round < 100; round++) {
+        pass(SECOND + round * 7 * MILLISECOND);
+        assert_shows("m.a", "good 1000");
+        world_stop();
+        world_start();
+    }
+}
+
 static void check_never_goes_back(struct world_port *port)
 {
     static int64_t highest;
@@ -237,6 +250,7 @@ int main(void)
         WORLD_TEST(a_long_reply_at_1200_baud_outlasts_the_timeout),
         WORLD_TEST(a_late_reply_is_not_taken_for_the_next),
         WORLD_TEST(a_unit_that_is_always_late_gives_no_wrong_value),
+        WORLD_TEST(the_reply_to_a_daemon_that_was_killed_is_not_taken_by_the_next),
         WORLD_TEST(a_late_reply_does_not_bring_an_old_value_back),
         WORLD_TEST(two_dead_units_barely_slow_the_rest_and_cost_two_log_lines_each),
         WORLD_TEST(a_slow_unit_that_was_never_seen_is_still_found),

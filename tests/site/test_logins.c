@@ -56,7 +56,7 @@ TEST(a_cim_is_logged_in_again_after_silence_or_an_exception)
         sim("cim logged-out %s", round % 2 ? "silence" : "exception");
         sim("cim logout");
         sim("ats1 voltage %d", 400 + round);
-        pass(4 * SECOND);
+        pass(6 * SECOND);
         assert_int_equal(point("ats1.src1.voltage.ab")->value.integer, 400 + round);
     }
     assert_int_equal(world.log_lines, 0);

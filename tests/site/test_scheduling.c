@@ -56,6 +56,7 @@ TEST(nothing_starves_on_a_full_line)
 TEST(no_time_is_left_between_frames_but_what_the_rules_demand)
 {
     world_begin(LINE_OF(METER(m1, 1) "," METER(m2, 2)), RELAYS(FIVE_RELAYS), NULL);
+    pass(SECOND);
     assert_true(share_of_perfect("a", MINUTE) > 0.999);
     assert_true(share_of_perfect("b", MINUTE) > 0.975);
 }
