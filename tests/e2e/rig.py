@@ -98,7 +98,8 @@ class Site:
     def port(self, name, *devices, baud=9600, keys=""):
         """Writes a port file. Each device is the inside of a YAML flow mapping."""
         listed = "".join(f"  - {{{device}}}\n" for device in devices)
-        self.write(f"ports.d/{name}.yaml", f"path: {self.run}/{name}\nbaud: {baud}\n{keys}\ndevices:\n{listed}")
+        self.write(f"ports.d/{name}.yaml",
+                   f"path: {self.run}/{name}\nbaud: {baud}\n{keys}\ndevices:\n{listed}")
 
     def spawn(self, *command, **options):
         """Starts a process that ends with the site."""
@@ -177,7 +178,8 @@ class Site:
             points = self.call("get", points=[name])
             fits = points and all(p["quality"] == quality and value in (..., p["value"]) for p in points)
             return fits and points[0]
-        return until(reached, lambda: f"{name} = {value!r} ({quality}): {self.call('get', points=[name])[:3]}")
+        return until(reached,
+                     lambda: f"{name} = {value!r} ({quality}): {self.call('get', points=[name])[:3]}")
 
     def operate(self, point, value=None):
         """Select, then operate. Returns the outcome, which may be the selection's refusal."""
@@ -190,7 +192,8 @@ class Site:
     def events(self, *patterns, **params):
         found = []
         while True:
-            page = self.call("events", points=patterns, after=found[-1]["id"] if found else 0, limit=1000, **params)
+            after = found[-1]["id"] if found else 0
+            page = self.call("events", points=patterns, after=after, limit=1000, **params)
             found += page["events"]
             if not page["more"]:
                 return found
