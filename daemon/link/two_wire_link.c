@@ -51,11 +51,17 @@ static void start(struct link *link, nanos now)
         finish(link, (struct reply){.result = RESULT_LINK}, now);
 }
 
+/* The unit allows 5 % of a bit or 5 ms. A tenth of that is left for the level shifter. */
+static nanos tolerance(nanos bit_time)
+{
+    return later(bit_time / 20, 5 * MILLISECOND) * 9 / 10;
+}
+
 static void expire(struct link *link, nanos now)
 {
     struct two_wire *state = link->state;
     struct telegram *telegram = &state->telegram;
-    nanos bit_time = link->port->bit_time, latest = link->deadline + earlier(bit_time / 20, 5 * MILLISECOND);
+    nanos bit_time = link->port->bit_time, latest = link->deadline + tolerance(bit_time);
     unsigned half = ++state->half, halves = telegram_halves(telegram);
     if (!link->request.length) {
         /* Nothing acknowledges the reset pulse. */
