@@ -86,7 +86,7 @@ def test_stream_gives_everything_then_changes_then_departures(rig):
     rig.daemon.drivers.clear()
     rig.daemon.announce_layout()
     assert {"point": "meter.power", "gone": True} in next_event(stream, "points")
-    assert "meter" not in gateway.text("/metrics")
+    wait_for(lambda: "meter" not in gateway.text("/metrics"))
 
 
 def test_stalled_clients_delay_nobody_and_streams_are_limited(rig):
