@@ -42,8 +42,8 @@ static void check_name(const struct config *config, const struct device_config *
                        struct mistakes *mistakes)
 {
     for (const struct port_config *port = config->ports; port; port = port->next)
-        for (const struct device_config *other = port->devices; other != port->devices + port->device_count;
-             other++) {
+        for (size_t index = 0; index < port->device_count; index++) {
+            const struct device_config *other = &port->devices[index];
             if (other == device)
                 return;
             if (strcmp(other->name, device->name) == 0) {

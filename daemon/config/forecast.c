@@ -52,8 +52,8 @@ static void forecast_port(const struct port_config *port, struct buffer *out, st
     nanos cycles[URGENCY_COUNT] = {0}, shortest = NEVER;
     double asked = 0;
     const struct device_config *keenest = NULL;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
-         device++)
+    for (size_t index = 0; index < port->device_count; index++) {
+        const struct device_config *device = &port->devices[index];
         for (size_t i = 0; i < device->catalog.block_count && port->link != LINK_SEL_ASCII; i++) {
             const struct block_def *block = &device->catalog.blocks[i];
             nanos cost = block->period == NEVER ? 0 : block_cost(port, device, block);
@@ -66,6 +66,7 @@ static void forecast_port(const struct port_config *port, struct buffer *out, st
                 keenest = device;
             }
         }
+    }
     char first[TIME_TEXT_SIZE], second[TIME_TEXT_SIZE];
     buffer_printf(out, "%s: %s, ", port->name, port->server ? port->server : port->path);
     port_describe(port, out);
@@ -86,8 +87,8 @@ void config_forecast(const struct config *config, struct buffer *out, struct mis
 {
     for (const struct port_config *port = config->ports; port; port = port->next) {
         forecast_port(port, out, mistakes);
-        for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
-             device++) {
+        for (size_t index = 0; index < port->device_count; index++) {
+            const struct device_config *device = &port->devices[index];
             buffer_printf(out, "  %s: %s", device->name, device->driver->name);
             if (device->address)
                 buffer_printf(out, " at %" PRId64, device->address);

@@ -25,8 +25,8 @@ static const char *const ports[] = {
            "settings: [{number: 1}, {number: 2, kind: curve}, {number: 62, kind: test_mode}]"),
     SERIAL_PORT METER,
     "server: 127.0.0.1:502\nprotocol: modbus-tcp\ndevices:\n" METER,
-    "pins: virtual\npath: wire\ndevices:\n"
-    "- {name: d, driver: block, control: true, channels: 4, ratings: [1, 2, 4], virtual_selector: true}",
+    ("pins: virtual\npath: wire\ndevices:\n"
+     "- {name: d, driver: block, control: true, channels: 4, ratings: [1, 2, 4], virtual_selector: true}"),
 };
 
 enum { MOST_STEPS = 24 };
