@@ -23,7 +23,8 @@ void key_describe(const struct key *key, struct buffer *out)
         [KEY_PATH] = "a file name",   [KEY_MAP] = "keys and values",
         [KEY_NODE] = "a list",        [KEY_LIST] = "a list, or the name of a file that holds one"};
     char low[TIME_TEXT_SIZE], high[TIME_TEXT_SIZE];
-    switch (key->type) {
+    /* Text that its owner checks itself may still name the usual words. */
+    switch (key->type == KEY_TEXT && key->choices ? KEY_CHOICE : key->type) {
     case KEY_INTEGER:
         buffer_printf(out, "a whole number from %" PRId64 " to %" PRId64, key->min, key->max);
         break;

@@ -1,11 +1,14 @@
 #include "common/yaml_tree.h"
 
+#include <assert.h>
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
 
 #include "common/scalars.h"
+
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 struct builder {
     struct arena *arena;
@@ -178,22 +181,24 @@ static bool take_event(struct builder *builder, const yaml_event_t *event)
 {
     if (event->type != YAML_SEQUENCE_END_EVENT && event->type != YAML_MAPPING_END_EVENT)
         return add_event(builder, event);
+    assert(builder->depth > 0); /* libyaml ends only what it has begun */
     struct level *level = &builder->levels[--builder->depth];
     level->node->weight = builder->nodes - level->nodes_before;
     return add_anchor(builder, level->anchor, level->node);
 }
 
-static bool line_has_tab(const char *text, size_t line)
+static bool line_has(const char *text, size_t line, const char *part)
 {
     for (; line && (text = strchr(text, '\n')); line--)
         text++;
-    return text && text[strcspn(text, "\t\n")] == '\t';
+    return text && memmem(text, strcspn(text, "\n"), part, strlen(part));
 }
 
 static void report_syntax(struct builder *builder, const yaml_parser_t *parser)
 {
     const char *text = buffer_text(builder->source);
     const char *problem = parser->problem ? parser->problem : "unreadable";
+    size_t line = parser->problem_mark.line;
     if (parser->error == YAML_READER_ERROR) {
         struct origin origin = {builder->file, 1, 1};
         for (size_t i = 0; i < parser->problem_offset && i < builder->source->length; i++) {
@@ -201,8 +206,12 @@ static void report_syntax(struct builder *builder, const yaml_parser_t *parser)
             origin.column = text[i] == '\n' ? 1 : origin.column + 1;
         }
         mistake(builder->mistakes, origin, "%s; save the file as plain text in UTF-8", problem);
-    } else if (line_has_tab(text, parser->problem_mark.line)) {
+    } else if (line_has(text, line, "\t")) {
         mistake(builder->mistakes, origin_of(builder, parser->problem_mark), "a tab; indent with spaces");
+    } else if (line_has(text, line, NO_BREAK_SPACE) || line_has(text, line - 1, NO_BREAK_SPACE)) {
+        mistake(
+            builder->mistakes, origin_of(builder, parser->problem_mark),
+            "a no-break space on this line or the one above, as pasted from a document; type a plain one");
     } else {
         mistake(builder->mistakes, origin_of(builder, parser->problem_mark),
                 "not YAML: %s; check the indentation, brackets and quotes, and the space after each colon",

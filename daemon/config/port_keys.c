@@ -27,8 +27,10 @@ static const struct key serial_keys[] = {
 };
 
 static const struct key serial_words[] = {
-    {"parity", KEY_TEXT, WORDS(parity), .fallback = "none"},
-    {"echo", KEY_TEXT, WORDS(echo), .fallback = "auto"},
+    {"parity", KEY_TEXT, WORDS(parity), .fallback = "none",
+     .choices = (const char *const[]){"none", "even", "odd", NULL}},
+    {"echo", KEY_TEXT, WORDS(echo), .fallback = "auto",
+     .choices = (const char *const[]){"auto", "true", "false", NULL}},
     {"devices", KEY_NODE, WORDS(devices)},
     {NULL},
 };

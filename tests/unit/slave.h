@@ -19,7 +19,7 @@ void slave_set_text(unsigned address, const char *text);
 void slave_set(unsigned address, const char *bytes);
 
 /* A point's value as JSON if it is good, else its quality. */
-const char *shown(const char *point);
+const char *shown(const char *name);
 
 /* Carries a command out, and returns the requests other than reads that it took, each after a |. */
 const char *written(const char *point, const char *value);

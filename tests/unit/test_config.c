@@ -36,6 +36,8 @@ TEST(mistake_gives_its_place_and_the_remedy)
         {"path: p\nbuad: 9600\nbaud: 9600", ":2:1: ", "baud"},
         {"path: p\nbaud: 9600\nBaud: 1200", ":3:1: ", "twice, first on line 2"},
         {"path: p\nparity: mark", ":2:9: ", "none, even or odd"},
+        {"path: p\nparity:", ":2:8: ", "none, even or odd"},
+        {"path:\xc2\xa0p\nbaud: 9600", ":2:5: ", "no-break space"},
         {"path: p\ntimeout: 500", ":2:10: ", "with its unit"},
         {"path: p\ntimeout:", ":2:9: ", "has no value"},
         {"path: p\nserver: localhost:1", ":2:9: ", "either path"},
