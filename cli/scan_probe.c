@@ -139,9 +139,13 @@ bool scan_unit(struct client *client, struct survey *survey, uint8_t unit, nanos
         finding->answered = reply_heard(reply);
         finding->garbled = !finding->answered && (finding->garbled || is_garbled(reply));
     }
-    if (!finding->answered)
+    if (!finding->answered || !calls)
         return !interview.broken;
 
+    /* The calls that it missed may only have been lost, so they do not count towards its family. */
+    interview.answers[0] = interview.answers[calls - 1];
+    interview.answers[0].reply.data = interview.answers[0].data;
+    interview.answer_count = 1;
     interview.timeout = earlier(PATIENCE_WITH_A_FOUND_UNIT * timeout, later(timeout, SECOND));
     /* A unit that ignores what it does not like is first asked more of what it did answer. */
     const struct driver *driver = calls > 1 ? find_family(&interview, roll_call[calls - 1].function) : NULL;

@@ -23,7 +23,7 @@ def test_every_family_is_told_apart_and_the_file_runs(site):
     done = site.cimctl(*scan, *PATIENT, "--addresses", "1,5,9-10,20,30")
     assert done.returncode == 0 and "% done" in done.stderr
     assert "# Unit 30 answers, but is not identified" in done.stdout
-    assert done.stdout.count("via: kohler-cim-10\n") == 2
+    assert done.stdout.count("via: kohler-cim-10\n") == 2, done.stdout
     stats = site.sim("stats")
     assert stats["broken"] == 0, stats["lines"]
     assert not any(device["operations"] for device in stats["devices"].values())
@@ -73,3 +73,10 @@ def test_a_port_that_the_daemon_holds_is_left_alone(site):
     done = site.cimctl(*scan)
     assert (done.returncode, done.stdout) == (1, "")
     assert f"in use by cimd (pid {site.daemon.pid})" in done.stderr
+
+
+def test_one_lost_reply_does_not_hide_a_family(site):
+    scan = play(site, "name: cim, driver: kohler-cim, address: 10")
+    site.sim("line line1 lose-reply once")
+    found = objects(site.cimctl(*scan, *PATIENT, "--addresses", 10, "--json"))
+    assert [unit["driver"] for unit in found] == ["kohler-cim"]
