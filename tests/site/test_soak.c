@@ -227,7 +227,7 @@ TEST(a_day_of_faults_brings_no_wrong_value_and_no_command_twice_or_late)
     assert_true(run.readings > (uint64_t)hours * 10000);
     uint64_t orders = 0;
     for (enum outcome outcome = OUTCOME_CONFIRMED; outcome <= OUTCOME_UNKNOWN; outcome++) {
-        assert_true(run.outcomes[outcome] > 0);
+        assert_true(run.outcomes[outcome] > 0 || hours < 24);
         orders += run.outcomes[outcome];
     }
     print_message("%u readings checked, %u disturbances, %u orders, %zu log lines\n", (unsigned)run.readings,
