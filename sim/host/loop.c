@@ -7,6 +7,9 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+/* The timer rings this much early and the loop turns until the deadline, as a late byte costs the master. */
+#define WAKE_UP_TIME (50 * MICROSECOND)
+
 static void timer_fired(void *owner)
 {
     /* Setting the timer again also clears it, which saves reading it. */
@@ -60,7 +63,7 @@ void watch_close(struct watch *watch)
 void loop_wait(struct loop *loop, nanos deadline)
 {
     if (deadline != loop->armed_for) {
-        nanos at = deadline == NEVER ? 0 : later(deadline, 1);
+        nanos at = deadline == NEVER ? 0 : later(deadline - WAKE_UP_TIME, 1);
         struct itimerspec timer = {.it_value = {at / SECOND, at % SECOND}};
         timerfd_settime(loop->timer.fd, TFD_TIMER_ABSTIME, &timer, NULL);
         loop->armed_for = deadline;
