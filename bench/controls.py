@@ -1,9 +1,7 @@
 """From `operate` to the command's first byte, on a line that is never idle."""
-import contextlib
 import itertools
 import math
 import random
-import sqlite3
 import time
 from dataclasses import dataclass
 from typing import Iterator
@@ -25,20 +23,8 @@ class Trial:
     polls_ahead: int  # begun after `operate`, and before the command
 
 
-def time_commits(stage: Stage) -> list[float]:
-    """Bare commits on the same disk, with the journal's settings."""
-    times = []
-    with contextlib.closing(sqlite3.connect(stage.directory / "commits.db", isolation_level=None)) as db:
-        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (n)")
-        for number in range(50):
-            time.sleep(0.02)
-            start = time.perf_counter()
-            db.execute("INSERT INTO t VALUES (?)", (number,))
-            times.append((time.perf_counter() - start) * 1000)
-    return times
-
-
-def operate(stage: Stage, point: str, value: int | None, function: int, pause: float) -> Trial:
+def operate(stage: Stage, point: str, value: int | None, function: int, pause: float,
+            port: str = PORT) -> Trial:
     token = stage.client.call("select", point=point, value=value)["token"]
     stage.sim("stats reset")
     time.sleep(pause)
@@ -46,7 +32,7 @@ def operate(stage: Stage, point: str, value: int | None, function: int, pause: f
     result = stage.client.call("operate", token=token, point=point, value=value)
     if result["outcome"] != "confirmed":
         raise RuntimeError(f"the operation went wrong: {result}")
-    frames = stage.frames(PORT)
+    frames = stage.frames(port)
     sent = next(at for at, frame in frames if at > asked and frame[1] == function)
     spans = [(at, end, frame[1]) for (at, frame), (end, _) in itertools.pairwise(frames) if at < sent]
     return Trial(1000 * (sent - asked), sum(1000 * (end - at) for at, end, _ in spans if at <= asked < end),
@@ -72,9 +58,12 @@ def latency(options: Options) -> Iterator[Row]:
         meters = [{**meter(f"meter{unit}", unit, range(REGISTERS), writable=True), "control": True}
                   for unit in range(1, UNITS + 1)]
         stage.port(PORT, [*meters, BREAKER], baud=9600)
+        stage.port("idle", [{**meters[0], "name": "idle", "poll": "1h"}], baud=9600)
         stage.start()
         stage.seconds_until_all(["*.online"], value=True)
-        commit = max(time_commits(stage))
+        # On an idle line, nothing but the journal's commit stands before the command.
+        commit = max(operate(stage, "idle.r0", value, WRITE_REGISTER, 0.02, "idle").total
+                     for value in range(2 * len(pauses)))
         yield judge("a meter", [operate(stage, "meter1.r0", value, WRITE_REGISTER, pause)
                                 for value, pause in enumerate(pauses)], commit)
         commands = itertools.cycle(["feeder.trip", "feeder.close"])

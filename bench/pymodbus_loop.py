@@ -1,5 +1,7 @@
 """The plain way to poll with pymodbus. Its arguments and output are those of libmodbus_loop.c."""
+import contextlib
 import itertools
+import struct
 import sys
 
 from pymodbus.client import ModbusSerialClient  # type: ignore[import]
@@ -13,9 +15,11 @@ def main() -> None:
     if not client.connect():
         sys.exit(f"cannot open {sys.argv[1]}")
     for unit, address in itertools.cycle(itertools.product(range(1, units + 1), addresses)):
-        reply = client.read_holding_registers(address, count, slave=unit)
-        if not reply.isError():
-            print(unit, address, *reply.registers, flush=True)
+        # Its decoder raises this on an echo. Carrying on is kinder than ending there.
+        with contextlib.suppress(struct.error):
+            reply = client.read_holding_registers(address, count, slave=unit)
+            if not reply.isError():
+                print(unit, address, *reply.registers, flush=True)
 
 
 if __name__ == "__main__":
