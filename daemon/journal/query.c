@@ -1,11 +1,12 @@
 /* One page of the journal, as JSON. */
 #include <fnmatch.h>
+#include <sched.h>
 #include <stdio.h>
 
 #include "common/text.h"
 #include "daemon/journal/store.h"
 
-enum { SLOW_SCAN = 20000 };
+enum { SLOW_SCAN = 20000, STEPS_BETWEEN_YIELDS = 50 };
 
 static void matches(sqlite3_context *call, int count, sqlite3_value **arguments)
 {
@@ -88,12 +89,26 @@ static int read_page(sqlite3 *db, struct journal_query *query)
     return code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
+/* A line that wakes on this core would wait out our time slice. Limited, or a busy host would starve us. */
+static int give_way(void *context)
+{
+    nanos *patience = context, start = monotonic_now();
+    if (*patience > 0) {
+        sched_yield();
+        *patience -= monotonic_now() - start;
+    }
+    return 0;
+}
+
 void journal_query_run(const char *path, struct journal_query *query)
 {
     sqlite3 *db = NULL;
+    nanos patience = 20 * MILLISECOND;
     int code = sqlite3_open_v2(path, &db, SQLITE_OPEN_READONLY, NULL);
     code = code ? code : sqlite3_busy_timeout(db, 1000);
     code = code ? code : sqlite3_create_function(db, "matches", 1, SQLITE_UTF8, query, matches, NULL, NULL);
+    if (!code)
+        sqlite3_progress_handler(db, STEPS_BETWEEN_YIELDS, give_way, &patience);
     /* One snapshot, so that last_id and the page agree. */
     code = code ? code : sqlite3_exec(db, "PRAGMA cache_size = -256; BEGIN", NULL, NULL, NULL);
     code = code ? code : read_page(db, query);
