@@ -312,8 +312,8 @@ static void declare(struct catalog *catalog, const void *given)
     if (settings->long_telegram) {
         catalog_block(catalog, (struct block_def){.urgency = URGENCY_MEASUREMENT,
                                                   .period = later(catalog->poll, 10 * SECOND)});
-        catalog_block(
-            catalog, (struct block_def){.urgency = URGENCY_INFO, .period = later(catalog->poll, 2 * MINUTE)});
+        catalog_block(catalog, (struct block_def){.urgency = URGENCY_MEASUREMENT,
+                                                  .period = later(catalog->poll, 2 * MINUTE)});
         catalog_point(catalog, (struct point_def){"input_voltage", CURRENTS, LOW_BYTE(TELEGRAM_VOLTAGE),
                                                   decode_voltage, POINT_MEASUREMENT,
                                                   "Supply voltage; needs the long telegram", "V"});
