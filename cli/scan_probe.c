@@ -32,8 +32,7 @@ struct interview {
 
 static void rebuild_reply(struct answer *answer, const json_t *result)
 {
-    static const char *const results[] = {"ok", "timeout", "bad_frame", "wrong_reply", "exception", NULL};
-    int index = parse_choice(text_at(result, "result"), results);
+    int index = parse_choice(text_at(result, "result"), result_names);
     answer->reply = (struct reply){.result = index < 0 ? RESULT_LINK : (enum result)index,
                                    .exception = (uint8_t)integer_at(result, "exception"),
                                    .data = answer->data};

@@ -27,7 +27,7 @@ void device_local_time(const struct device *device, nanos wall, struct tm *field
 static bool has_drifted(const struct device *device, const struct point *clock)
 {
     struct tm shown = {0}, ours;
-    if (clock->quality != QUALITY_GOOD || !strptime(clock->value.text, "%Y-%m-%dT%H:%M:%S", &shown))
+    if (clock->quality != QUALITY_GOOD || !read_device_time(clock->value.text, &shown))
         return clock->quality == QUALITY_INVALID;
     device_local_time(device, clock->time, &ours);
     nanos error = (timegm(&shown) - timegm(&ours)) * SECOND + SECOND / 2 - clock->time % SECOND;

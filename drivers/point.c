@@ -6,6 +6,8 @@
 
 #include "common/text.h"
 
+#define DEVICE_TIME "%Y-%m-%dT%H:%M:%S"
+
 const char *const point_kind_names[] = {"state", "measurement", "info", NULL};
 
 const uint8_t *sample_bytes(const struct sample *sample, unsigned address)
@@ -72,5 +74,10 @@ void reading_printf(struct reading *reading, const char *format, ...)
 
 bool format_device_time(char text[TIME_TEXT_SIZE], const struct tm *fields)
 {
-    return calendar_is_valid(fields) && strftime(text, TIME_TEXT_SIZE, "%Y-%m-%dT%H:%M:%S", fields) > 0;
+    return calendar_is_valid(fields) && strftime(text, TIME_TEXT_SIZE, DEVICE_TIME, fields) > 0;
+}
+
+bool read_device_time(const char *text, struct tm *fields)
+{
+    return strptime(text, DEVICE_TIME, fields);
 }

@@ -108,3 +108,6 @@ void reading_printf(struct reading *reading, const char *format, ...) __attribut
 
 /* Writes a device's wall-clock time as 2026-03-01T10:15:02. False if the calendar has no such moment. */
 bool format_device_time(char text[TIME_TEXT_SIZE], const struct tm *fields);
+
+/* Reads what format_device_time wrote. */
+bool read_device_time(const char *text, struct tm *fields);

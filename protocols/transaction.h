@@ -28,6 +28,9 @@ enum result {
     RESULT_COUNT,
 };
 
+/* As the socket spells them, NULL-ended. */
+extern const char *const result_names[];
+
 struct reply {
     enum result result;
     uint8_t exception;

@@ -41,15 +41,13 @@ static void abandon_raw(void *pending)
 
 static void on_raw_reply(struct raw_read *read, const struct reply *reply, const struct line *line)
 {
-    static const char *const results[RESULT_COUNT] = {"ok",        "timeout", "bad_frame", "wrong_reply",
-                                                      "exception", "link",    "abandoned"};
     struct client *client = ((struct raw_call *)read)->client;
     const struct block_def block = {read->request.bytes[0], 0, get_be16(read->request.bytes + 3)};
     free(read);
     if (!client)
         return;
     struct buffer *out = answer_begin(client);
-    buffer_printf(out, "{\"result\":\"%s\",\"echo\":%s", results[reply->result],
+    buffer_printf(out, "{\"result\":\"%s\",\"echo\":%s", result_names[reply->result],
                   line->link.echo == ECHO_PRESENT ? "true" : "false");
     if (reply->result == RESULT_OK) {
         buffer_puts(out, ",\"values\":[");

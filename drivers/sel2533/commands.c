@@ -116,7 +116,7 @@ static enum proof judge_clock(const struct unit *unit, const struct order *order
     enum { SECONDS_TO_READ_BACK = 3 };
     const struct value *clock = unit->calls->value(unit, "clock");
     struct tm shown = {0}, set = order->time;
-    if (!clock || !strptime(clock->text, "%Y-%m-%dT%H:%M:%S", &shown))
+    if (!clock || !read_device_time(clock->text, &shown))
         return PROOF_NOT_DONE;
     time_t ahead = timegm(&shown) - timegm(&set);
     return ahead >= 0 && ahead <= SECONDS_TO_READ_BACK ? PROOF_DONE : PROOF_NOT_DONE;
