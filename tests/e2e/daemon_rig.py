@@ -3,7 +3,7 @@
 import json
 import subprocess
 
-from rig import PATIENCE, free_port, until
+from rig import PATIENCE, free_port, port_keys, until
 
 BREAKER = "name: feeder, driver: breaker-cim, address: 1, password: 1111, control_password: 2222"
 FEEDER = BREAKER + ", control: true"
@@ -41,8 +41,7 @@ def open_feeder(site):
 def server_port(site, name, *devices, keys=""):
     """Writes the file of a port behind a serial server on loopback, and returns its TCP port."""
     number = free_port()
-    listed = ", ".join(f"{{{device}}}" for device in devices)
-    site.write(f"ports.d/{name}.yaml", f"server: 127.0.0.1:{number}\n{keys}\ndevices: [{listed}]\n")
+    site.write(f"ports.d/{name}.yaml", f"server: 127.0.0.1:{number}\n" + port_keys(devices, keys))
     return number
 
 

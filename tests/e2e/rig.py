@@ -6,11 +6,17 @@ import socket
 import subprocess
 import textwrap
 import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CIMD_BUILD", ROOT / "build")).resolve()
-PATIENCE = 40
+# Only a test that fails waits this long.
+PATIENCE = 90
+# A busy machine must not turn a reply into silence. What short timeouts do is tested in simulated time.
+LINE_TIMEOUT = "3s"
+
+_port_claims = []
 
 
 def until(condition, what="the condition", patience=PATIENCE):
@@ -23,9 +29,22 @@ def until(condition, what="the condition", patience=PATIENCE):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """One that the kernel never hands out by itself. An abstract socket tells other tests it is taken."""
+    lowest_ephemeral = int(Path("/proc/sys/net/ipv4/ip_local_port_range").read_text().split()[0])
+    for number in range(lowest_ephemeral - 1, 1024, -1):
+        with ExitStack() as stack, socket.socket() as probe, suppress(OSError):
+            stack.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0cimd-test-port-{number}")
+            probe.bind(("127.0.0.1", number))
+            _port_claims.append(stack.pop_all())
+            return number
+    raise AssertionError("no port is free")
+
+
+def port_keys(devices, keys=""):
+    """A port file without its place. Each device is the inside of a YAML flow mapping."""
+    listed = "".join(f"  - {{{device}}}\n" for device in devices)
+    timeout = "" if "timeout:" in keys else f"timeout: {LINE_TIMEOUT}\n"
+    return f"{keys}\ndevices:\n{listed}{timeout}"
 
 
 class RpcError(Exception):
@@ -96,10 +115,9 @@ class Site:
         return path
 
     def port(self, name, *devices, baud=9600, keys=""):
-        """Writes a port file. Each device is the inside of a YAML flow mapping."""
-        listed = "".join(f"  - {{{device}}}\n" for device in devices)
-        self.write(f"ports.d/{name}.yaml",
-                   f"path: {self.run}/{name}\nbaud: {baud}\n{keys}\ndevices:\n{listed}")
+        """Writes a port file."""
+        place = f"path: {self.run}/{name}\nbaud: {baud}\n"
+        self.write(f"ports.d/{name}.yaml", place + port_keys(devices, keys))
 
     def spawn(self, *command, **options):
         """Starts a process that ends with the site."""
@@ -110,6 +128,9 @@ class Site:
         self.simulator = self.spawn(BUILD / "cimsim", "--config", self.config, "--run", self.run,
                                     stdout=subprocess.PIPE, text=True)
         assert self.simulator.stdout.readline() == "ready\n"
+        # Each reply in one piece, so that a stall of the simulator cannot cut one in two.
+        for port in self.sim("stats")["lines"]:
+            self.sim(f"line {port} chunk 256")
 
     def daemon_command(self, simulated=True):
         command = [BUILD / "cimd", "--config", self.config, "--socket", self.socket, "--state", self.state]

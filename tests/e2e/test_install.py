@@ -1,6 +1,5 @@
 """What `meson install` and the packages ship."""
 import json
-import shutil
 import subprocess
 
 import pytest
@@ -38,7 +37,6 @@ def test_example_passes_the_check(site, example):
     assert "expected cycle time" in run(BUILD / "cimd", "--check", "--config", site.config).stdout
 
 
-@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
 def test_unit_is_valid_and_confined(site):
     unit = site.directory / "cimd.service"
     unit.write_text((ROOT / "systemd/cimd.service").read_text().replace("=/usr/bin/", f"={BUILD}/"))

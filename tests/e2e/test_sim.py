@@ -8,17 +8,15 @@ import socket
 import struct
 import subprocess
 import termios
-import time
 import tty
-from pathlib import Path
 
 import pytest
+from rig import BUILD, PATIENCE, free_port, until
 
-CIMSIM = Path(os.environ.get("CIMD_BUILD", "build")).resolve() / "cimsim"
+CIMSIM = BUILD / "cimsim"
 READ = bytes.fromhex("01 03 00 00 00 01 84 0a")
 REPLY = bytes.fromhex("01 03 02 03 e8 b8 fa")
 TIOCGEXCL = 0x80045440
-PATIENCE = 20
 
 SERIAL = """
 path: {path}
@@ -77,21 +75,16 @@ def play(tmp_path):
         assert simulator.process.returncode == 0
 
 
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def mbpoll(*arguments):
-    done = subprocess.run(["mbpoll", "-1", "-0", "-o", "5", *map(str, arguments)], capture_output=True,
+    done = subprocess.run(["mbpoll", "-1", "-0", "-o", "10", *map(str, arguments)], capture_output=True,
                           text=True, timeout=PATIENCE)
     assert done.returncode == 0, done.stderr
     return [int(value, 0) for value in re.findall(r"^\[\d+\]:\s+(\w+)", done.stdout, re.M)]
 
 
 def mbpoll_serial(simulator, unit, table, first, count):
+    # Within a reply mbpoll waits only half a second, which a stall of the simulator could exceed.
+    simulator.send("line line1 chunk 256")
     return mbpoll("-m", "rtu", "-b", 9600, "-P", "none", "-a", unit, "-t", table, "-r", first, "-c", count,
                   simulator.link)
 
@@ -113,8 +106,7 @@ def read_until(source, ending):
 
 
 def play_server(play, protocol):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = probe.getsockname()
+    address = "127.0.0.1", free_port()
     return play(SERVER.format(port=address[1], protocol=protocol)), address
 
 
@@ -144,7 +136,7 @@ def test_master_at_another_speed_is_not_heard(play):
         settings[4] = settings[5] = termios.B19200
         termios.tcsetattr(port, termios.TCSANOW, settings)
         port.write(READ)
-        eventually(lambda: simulator.line_stats()["wrong_speed"] == 1)
+        until(lambda: simulator.line_stats()["wrong_speed"] == 1)
     assert simulator.line_stats()["requests"] == 0
 
 
@@ -160,7 +152,7 @@ def test_port_is_free_again_when_its_exclusive_user_is_gone(play):
         except OSError:
             return False
 
-    eventually(is_free)
+    until(is_free)
     assert mbpoll_serial(simulator, 1, "4", 0, 1) == [1000]
 
 
@@ -197,7 +189,7 @@ def test_mute_server_delivers_late_unless_the_master_aborts(play):
         with socket.socket() as client:
             return client.connect_ex(address) == 0
 
-    eventually(accepts)
+    until(accepts)
 
 
 def test_ser_port_speaks_ascii(play):
@@ -211,7 +203,7 @@ def test_ser_port_speaks_ascii(play):
 
 def test_script_waits_and_repeats(play):
     simulator = play(script="panel ser add 1\nwait 10ms\nrepeat\n")
-    eventually(lambda: simulator.send("panel show")["ser_rows"] >= 3)
+    until(lambda: simulator.send("panel show")["ser_rows"] >= 3)
 
 
 def test_bad_commands_cost_only_their_answer(play):
@@ -225,6 +217,6 @@ def test_exit_reports_broken_rules_and_leaves_nothing(play, tmp_path):
     simulator = play()
     with open_port(simulator.link) as port:
         port.write(READ[:-1] + b"\0")
-        eventually(lambda: simulator.line_stats()["rules"] == {"bad_frame": 1})
+        until(lambda: simulator.line_stats()["rules"] == {"bad_frame": 1})
     assert "line1: bad_frame 1" in simulator.stop()
     assert not list(simulator.run.iterdir()) and not os.path.lexists(tmp_path / "tty")
