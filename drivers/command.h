@@ -6,6 +6,8 @@
 
 #include "drivers/point.h"
 
+struct unit;
+
 enum takes {
     TAKES_NOTHING,
     TAKES_FLAG,
@@ -18,20 +20,32 @@ enum takes {
 
 enum { ORDER_TEXT_SIZE = 1024, PLAN_MAX_STEPS = 66 };
 
+/* What is known of the command's own frame. */
+enum delivery {
+    DELIVERY_NOT_YET,
+    DELIVERY_ACKNOWLEDGED,
+    DELIVERY_REJECTED,  /* by an exception that proves that it was not carried out */
+    DELIVERY_UNCERTAIN, /* no reply, or one that proves nothing */
+    DELIVERY_ABANDONED, /* we broke the frame off */
+};
+
 /* A command and its value, checked against `takes`. */
 struct order {
     const struct command_def *command;
     char text[ORDER_TEXT_SIZE];
     int64_t integer; /* the integer, the flag, or the index of the choice */
     struct tm time;
-    unsigned stage; /* for `prepare`; starts at 0 */
+    unsigned stage; /* the driver's own, for `prepare` and `judge`; starts at 0 */
+
+    enum delivery delivery;
+    struct reply reply; /* to the command, for `sent`; its data is gone afterwards */
+    bool time_is_up;    /* for `judge`: the points were read after the plan's patience had run out */
 };
 
 enum step_role {
     STEP_PREPARE,  /* harmless by itself, so it is repeated if its reply is lost; the command needs it */
     STEP_OPTIONAL, /* tried once; the command goes ahead either way */
-    STEP_COMMAND,  /* goes on the wire at most once */
-    STEP_UNDO,     /* after the command; sent in its place if the plan breaks off before it */
+    STEP_COMMAND,  /* the last step; never sent again unless the device has proved that it did not act */
 };
 
 struct plan {
@@ -42,16 +56,25 @@ struct plan {
     size_t count;
     struct value expected; /* what the first point of `shows` must read afterwards, if that is the proof */
     nanos settle;          /* from the command to the first read-back */
-    nanos patience;        /* from the command until it counts as not carried out */
-    bool own_login;        /* the steps replace the polling session, which is restored afterwards */
-    char text[160];        /* room for an expected text, or for a refusal */
+    nanos patience;        /* from the command until it counts as not carried out; 1 s unless set */
+    /*
+     * The steps replace the polling session, which is restored afterwards. If the command draws exception 1,
+     * the login was lost or wrong: the plan is then made and sent once more.
+     */
+    bool own_login;
+    bool moves_later;   /* with `sets_address`: the device may keep its old address until it restarts */
+    const char *remark; /* added to the reason of a success, such as when it takes effect */
+    char text[160];     /* room for an expected text, or for a refusal */
 };
 
+/* What the read-back shows. It is repeated every 100 ms until it decides. */
 enum proof {
-    PROOF_NONE,   /* there is none to be had */
-    PROOF_UNREAD, /* there is, but it could not be read */
-    PROOF_DONE,
-    PROOF_NOT_DONE,
+    PROOF_NONE,      /* there is none to be had: `accepted` if it was acknowledged, else `unknown` */
+    PROOF_DONE,      /* `confirmed` */
+    PROOF_NOT_DONE,  /* it has not acted and will not; `failed` once the time is up */
+    PROOF_UNREAD,    /* it cannot be told yet; `unknown` once the time is up */
+    PROOF_AWAITED,   /* it is moving, or a reading is wanted first; `unknown` 10 s after the time is up */
+    PROOF_UNCERTAIN, /* it did something else, or it cannot be told: `unknown` at once */
 };
 
 /* Fills the plan, changing nothing else. Returns NULL, or why the command is refused. */
@@ -71,16 +94,19 @@ struct command_def {
     const char *warning; /* shown before the question */
     const char *hint;    /* added to the reason when the device did not do it */
     bool secret;         /* the value is a password */
-    bool protective;     /* goes ahead even if its audit cannot be written */
-    bool blind;          /* needs no contact with the device beforehand */
-    bool sets_address;   /* once sent, the device is polled at the order's integer */
+    bool protective;     /* goes ahead of other commands, and even if its audit cannot be written */
+    bool broadcast;      /* its steps go to every unit, so it needs no contact beforehand */
+    /* Refused if anything answers at the order's integer. Afterwards the device is sought at both. */
+    bool sets_address;
+    bool saves_first; /* `prepare` saves what the command erases, and may take 3 minutes */
     const void *detail;
 
-    /* All optional. `prepare` is called after each reply until it returns true; what it leaves in the
-     * driver's memory is on disk before the first step. `judge` replaces the comparison with `expected`. */
+    /* Optional: called from operate on until it returns true. What it remembers is on disk before step 1. */
     bool (*prepare)(struct unit *unit, struct order *order);
-    void (*sent)(struct unit *unit, const struct order *order, bool acknowledged);
-    enum proof (*judge)(const struct unit *unit, const struct order *order, const char **reason);
+    /* Optional: the command's frame has gone out, and order->delivery says what came of it. */
+    void (*sent)(struct unit *unit, const struct order *order);
+    /* Optional: replaces the comparison with `expected`. Called each time that `shows` has been read back. */
+    enum proof (*judge)(struct unit *unit, struct order *order, const char **reason);
 };
 
 struct request *plan_add(struct plan *plan, enum step_role role, struct request request);

@@ -1,120 +1,124 @@
 /*
- * A device family. A driver does no I/O, reads no clock and has no static state: it declares tables,
- * asks for transactions and is handed replies. Only `declare` is required; breaker_cim.c uses most of
- * the rest. The calls that a driver may make are those of point.h and command.h, and those below.
+ * A device family. A driver does no I/O, reads no clock and has no static state: it declares tables, and is
+ * handed replies. Retries, ages, permission, sending at most once and the journal are the daemon's.
+ *
+ * A driver needs `declare` (catalog.h, point.h, command.h) and an `identity` (identity.h). The other
+ * capabilities are optional, and are NULL in a plain device. What a driver may ask of the daemon is in
+ * unit.h.
  */
 #pragma once
 
-#include "common/keys.h"
-#include "drivers/command.h"
+#include "drivers/catalog.h"
+#include "drivers/identity.h"
+#include "drivers/unit.h"
+#include "drivers/wiring.h"
 
-/* What one configured device offers. */
-struct catalog {
-    struct block_def *blocks;
-    struct point_def *points;
-    struct command_def *commands;
-    size_t block_count, point_count, command_count;
-
-    /* For the driver while it declares. */
-    struct arena *arena; /* lives as long as the device */
-    struct mistakes *mistakes;
-    struct origin origin; /* of the device */
-    nanos poll;           /* the user's period for the most urgent points, or 0 */
-    bool control;
+/* The keys of a device in a port file, beyond those that every device has. */
+struct settings_def {
+    const struct key *keys; /* ending in a NULL name */
+    size_t size;            /* of the struct that they fill */
 };
 
-/* Each copies its argument, and returns the copy, which may be changed until the next one is added. */
-struct block_def *catalog_block(struct catalog *catalog, struct block_def block);
-struct point_def *catalog_point(struct catalog *catalog, struct point_def point);
-struct command_def *catalog_command(struct catalog *catalog, struct command_def command);
-void catalog_points(struct catalog *catalog, const struct point_def *points, size_t count);
-void catalog_commands(struct catalog *catalog, const struct command_def *commands, size_t count);
-void catalog_free(struct catalog *catalog);
-
-/* An entry from a device's own log. */
-struct record {
-    const char *log;         /* follows the device's name in the event's point; may be NULL */
-    const char *what;        /* printable */
-    const char *device_time; /* may be NULL */
-    const char *fields;      /* further members of the JSON object, each after a comma; may be NULL */
+/* What the driver keeps about one device. */
+struct state_def {
+    size_t size; /* of unit->state, which starts as zeros */
+    /* Optional. `memory` is what was last remembered, or NULL. May be repeated until the first request. */
+    void (*start)(struct unit *unit, const void *memory, size_t size);
 };
 
-/* The device as its driver sees it. */
-struct unit {
-    const void *settings;
-    void *state; /* state_size bytes, zeroed at the start */
-    uint8_t address;
-    const char *problem; /* set while the device answers but cannot be used; shown as the reason */
-    const struct unit_calls *calls;
+struct driver {
+    const char *name;     /* as in `driver:` */
+    const char *summary;  /* one line, for `cimctl drivers` */
+    const char *maturity; /* what it has been tried against */
+    struct wiring wiring;
+    struct settings_def settings;
+    struct state_def state;
+
+    /* Adds the blocks, points and commands of one device to its catalog. */
+    void (*declare)(struct catalog *catalog, const void *settings);
+
+    const struct identity *identity; /* NULL if there is no family to prove: then any answer does */
+    const struct reading_hooks *reading;
+    const struct writing_hooks *writing;
+    const struct session *session;
+    const struct relatives *relatives;
 };
 
-struct unit_calls {
-    /* Has a block read ahead of routine ones, or with `now` as if a user were waiting. */
-    void (*want)(struct unit *unit, unsigned block, bool now);
-    /* Whether a read asked for with `now` is still to come. */
-    bool (*awaited)(const struct unit *unit, unsigned block);
-    /* Turns a block's points stale, and has it read again. */
-    void (*outdate)(struct unit *unit, unsigned block, const char *reason);
-    /* The value of one of the device's points, or NULL unless it is good. */
-    const struct value *(*value)(const struct unit *unit, const char *name);
-    void (*record)(struct unit *unit, const struct record *record);
-    /* Keeps bytes across restarts, in one commit with the records just made. Their layout is a format. */
-    void (*remember)(struct unit *unit, const void *memory, size_t size);
-    /* Adds a device of the driver's `behind` family, unless its address is taken. */
-    void (*discover)(struct unit *unit, uint8_t address);
-};
+/* Reading: for a device whose blocks are more than plain reads. Each member is optional. */
 
-/* Whether a good point has this value. */
-bool unit_shows(const struct unit *unit, const char *name, struct value value);
-
-/* Records that a device's log overflowed while we were away. */
-void unit_record_gap(struct unit *unit, const char *log);
-
-enum access {
-    ACCESS_OPEN,
-    ACCESS_LOGIN,  /* send this request first */
-    ACCESS_DENIED, /* unit->problem says why; send this request instead, to see that the device is there */
-    ACCESS_CLOSED, /* unit->problem says why; send nothing */
-};
-
-/* A login. It also serves the devices that are configured `via` this one. */
-struct session {
-    enum access (*next)(struct unit *unit, nanos now, struct request *request);
-    void (*login_replied)(struct unit *unit, const struct reply *reply);
-    /* Sees every other reply. Returns true if it failed only for want of a login. */
-    bool (*observe)(struct unit *unit, const struct reply *reply, nanos now);
-    /* A plan's own login has replaced ours. */
-    void (*replaced)(struct unit *unit);
-    /* The request that ends the session, if one is open. */
-    bool (*farewell)(struct unit *unit, struct request *request);
-};
-
-/* What becomes of a good reply. */
+/* What becomes of a good reply. All zeros publishes it. */
 struct verdict {
-    bool withhold; /* the block is not read yet: ask again */
-    nanos after;
+    bool withhold;           /* the block is not read yet: ask again */
+    const char *disbelieved; /* the reply is not to be believed: its points turn stale, with this reason */
+    nanos after;             /* in both cases, the wait before the next request */
 };
 
-struct line_rules {
-    nanos timeout;      /* for a reply to begin, unless configured */
-    nanos quiet_before; /* since the last frame on the line, before a request to this device */
-    nanos quiet_after;  /* since its reply, before a request to anyone */
-    nanos spacing;      /* between the starts of two requests, plus transmission, if either is to it */
-    nanos reply_pauses; /* that it may make for every 16 characters of a reply */
+struct reading_hooks {
+    /* Replaces the plain read of a block. It may write only if the block is `fetched_by_write`. */
+    void (*ask)(struct unit *unit, unsigned block, struct request *request);
+    /* Sees each good reply of a proven unit, before its points are decoded. */
+    struct verdict (*answered)(struct unit *unit, unsigned block, const struct reply *reply, nanos now);
+    /* Sees a block being given up for now: silence, an exception or a lost port. */
+    void (*failed)(struct unit *unit, unsigned block);
+    /* Why a point's value means nothing in this reply, or NULL. */
+    const char *(*invalid)(const struct point_def *point, const struct sample *sample);
+    /* The unit is proven again after it was silent, or its port was lost. It may have restarted. */
+    void (*returned)(struct unit *unit, nanos now);
 };
 
-enum link_kind { LINK_MODBUS, LINK_SEL_ASCII, LINK_TWO_WIRE };
-
-/* A read by which a scan tells the family; all of a driver's must match. */
-struct fingerprint {
-    uint8_t function;
-    uint16_t address, count;
-    bool (*matches)(const struct reply *reply, uint8_t unit);
-};
+/* Writing: what holds for all of a family's commands. Each member is optional. */
 
 struct address_range {
     uint16_t first, count;
 };
+
+/* For a device that holds written values until a later write applies them. All three are needed. */
+struct staging {
+    /* Whether something that we staged may still be there, unused. An order's outcome waits 3 s for this. */
+    bool (*is_pending)(const struct unit *unit);
+    /* The next write that takes it back; false if there is none just now. Not asked during ORDER_SENDING. */
+    bool (*take_back)(struct unit *unit, struct request *request);
+    /* Sees the reply to each such write, and to each step of a plan, or its absence. */
+    void (*replied)(struct unit *unit, const struct request *request, const struct reply *reply);
+};
+
+struct writing_hooks {
+    /* What an exception means in answer to a command. Naming exception 4 says that nothing was done. */
+    const char *exceptions[EXCEPTION_DEVICE + 1];
+    const struct staging *staging;
+
+    /* For `raw`. */
+    struct address_range secret_reads, secret_writes; /* holding registers with passwords */
+    bool lacks_function_6;
+    planner *before_raw;
+    void (*raw_intended)(struct unit *unit, const struct request *request);
+};
+
+/* A login. It also serves the devices that are configured `via` this one. */
+
+enum access {
+    ACCESS_OPEN,
+    ACCESS_LOGIN,  /* send this request first */
+    ACCESS_DENIED, /* unit->problem says why; send this read instead, to see that the device is there */
+    ACCESS_CLOSED, /* unit->problem says why; send nothing */
+};
+
+struct session {
+    /* Asked before each request. Its login may be put off or never sent, so count only in login_replied. */
+    enum access (*next)(struct unit *unit, nanos now, struct request *request);
+    void (*login_replied)(struct unit *unit, const struct request *request, const struct reply *reply);
+    /*
+     * Sees every other reply or silence, those to identity questions included, but not the steps of a plan
+     * with its own login. Returns true if the request failed only for want of a login.
+     */
+    bool (*observe)(struct unit *unit, const struct request *request, const struct reply *reply, nanos now);
+    /* Optional: a plan's own login is about to replace ours. */
+    void (*replaced)(struct unit *unit);
+    /* Optional: the request that ends the session, if one is open. It changes nothing itself. */
+    bool (*logout)(const struct unit *unit, struct request *request);
+};
+
+/* Relatives: other devices that come with this one. Each member is optional. */
 
 /* A second port to the same device, run as a device of its own. */
 struct companion {
@@ -124,55 +128,10 @@ struct companion {
     int64_t baud;
 };
 
-struct driver {
-    const char *name, *summary, *maturity;
-    enum link_kind link;
-    int64_t max_address;
-    const int64_t *bauds; /* those that the device offers, ending in 0; NULL for any */
-    struct line_rules rules;
-    nanos (*quiet_before)(int64_t baud); /* where that rule depends on the rate */
-
-    const struct key *keys;
-    size_t settings_size, state_size;
-    void (*declare)(struct catalog *catalog, const void *settings);
+struct relatives {
     struct companion (*companion)(const void *settings);
-    /* `memory` is what was last remembered, or NULL. */
-    void (*start)(struct unit *unit, const void *memory, size_t size);
 
-    const struct session *session;
-    /* Replaces the plain read of a block. */
-    void (*ask)(struct unit *unit, unsigned block, struct request *request);
-    /* Sees each good reply before its points are decoded. */
-    struct verdict (*answered)(struct unit *unit, unsigned block, const struct reply *reply, nanos now);
-    /* Sees a block's points being given up for now: silence, an exception or a lost port. */
-    void (*failed)(struct unit *unit, unsigned block);
-    /* Why a whole block's data is invalid, or NULL; asked for each of its points. */
-    const char *(*invalid)(const struct point_def *point, const struct sample *sample);
-    bool splits_blocks;                           /* a block that draws an exception may be read in parts */
-    const char *silence;                          /* what a missing reply means, if not "no reply" */
-    const char *exceptions[EXCEPTION_DEVICE + 1]; /* what they mean in answer to a command */
-
-    /* Raw access. */
-    struct address_range secret_reads, secret_writes;
-    bool lacks_function_6;
-    planner *before_raw_write;
-    void (*raw_write_intended)(struct unit *unit, const struct request *request);
-
-    /* Scanning. */
-    const struct fingerprint *fingerprints; /* ending in function 0 */
-    const struct driver *behind;            /* the family that is reached through this one */
-    struct fingerprint behind_list;         /* the read that lists them */
-    size_t (*list_behind)(const struct reply *reply, uint8_t addresses[256]);
+    const struct driver *behind; /* the family that is reached through this one */
+    struct question list;        /* the read that lists them; it needs no `weigh` */
+    size_t (*listed)(const struct reply *reply, uint8_t addresses[256]);
 };
-
-/* The registry, ending in NULL. */
-extern const struct driver *const drivers[];
-
-const struct driver *driver_find(const char *name);
-
-/* Declares what a driver offers with its default settings, and returns those. */
-void *driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog);
-
-/* For fingerprints. */
-bool reply_is_ok(const struct reply *reply, uint8_t unit);
-bool reply_is_not_ok(const struct reply *reply, uint8_t unit);

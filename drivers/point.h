@@ -5,18 +5,21 @@
 #include "drivers/value.h"
 #include "protocols/modbus_pdu.h"
 
-/* The order in which the line serves blocks. None is starved. */
+/* Blocks of states are read first after a start. Each urgency also has a usual weight: 100, 10, 3 and 1. */
 enum urgency { URGENCY_STATE, URGENCY_MEASUREMENT, URGENCY_RECORDS, URGENCY_INFO, URGENCY_COUNT };
 
-/* One read request. A driver's first block is the one that shows whether the device is there. */
+/* One read request. A driver's first block holds its main state, and shows whether the device is there. */
 struct block_def {
     uint8_t function;
-    uint16_t address, count;
+    uint16_t address, count; /* on a link that is not Modbus, count is the bytes of a usual reply */
     enum urgency urgency;
-    nanos period;             /* 0: as often as the line allows; NEVER: only when someone asks */
-    nanos lifetime;           /* if set, its points turn stale this long after a reading */
-    bool fills_idle;          /* also read before it is due, when the line has nothing else to do */
-    uint8_t misprinted_count; /* see struct request */
+    nanos period; /* the shortest; 0: as often as the line allows; NEVER: only when someone asks */
+    /* On a full line, four times the weight is read twice as often. 0 takes the urgency's. */
+    double weight;
+    nanos lifetime;        /* of a reading that is made only when someone asks */
+    bool fills_idle;       /* also read before it is due, when the line has nothing else to do */
+    bool fetched_by_write; /* its `ask` hook sends a write that operates nothing */
+    bool any_byte_count;   /* see struct request */
 };
 
 enum point_kind {
@@ -79,7 +82,7 @@ typedef void decoder(const struct point_def *point, const struct sample *sample,
 
 struct point_def {
     const char *name;
-    uint16_t block;
+    uint16_t block; /* counts from 0, in the order in which they were declared */
     struct place place;
     decoder *decode;
     enum point_kind kind;
@@ -90,6 +93,9 @@ struct point_def {
     uint8_t span;              /* registers that it takes, if more than one and the driver splits blocks */
     bool unjournalled;         /* a state that repeats another point */
     const char *label;         /* the user's own words for it */
+    bool headline;             /* one of the few that sum the device up */
+    const char *normal;        /* values, between spaces, such as "closed"; any other asks for attention */
+    const char *abnormal;      /* or else the values that do, such as "true" or "warn fail" */
     const void *detail;        /* for the driver's own decoders */
 };
 

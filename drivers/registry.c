@@ -1,5 +1,6 @@
+#include "drivers/registry.h"
+
 #include "common/scalars.h"
-#include "drivers/driver.h"
 
 #define EACH_DRIVER(X) \
     X(breaker_cim)     \
@@ -23,4 +24,43 @@ const struct driver *driver_find(const char *name)
         if (same_word((*driver)->name, name))
             return *driver;
     return NULL;
+}
+
+const struct driver *driver_behind(const struct driver *driver)
+{
+    return driver->relatives ? driver->relatives->behind : NULL;
+}
+
+const struct driver *driver_in_front(const struct driver *driver)
+{
+    for (const struct driver *const *front = drivers; *front; front++)
+        if (driver_behind(*front) == driver)
+            return *front;
+    return NULL;
+}
+
+const struct reading_hooks *driver_reading(const struct driver *driver)
+{
+    static const struct reading_hooks none;
+    return driver->reading ? driver->reading : &none;
+}
+
+const struct writing_hooks *driver_writing(const struct driver *driver)
+{
+    static const struct writing_hooks none;
+    return driver->writing ? driver->writing : &none;
+}
+
+void *driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog)
+{
+    struct mistakes ignored = {0};
+    struct key_reader reader = {.keep = arena, .scratch = arena, .mistakes = &ignored};
+    struct node empty = {NODE_MAP, {"", 0, 0}};
+    void *settings = arena_alloc(arena, driver->settings.size);
+    keys_read(&reader, &empty, &(struct key_set){driver->settings.keys, settings}, 1);
+    *catalog = (struct catalog){.arena = arena, .mistakes = &ignored, .origin = empty.origin};
+    driver->declare(catalog, settings);
+    catalog->mistakes = NULL;
+    mistakes_free(&ignored);
+    return settings;
 }

@@ -82,7 +82,7 @@ bool pdu_accept(const struct request *request, const uint8_t *pdu, size_t length
         *reply = (struct reply){.result = RESULT_OK};
         return true;
     }
-    if (pdu[1] != length - 2 && (!request->misprinted_count || pdu[1] != request->misprinted_count))
+    if (pdu[1] != length - 2 && !request->any_byte_count)
         return false;
     *reply = (struct reply){.result = RESULT_OK, .data = pdu + 2, .length = length - 2};
     return true;

@@ -22,6 +22,8 @@ enum {
     EXCEPTION_ADDRESS = 2,
     EXCEPTION_VALUE = 3,
     EXCEPTION_DEVICE = 4,
+    EXCEPTION_STILL_WORKING = 5,
+    EXCEPTION_BUSY = 6,
     EXCEPTION_NO_PATH = 10,
     EXCEPTION_NO_TARGET = 11,
 };
@@ -47,6 +49,17 @@ static inline bool function_reads(unsigned function)
 static inline bool function_reads_bits(unsigned function)
 {
     return function == FC_READ_COILS || function == FC_READ_DISCRETE;
+}
+
+static inline bool exception_is_passing(unsigned code)
+{
+    return code == EXCEPTION_STILL_WORKING || code == EXCEPTION_BUSY;
+}
+
+/* A gateway's word that the unit behind it said nothing. */
+static inline bool exception_is_silence(unsigned code)
+{
+    return code == EXCEPTION_NO_PATH || code == EXCEPTION_NO_TARGET;
 }
 
 /* Bytes of data in the reply to a read. */

@@ -12,8 +12,7 @@ struct request {
     bool broadcast; /* goes to every unit, and draws no reply */
     uint8_t length;
     uint8_t secret_from; /* the bytes from this index on are a password; 0 if none are */
-    /* Modbus: a byte count that the unit is known to put in this reply in place of the true one. */
-    uint8_t misprinted_count;
+    bool any_byte_count; /* Modbus: the reply's byte count may be wrong, so only its length and CRC judge */
     uint8_t bytes[REQUEST_MAX]; /* a Modbus PDU, a line of text, or a telegram */
 };
 
@@ -33,7 +32,7 @@ extern const char *const result_names[];
 
 struct reply {
     enum result result;
-    uint8_t exception;
+    uint8_t exception;   /* with RESULT_TIMEOUT, that of a gateway which reported the silence, or 0 */
     const uint8_t *data; /* the values read, without any header */
     size_t length;
 };

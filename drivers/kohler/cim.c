@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/scalars.h"
-#include "drivers/kohler.h"
+#include "drivers/kohler/kohler.h"
 
 enum { ABOUT, CONTROLLERS, SITE, GENERAL, PORT_2, PORT_3, CALLOUT };
 

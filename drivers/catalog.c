@@ -1,4 +1,4 @@
-#include "drivers/driver.h"
+#include "drivers/catalog.h"
 
 #include <stdlib.h>
 
@@ -46,43 +46,4 @@ void catalog_free(struct catalog *catalog)
     free(catalog->blocks);
     free(catalog->points);
     free(catalog->commands);
-}
-
-bool unit_shows(const struct unit *unit, const char *name, struct value value)
-{
-    const struct value *present = unit->calls->value(unit, name);
-    return present && value_equal(present, &value);
-}
-
-void unit_record_gap(struct unit *unit, const char *log)
-{
-    unit->calls->record(unit, &(struct record){log, "gap",
-                                               .fields = ",\"gap\":true,\"reason\":\"the device's log "
-                                                         "no longer reaches back to the last entry "
-                                                         "seen; entries may be missing\""});
-}
-
-void *driver_declare_defaults(const struct driver *driver, struct arena *arena, struct catalog *catalog)
-{
-    struct mistakes ignored = {0};
-    struct key_reader reader = {.keep = arena, .scratch = arena, .mistakes = &ignored};
-    struct node empty = {NODE_MAP, {"", 0, 0}};
-    void *settings = arena_alloc(arena, driver->settings_size);
-    keys_read(&reader, &empty, &(struct key_set){driver->keys, settings}, 1);
-    *catalog = (struct catalog){.arena = arena, .mistakes = &ignored, .origin = empty.origin};
-    driver->declare(catalog, settings);
-    catalog->mistakes = NULL;
-    mistakes_free(&ignored);
-    return settings;
-}
-
-bool reply_is_ok(const struct reply *reply, uint8_t unit)
-{
-    (void)unit;
-    return reply->result == RESULT_OK;
-}
-
-bool reply_is_not_ok(const struct reply *reply, uint8_t unit)
-{
-    return !reply_is_ok(reply, unit);
 }

@@ -1,5 +1,5 @@
 /* The TSC 800 transfer switch controller, as the CIM 3.0 in front of it holds its data. */
-#include "drivers/kohler.h"
+#include "drivers/kohler/kohler.h"
 
 /* Both blocks begin at the validity register, so that it vouches for the very data it comes with. */
 enum { DATA, DISPLAY };

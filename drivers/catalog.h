@@ -1,0 +1,32 @@
+/* What one configured device offers. A driver's `declare` fills it. */
+#pragma once
+
+#include "common/keys.h"
+#include "drivers/command.h"
+
+struct catalog {
+    struct block_def *blocks;
+    struct point_def *points;
+    struct command_def *commands;
+    size_t block_count, point_count, command_count;
+
+    const char *name_point; /* the point that tells this individual from others, if there is one */
+    const char *expected;   /* what it must read: the user's `expect`, or NULL */
+    bool splits_blocks;     /* a block that draws an exception may be read in parts */
+
+    /* For the driver while it declares. */
+    struct arena *arena; /* lives as long as the device */
+    struct mistakes *mistakes;
+    struct origin origin; /* of the device */
+    nanos poll;           /* the user's period for the most urgent points, or 0 */
+    bool control;
+};
+
+/* Each copies its argument, and returns the copy, which may be changed until the next one is added. */
+struct block_def *catalog_block(struct catalog *catalog, struct block_def block);
+struct point_def *catalog_point(struct catalog *catalog, struct point_def point);
+struct command_def *catalog_command(struct catalog *catalog, struct command_def command);
+
+void catalog_points(struct catalog *catalog, const struct point_def *points, size_t count);
+void catalog_commands(struct catalog *catalog, const struct command_def *commands, size_t count);
+void catalog_free(struct catalog *catalog);

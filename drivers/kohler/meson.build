@@ -1,0 +1,1 @@
+driver_sources += files('cim.c', 'tsc800.c')

@@ -1,0 +1,1 @@
+driver_sources += files('commands.c', 'faults.c', 'melpro.c')

@@ -1,0 +1,1 @@
+driver_sources += files('bits.c', 'commands.c', 'sel2533.c', 'ser.c')

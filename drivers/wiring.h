@@ -1,0 +1,36 @@
+/* What a family needs of the line that it is on. */
+#pragma once
+
+#include <stddef.h>
+
+#include "common/clock.h"
+
+enum link_kind { LINK_MODBUS, LINK_SEL_ASCII, LINK_TWO_WIRE };
+
+struct line_rules {
+    nanos timeout;      /* for a reply to begin, unless configured */
+    nanos quiet_before; /* since the last frame on the line, before a request to this device */
+    nanos quiet_after;  /* since its reply, before a request to anyone */
+    nanos spacing;      /* between the starts of two requests, plus transmission, if either is to it */
+    nanos reply_pauses; /* that it may make for every 16 characters of a reply */
+    nanos usual_delay;  /* before its reply, if the manual gives one; only for the forecast */
+};
+
+struct wiring {
+    enum link_kind link;
+    int64_t max_address;                 /* 0 if it has no unit address */
+    const int64_t *bauds;                /* those that the device offers, ending in 0; NULL for any */
+    struct line_rules rules;             /* `timeout` is required */
+    nanos (*quiet_before)(int64_t baud); /* optional: where that rule depends on the rate */
+    const char *silence;                 /* optional: what a missing reply means, if not "no reply" */
+};
+
+/* What follows from a kind of link, whatever the family. */
+struct link_traits {
+    const char *port;    /* the port that it needs, in words that follow "needs" */
+    bool uses_pins;      /* two digital lines, and no baud rate */
+    size_t most_devices; /* on one port */
+    nanos order_time;    /* within which a select is answered, and a command is on the wire */
+};
+
+extern const struct link_traits link_traits[];
