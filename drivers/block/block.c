@@ -224,7 +224,7 @@ static const char *plan_reset(const struct unit *unit, const struct order *order
     return NULL;
 }
 
-static enum proof judge_reset(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_reset(struct unit *unit, struct order *order, const char **reason)
 {
     (void)order;
     bool tripped = ((const struct state *)unit->state)->tripped;
@@ -329,16 +329,13 @@ const struct driver block_driver = {
     .name = "block",
     .summary = "BLOCK PM- and PC-series electronic circuit breaker, on its 2-wire link",
     .maturity = "from a partly legible manual; not yet tried on hardware",
-    .link = LINK_TWO_WIRE,
-    .rules = {.timeout = 200 * MILLISECOND},
-    .keys = keys,
-    .settings_size = sizeof(struct settings),
-    .state_size = sizeof(struct state),
+    .wiring = {.link = LINK_TWO_WIRE,
+               .rules = {.timeout = 200 * MILLISECOND},
+               .silence = "S2 stays low: no unit, a cut line, or a unit with every channel off, which cannot "
+                          "be told apart"},
+    .settings = {.keys = keys, .size = sizeof(struct settings)},
+    .state = {.size = sizeof(struct state)},
     .declare = declare,
-    .ask = ask,
-    .answered = answered,
-    .failed = failed,
-    .invalid = invalid,
-    .silence =
-        "S2 stays low: no unit, a cut line, or a unit with every channel off, which cannot be told apart",
+    .reading =
+        &(const struct reading_hooks){.ask = ask, .answered = answered, .failed = failed, .invalid = invalid},
 };

@@ -33,7 +33,7 @@ static bool note_windows(struct unit *unit, struct order *order)
     return true;
 }
 
-static enum proof judge_windows(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_windows(struct unit *unit, struct order *order, const char **reason)
 {
     unsigned before = ((const struct sel_state *)unit->state)->before;
     if (!before) {
@@ -74,7 +74,7 @@ static bool note_output(struct unit *unit, struct order *order)
 }
 
 /* A pulse may be over before the read-back, so only seeing it proves anything. */
-static enum proof judge_output(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_output(struct unit *unit, struct order *order, const char **reason)
 {
     *reason = "the pulse was not seen";
     bool before = ((const struct sel_state *)unit->state)->before;
@@ -110,7 +110,7 @@ static const char *plan_clock(const struct unit *unit, const struct order *order
     return NULL;
 }
 
-static enum proof judge_clock(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_clock(struct unit *unit, struct order *order, const char **reason)
 {
     (void)reason;
     enum { SECONDS_TO_READ_BACK = 3 };

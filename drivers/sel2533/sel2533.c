@@ -240,6 +240,7 @@ static void declare(struct catalog *catalog, const void *given)
             point->detail = window_points;
         }
     catalog_points(catalog, points, COUNT_OF(points));
+    catalog->name_point = "device_id";
     sel_declare_bits(catalog);
     sel_declare_commands(catalog);
 }
@@ -250,25 +251,32 @@ static struct companion companion(const void *given)
     return (struct companion){&sel_ser_driver, "ser", settings->ser_port, settings->ser_baud};
 }
 
-static bool names_itself(const struct reply *reply, uint8_t unit)
+static enum evidence names_itself(const struct reply *reply, uint8_t unit)
 {
-    return reply_is_ok(reply, unit) && memmem(reply->data, reply->length, "2533", 4);
+    if (reply->result != RESULT_OK)
+        return must_answer(reply, unit);
+    return memmem(reply->data, reply->length, "2533", 4) ? EVIDENCE_FITS : EVIDENCE_AGAINST;
 }
+
+static const struct question proof[] = {
+    {.function = FC_READ_HOLDING, .address = 0, .count = 22, .weigh = names_itself},
+    {0},
+};
 
 const struct driver sel2533_driver = {
     .name = "sel2533",
     .summary = "SEL-2533 annunciator",
     .maturity = "from the manual; not yet tried on hardware",
-    .max_address = 247,
-    .bauds = (const int64_t[]){300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 0},
-    .rules = {.timeout = 500 * MILLISECOND},
-    .keys = keys,
-    .settings_size = sizeof(struct sel_settings),
-    .state_size = sizeof(struct sel_state),
+    .wiring = {.max_address = 247,
+               .bauds = (const int64_t[]){300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 0},
+               .rules = {.timeout = 500 * MILLISECOND}},
+    .settings = {.keys = keys, .size = sizeof(struct sel_settings)},
+    .state = {.size = sizeof(struct sel_state)},
     .declare = declare,
-    .companion = companion,
-    .answered = answered,
-    .invalid = invalid,
-    .exceptions = {[EXCEPTION_DEVICE] = "the unit is disabled, or in the wrong state for this"},
-    .fingerprints = (const struct fingerprint[]){{FC_READ_HOLDING, 0, 22, names_itself}, {0}},
+    .identity = &(const struct identity){.proof = proof},
+    .reading = &(const struct reading_hooks){.answered = answered, .invalid = invalid},
+    .writing =
+        &(const struct writing_hooks){
+            .exceptions = {[EXCEPTION_DEVICE] = "the unit is disabled, or in the wrong state for this"}},
+    .relatives = &(const struct relatives){.companion = companion},
 };

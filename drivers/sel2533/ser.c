@@ -14,7 +14,7 @@ enum { MOST_ROWS = 1024, FULL_RECORDER = 1012, KNOWN_ROWS = 8, USUAL_ROWS = 12, 
 
 #define SUSPENSION (35 * SECOND)
 
-struct identity {
+struct row_hash {
     uint64_t whole;
     uint64_t time; /* still matches after someone has changed an alias */
 };
@@ -22,7 +22,7 @@ struct identity {
 /* Kept in the journal. */
 struct known_rows {
     uint64_t count;
-    struct identity rows[KNOWN_ROWS]; /* newest first */
+    struct row_hash rows[KNOWN_ROWS]; /* newest first */
 };
 
 struct state {
@@ -35,7 +35,7 @@ struct state {
     struct known_rows known;
     unsigned asking; /* rows, or ALL_ROWS */
     size_t count, previous_count;
-    struct identity identities[MOST_ROWS];
+    struct row_hash identities[MOST_ROWS];
     uint64_t previous[MOST_ROWS];
     struct ser_row rows[MOST_ROWS];
 };
@@ -91,8 +91,9 @@ static void note_prompt(struct state *state, const struct reply *reply)
     state->prompt = reply->result == RESULT_OK ? sel_prompt_of(reply->data, reply->length) : SEL_NO_PROMPT;
 }
 
-static void login_replied(struct unit *unit, const struct reply *reply)
+static void login_replied(struct unit *unit, const struct request *request, const struct reply *reply)
 {
+    (void)request;
     struct state *state = unit->state;
     if (state->prompt != SEL_NO_PROMPT)
         state->sent = state->prompt == SEL_PASSWORD ? SENT_PASSWORD : SENT_ACCESS;
@@ -101,9 +102,9 @@ static void login_replied(struct unit *unit, const struct reply *reply)
         state->sent = SENT_OTHER;
 }
 
-static bool observe(struct unit *unit, const struct reply *reply, nanos now)
+static bool observe(struct unit *unit, const struct request *request, const struct reply *reply, nanos now)
 {
-    (void)now;
+    (void)request, (void)now;
     struct state *state = unit->state;
     note_prompt(state, reply);
     return state->prompt == SEL_LEVEL_0 || state->prompt == SEL_PASSWORD;
@@ -113,7 +114,7 @@ static const struct session session = {next_access, login_replied, observe};
 
 /* Reports */
 
-static struct identity identify(const struct ser_row *row)
+static struct row_hash identify(const struct ser_row *row)
 {
     /* A sum and a product do not depend on the order in which DATE_F prints the date. */
     const unsigned time[] = {(unsigned)row->date[0] + row->date[1] + row->date[2],
@@ -121,7 +122,7 @@ static struct identity identify(const struct ser_row *row)
                              row->second};
     uint64_t hash =
         hash_bytes(hash_bytes(HASH_START, time, sizeof time), row->fraction, strlen(row->fraction));
-    return (struct identity){hash_bytes(hash, row->text, strlen(row->text)), hash};
+    return (struct row_hash){hash_bytes(hash, row->text, strlen(row->text)), hash};
 }
 
 /* Takes a report's rows, newest first. False if any is missing or repeated. */
@@ -146,7 +147,7 @@ static int count_new_rows(const struct state *state, bool by_time_alone)
 {
     const struct known_rows *known = &state->known;
     for (size_t above = 0; known->count && above < state->count; above++) {
-        const struct identity *rows = state->identities + above;
+        const struct row_hash *rows = state->identities + above;
         size_t same = 0;
         while (same < known->count && above + same < state->count &&
                (by_time_alone ? rows[same].time == known->rows[same].time
@@ -285,13 +286,11 @@ static void start(struct unit *unit, const void *memory, size_t size)
 
 const struct driver sel_ser_driver = {
     .name = "sel2533-ser",
-    .link = LINK_SEL_ASCII,
-    .rules = {.timeout = 2 * SECOND},
-    .state_size = sizeof(struct state),
+    .wiring = {.link = LINK_SEL_ASCII,
+               .rules = {.timeout = 2 * SECOND},
+               .silence = "no prompt; is the unit's port set to the SEL protocol, at this rate?"},
+    .state = {.size = sizeof(struct state), .start = start},
     .declare = declare,
-    .start = start,
     .session = &session,
-    .ask = ask,
-    .answered = answered,
-    .silence = "no prompt; is the unit's port set to the SEL protocol, at this rate?",
+    .reading = &(const struct reading_hooks){.ask = ask, .answered = answered},
 };
