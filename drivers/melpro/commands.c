@@ -37,7 +37,7 @@ static bool note_leds(struct unit *unit, struct order *order)
     return true;
 }
 
-static enum proof judge_leds(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_leds(struct unit *unit, struct order *order, const char **reason)
 {
     (void)order;
     const struct melpro_state *state = unit->state;
@@ -53,14 +53,14 @@ static bool journal_faults_first(struct unit *unit, struct order *order)
     return ((const struct melpro_state *)unit->state)->sweep.completed >= order->stage;
 }
 
-static void faults_cleared(struct unit *unit, const struct order *order, bool acknowledged)
+static void faults_cleared(struct unit *unit, const struct order *order)
 {
-    (void)order, (void)acknowledged;
+    (void)order;
     ((struct melpro_state *)unit->state)->latest_elements = UNREAD;
     faults_distrust(unit);
 }
 
-static enum proof judge_faults(const struct unit *unit, const struct order *order, const char **reason)
+static enum proof judge_faults(struct unit *unit, struct order *order, const char **reason)
 {
     (void)order;
     bool empty = ((const struct melpro_state *)unit->state)->latest_elements == 0;
@@ -120,8 +120,6 @@ static const char *plan_setting(const struct unit *unit, const struct order *ord
     }
     plan_add(plan, STEP_PREPARE, pdu_write_register(address, raw));
     plan_add(plan, STEP_COMMAND, pdu_write_coil(COIL_APPLY, true));
-    if (state->settings_read >> address & 1)
-        plan_add(plan, STEP_UNDO, pdu_write_register(address, state->settings[address]));
     plan->settle = 5 * SECOND;
     plan->patience = 9 * SECOND;
     return NULL;
@@ -148,10 +146,9 @@ static bool read_leftovers_first(struct unit *unit, struct order *order)
     return true;
 }
 
-static void settings_applied(struct unit *unit, const struct order *order, bool acknowledged)
+static void settings_applied(struct unit *unit, const struct order *order)
 {
-    (void)order;
-    if (!acknowledged)
+    if (order->delivery != DELIVERY_ACKNOWLEDGED)
         return;
     ((struct melpro_state *)unit->state)->memory.staged_settings = 0;
     melpro_remember(unit);
@@ -185,7 +182,6 @@ static const char *plan_force(const struct unit *unit, const struct order *order
                      pdu_write_coil(COIL_CONTACT_0 + contact, false));
     plan_add(plan, STEP_PREPARE, pdu_write_coil(COIL_CONTACT_0 + wanted, true));
     plan_add(plan, STEP_COMMAND, pdu_write_coil(COIL_FORCE, true));
-    plan_add(plan, STEP_UNDO, pdu_write_coil(COIL_CONTACT_0 + wanted, false));
     return NULL;
 }
 
@@ -196,9 +192,8 @@ static bool note_contact(struct unit *unit, struct order *order)
     return true;
 }
 
-static void contact_forced(struct unit *unit, const struct order *order, bool acknowledged)
+static void contact_forced(struct unit *unit, const struct order *order)
 {
-    (void)acknowledged;
     ((struct melpro_state *)unit->state)->memory.staged_contacts = 1u << order->integer;
     melpro_remember(unit);
 }

@@ -343,33 +343,36 @@ static void start(struct unit *unit, const void *memory, size_t size)
         memcpy(&state->memory, memory, size);
 }
 
-static bool is_silent(const struct reply *reply, uint8_t unit)
-{
-    (void)unit;
-    return reply->result == RESULT_TIMEOUT;
-}
+static const struct identity identity = {
+    .proof =
+        (const struct question[]){
+            {.function = FC_READ_INPUT, .address = 3106, .count = 1, .weigh = must_answer},
+            {.function = FC_READ_COILS,
+             .address = 1000,
+             .count = 1,
+             .weigh = must_be_silent,
+             .may_be_silent = true},
+            {.function = FC_READ_DISCRETE, .address = 0, .count = AT_FIRST_LED + LEDS, .weigh = must_answer},
+            {0},
+        },
+    .roll_call = {.function = FC_READ_DISCRETE, .address = 0, .count = 16},
+};
 
 const struct driver melpro_driver = {
     .name = "melpro",
     .summary = "MELPRO-S protection relay",
     .maturity = "from the manual; not yet tried on hardware",
-    .max_address = 31,
-    .bauds = (const int64_t[]){19200, 0},
-    /* The manual asks for more than 50 and 100 ms; the rest covers an adapter's jitter. */
-    .rules = {.timeout = 300 * MILLISECOND,
-              .quiet_before = 51 * MILLISECOND,
-              .quiet_after = 51 * MILLISECOND,
-              .spacing = 102 * MILLISECOND},
-    .keys = keys,
-    .settings_size = sizeof(struct melpro_settings),
-    .state_size = sizeof(struct melpro_state),
+    .wiring = {.max_address = 31,
+               .bauds = (const int64_t[]){19200, 0},
+               /* The manual asks for more than 50 and 100 ms; the rest covers an adapter's jitter. */
+               .rules = {.timeout = 300 * MILLISECOND,
+                         .quiet_before = 51 * MILLISECOND,
+                         .quiet_after = 51 * MILLISECOND,
+                         .spacing = 102 * MILLISECOND}},
+    .settings = {.keys = keys, .size = sizeof(struct melpro_settings)},
+    .state = {.size = sizeof(struct melpro_state), .start = start},
     .declare = declare,
-    .start = start,
-    .answered = answered,
-    .failed = failed,
-    .raw_write_intended = melpro_raw_write_intended,
-    .fingerprints = (const struct fingerprint[]){{FC_READ_DISCRETE, AT_SELFDIAG, 32, reply_is_ok},
-                                                 {FC_READ_INPUT, AT_RECORD_VALUES, 1, reply_is_ok},
-                                                 {FC_READ_COILS, 1000, 1, is_silent},
-                                                 {0}},
+    .identity = &identity,
+    .reading = &(const struct reading_hooks){.answered = answered, .failed = failed},
+    .writing = &(const struct writing_hooks){.raw_intended = melpro_raw_write_intended},
 };
