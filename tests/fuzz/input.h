@@ -1,7 +1,7 @@
 /* The fuzzer's input, taken piece by piece. Past its end it reads as zeros. */
 #pragma once
 
-#include "tests/unit/rig.h"
+#include "tests/fuzz/rig.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,4 +1,4 @@
-fuzz_support = static_library('fuzz_support', 'input.c', '../unit/rig.c', dependencies: [core_dep, jansson])
+fuzz_support = static_library('fuzz_support', 'input.c', 'rig.c', dependencies: [core_dep, jansson])
 
 fuzzers = {
   'config': ['-Wl,--wrap=buffer_read_file'],

@@ -1,16 +1,59 @@
 #include "tests/unit/check.h"
 
-enum { MOST_TESTS = 64 };
+#include <jansson.h>
+
+enum { MOST_TESTS = 128 };
 
 static struct CMUnitTest tests[MOST_TESTS];
 static size_t test_count;
 static struct arena arena;
 static uint64_t seed;
+static void (*cleaner)(void);
+
+void require(bool holds, const char *what, const char *file, int line)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "%s:%d: does not hold: %s\n", file, line, what);
+    abort();
+}
+
+void require_json(const char *text, size_t length)
+{
+    json_t *parsed = json_loadb(text, length, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, NULL);
+    if (!parsed)
+        fprintf(stderr, "%.*s\n", (int)length, text);
+    REQUIRE(parsed);
+    json_decref(parsed);
+}
+
+uint16_t reference_crc(const void *bytes, size_t length)
+{
+    unsigned crc = 0xffff;
+    for (size_t bit = 0; bit < 8 * length; bit++) {
+        bool differs = (crc ^ (unsigned)((const uint8_t *)bytes)[bit / 8] >> bit % 8) & 1;
+        crc = differs ? crc >> 1 ^ 0xa001 : crc >> 1;
+    }
+    return (uint16_t)crc;
+}
+
+void append_crc(struct buffer *frame)
+{
+    uint16_t crc = reference_crc(frame->data, frame->length);
+    buffer_append(frame, (uint8_t[]){(uint8_t)crc, (uint8_t)(crc >> 8)}, 2);
+}
+
+void after_test(void (*clean)(void))
+{
+    cleaner = clean;
+}
 
 static int clean_up(void **state)
 {
     (void)state;
-    rig_stop();
+    if (cleaner)
+        cleaner();
+    cleaner = NULL;
     arena_free(&arena);
     seed = 0;
     return 0;

@@ -11,7 +11,8 @@
 
 #include <cmocka.h>
 
-#include "tests/unit/rig.h"
+#include "common/arena.h"
+#include "common/buffer.h"
 
 #define TEST(name)                                                 \
     static void name(void **state);                                \
@@ -22,6 +23,9 @@
     static void name(void **state __attribute__((unused)))
 
 void register_test(const char *name, CMUnitTestFunction function);
+
+/* Has a function called when the present test ends, however it ends. */
+void after_test(void (*clean)(void));
 
 /* Memory and text that last until the test ends. */
 void *scratch(size_t size);
@@ -38,6 +42,18 @@ const char *to_hex(const uint8_t *bytes, size_t length);
 
 /* Every test gets the same series. */
 unsigned random_below(unsigned limit);
+
+/* Bit by bit, as the standard describes it, so that it shares no mistake with rtu_crc(). */
+uint16_t reference_crc(const void *bytes, size_t length);
+void append_crc(struct buffer *frame);
+
+/* The start of a port file. */
+#define SERIAL_PORT "path: wire\nbaud: 9600\ndevices:\n"
+
+/* Ends the program unless the condition holds. */
+#define REQUIRE(condition) require(condition, #condition, __FILE__, __LINE__)
+void require(bool holds, const char *what, const char *file, int line);
+void require_json(const char *text, size_t length);
 
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)

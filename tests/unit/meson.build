@@ -1,18 +1,31 @@
-unit_support = static_library('unit_support', 'check.c', 'pins.c', 'rig.c', 'slave.c',
-  dependencies: [cmocka, daemon_dep])
+unit_check = static_library('unit_check', 'check.c', dependencies: [cmocka, jansson, common_dep])
+unit_rig = static_library('unit_rig', 'rig.c', 'rig_orders.c', 'slave.c', dependencies: [cmocka, protocols_dep])
 
-# Each test, and the calls that it intercepts.
+# Each test of a driver, and its family's folder. It links that family and what lies below, and nothing else.
+driver_tests = {
+  'block': 'block',
+  'breaker': 'breaker',
+  'generic': 'generic',
+  'kohler': 'kohler',
+  'melpro': 'melpro',
+  'sel2533': 'sel2533',
+  'sel_ser': 'sel2533',
+}
+foreach name, family : driver_tests
+  test(name,
+    executable('unit_' + name, 'test_' + name + '.c', link_with: [unit_rig, unit_check],
+      objects: drivers_lib.extract_objects(driver_api_sources + family_sources[family]),
+      dependencies: [cmocka, jansson, protocols_dep]),
+    suite: 'unit', timeout: 120)
+endforeach
+
+unit_support = static_library('unit_support', 'pins.c', link_with: unit_check, dependencies: [cmocka, daemon_dep])
+
+# Each other test, and the calls that it intercepts.
 unit_tests = {
-  'block': [],
-  'breaker': [],
   'config': [],
   'config_files': [],
   'framing': [],
-  'generic': [],
-  'kohler': [],
-  'melpro': [],
-  'sel2533': [],
-  'sel_ser': [],
   'text': [],
   'modem_pins': ['ioctl'],
 }

@@ -39,10 +39,10 @@ static const char *exact_reply(const uint8_t *request, size_t length)
     return NULL;
 }
 
-static void respond(const uint8_t *request, size_t length, struct buffer *reply)
+void slave_respond(const uint8_t *request, size_t length, struct buffer *reply)
 {
     const char *exact = exact_reply(request, length);
-    if (request[0] == 0)
+    if (request[0] == 0 || (exact && !*exact))
         return;
     if (exact)
         buffer_append(reply, from_hex(exact).data, from_hex(exact).length);
@@ -55,10 +55,10 @@ static void respond(const uint8_t *request, size_t length, struct buffer *reply)
     append_crc(reply);
 }
 
-void slave_start(const char *devices)
+void slave_start(const struct driver *driver, const char *device)
 {
     memset(&slave, 0, sizeof slave);
-    rig_start(textf(SERIAL_PORT "%s", devices), respond);
+    rig_start(driver, device, slave_respond);
 }
 
 void slave_set_text(unsigned address, const char *text)
@@ -75,10 +75,12 @@ void slave_set(unsigned address, const char *bytes)
 
 const char *shown(const char *name)
 {
-    const struct point *point = rig_point(name);
-    if (!point || point->quality != QUALITY_GOOD)
-        return point ? quality_names[point->quality] : "missing";
-    struct buffer json = buffer_on(scratch(256), 256);
+    const struct rig_point *point = rig_point(name);
+    if (!point)
+        return "missing";
+    if (point->quality != QUALITY_GOOD)
+        return quality_names[point->quality];
+    struct buffer json = buffer_on(scratch(1024), 1024);
     value_json(&point->value, &json);
     return json.data;
 }
@@ -87,7 +89,7 @@ const char *written(const char *point, const char *value)
 {
     size_t start = rig.requests.length;
     const char *writes = "";
-    if (rig_operate(point, value) == OUTCOME_REFUSED)
+    if (rig_operate(point, value) == RIG_REFUSED)
         writes = "refused";
     for (const char *line = rig.requests.data + start; *line; line = strchr(line, '\n') + 1)
         if (line[3] != '0' || line[4] > '4')
@@ -97,10 +99,8 @@ const char *written(const char *point, const char *value)
 
 const char *raised_flags(const char *pattern)
 {
-    const struct device *device = rig.line->devices;
     const char *names = "";
-    for (const struct point *point = device->points + 1; point != device->points + device->point_count;
-         point++)
+    for (const struct rig_point *point = rig.points; point != rig.points + rig.catalog.point_count; point++)
         if (point->quality == QUALITY_GOOD && point->value.type == VALUE_FLAG && point->value.integer &&
             fnmatch(pattern, point->def->name, 0) == 0)
             names = textf("%s %s", names, point->def->name);

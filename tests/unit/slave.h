@@ -1,18 +1,20 @@
 /* A Modbus unit that is only four tables, for the rig's far end, and assertions on the points it yields. */
 #pragma once
 
-#include "tests/unit/check.h"
+#include "tests/unit/rig_orders.h"
 
 extern struct slave {
     uint16_t coils[0x10000], discretes[0x10000], holding[0x10000], inputs[0x10000];
     bool keeps_writes;
     struct {
-        const char *request, *reply; /* in hexadecimal without the CRC; they go before the tables */
-    } exact[4];
+        const char *request, *reply; /* in hexadecimal without the CRC; "" is silence */
+    } exact[12];                     /* they go before the tables */
 } slave;
 
-/* Starts a line with these devices, all of them answered from tables of zeros. */
-void slave_start(const char *devices);
+/* Starts the rig with a device that is answered from tables of zeros. */
+void slave_start(const struct driver *driver, const char *device);
+responder slave_respond;
+
 void slave_set_text(unsigned address, const char *text);
 
 /* Sets holding registers from bytes in hexadecimal. */
