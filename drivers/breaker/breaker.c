@@ -110,14 +110,16 @@ static enum access next_access(struct unit *unit, nanos now, struct request *req
     return denied ? ACCESS_DENIED : ACCESS_LOGIN;
 }
 
-static void login_replied(struct unit *unit, const struct reply *reply)
+static void login_replied(struct unit *unit, const struct request *request, const struct reply *reply)
 {
+    (void)request;
     struct state *state = unit->state;
     state->logged_in = state->login_unproven = reply_heard(reply);
 }
 
-static bool observe(struct unit *unit, const struct reply *reply, nanos now)
+static bool observe(struct unit *unit, const struct request *request, const struct reply *reply, nanos now)
 {
+    (void)request;
     struct state *state = unit->state;
     if (!state->logged_in || !reply_heard(reply))
         return false;
@@ -143,7 +145,7 @@ static void login_replaced(struct unit *unit)
     state->retry_at = 0;
 }
 
-static bool farewell(struct unit *unit, struct request *request)
+static bool farewell(const struct unit *unit, struct request *request)
 {
     const struct state *state = unit->state;
     *request = pdu_write_coil(COIL_QUIT, true);
@@ -302,14 +304,14 @@ static const char *plan_word(const struct unit *unit, const struct order *order,
     if (command->sets_address)
         plan->expected = integer_value(order->integer);
     for (size_t i = 0; i < plan->count; i++)
-        plan->steps[i].request.broadcast = command->blind;
+        plan->steps[i].request.broadcast = command->broadcast;
     return refusal;
 }
 
-static void password_sent(struct unit *unit, const struct order *order, bool acknowledged)
+static void password_sent(struct unit *unit, const struct order *order)
 {
     struct state *state = unit->state;
-    if (acknowledged)
+    if (order->delivery == DELIVERY_ACKNOWLEDGED)
         state->passwords[order->command->address == SET_PASSWORD_1 ? POLLING : CONTROLLING] = order->integer;
 }
 
@@ -335,7 +337,7 @@ static const struct command_def commands[] = {
     {"address", TAKES_INTEGER, "Moves the module to another unit address.", "address", plan_word, SET_ADDRESS,
      1, 254, .sets_address = true, .warning = LOCKOUT_WARNING},
     {"broadcast_address", TAKES_INTEGER, "Gives this address to a module that was reset in the last 30 s.",
-     "address", plan_word, SET_ADDRESS, 1, 254, .sets_address = true, .blind = true,
+     "address", plan_word, SET_ADDRESS, 1, 254, .sets_address = true, .broadcast = true,
      .warning = "This can lock you out: EVERY module on the line that was reset in the last 30 s takes the "
                 "address."},
 };
@@ -370,13 +372,13 @@ static void declare(struct catalog *catalog, const void *settings)
 {
     /* The manual prints the byte counts as 01h, 13h and 35h, where 2, 26 and 70 bytes follow. */
     const struct block_def blocks[] = {
-        {FC_READ_HOLDING, STATUS, 1, URGENCY_STATE, catalog->poll, .misprinted_count = 0x01},
+        {FC_READ_HOLDING, STATUS, 1, URGENCY_STATE, catalog->poll, .any_byte_count = true},
         {FC_READ_HOLDING, ADDRESS, 1, URGENCY_INFO, later(catalog->poll, 10 * MINUTE),
-         .misprinted_count = 0x01},
+         .any_byte_count = true},
         {FC_READ_HOLDING, NAME, NAME_REGISTERS, URGENCY_INFO, later(catalog->poll, MINUTE),
-         .misprinted_count = 0x13},
+         .any_byte_count = true},
         {FC_READ_HOLDING, LOG, LOG_SIZE / 2, URGENCY_RECORDS, later(catalog->poll, 10 * SECOND),
-         .misprinted_count = 0x35},
+         .any_byte_count = true},
     };
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         catalog_block(catalog, blocks[i]);
@@ -396,39 +398,21 @@ static void start(struct unit *unit, const void *memory, size_t size)
         memcpy(state->log, memory, LOG_SIZE);
 }
 
-static bool lacks_function(const struct reply *reply, uint8_t unit)
-{
-    (void)unit;
-    return reply->result == RESULT_EXCEPTION && reply->exception == EXCEPTION_FUNCTION;
-}
-
-static bool wants_login_or_knows_address(const struct reply *reply, uint8_t unit)
-{
-    return lacks_function(reply, unit) || (reply->result == RESULT_OK && get_be16(reply->data) == unit);
-}
-
 const struct driver breaker_cim_driver = {
     .name = "breaker-cim",
     .summary = "Control Indicator Module of a circuit breaker",
     .maturity = "from the manual; not yet tried on hardware",
-    .max_address = 254,
-    .bauds = (const int64_t[]){1200, 2400, 4800, 9600, 0},
-    .rules = {.timeout = 500 * MILLISECOND},
-    .keys = keys,
-    .settings_size = sizeof(struct settings),
-    .state_size = sizeof(struct state),
+    .wiring = {.max_address = 254,
+               .bauds = (const int64_t[]){1200, 2400, 4800, 9600, 0},
+               .rules = {.timeout = 500 * MILLISECOND}},
+    .settings = {.keys = keys, .size = sizeof(struct settings)},
+    .state = {.size = sizeof(struct state), .start = start},
     .declare = declare,
-    .start = start,
+    .reading = &(const struct reading_hooks){.answered = answered, .invalid = invalid},
+    .writing =
+        &(const struct writing_hooks){.exceptions = {[EXCEPTION_FUNCTION] = "level 2 password rejected"},
+                                      .secret_writes = {ENTER_PASSWORD, 3},
+                                      .lacks_function_6 = true,
+                                      .before_raw = plan_level_2},
     .session = &session,
-    .answered = answered,
-    .invalid = invalid,
-    .exceptions = {[EXCEPTION_FUNCTION] = "level 2 password rejected"},
-    .secret_writes = {ENTER_PASSWORD, 3},
-    .lacks_function_6 = true,
-    .before_raw_write = plan_level_2,
-    .fingerprints = (const struct fingerprint[]){{FC_READ_INPUT, 0, 1, lacks_function},
-                                                 {FC_READ_DISCRETE, 0, 1, lacks_function},
-                                                 {FC_READ_HOLDING, ADDRESS, 1, wants_login_or_knows_address},
-                                                 {FC_LOOPBACK, 0, 0, reply_is_ok},
-                                                 {0}},
 };

@@ -245,16 +245,14 @@ static void declare(struct catalog *catalog, const void *given)
         declare_point(catalog, &points[i]);
     }
     merge_into_blocks(catalog, settings);
+    catalog->splits_blocks = true;
 }
 
 const struct driver generic_driver = {
     .name = "generic",
     .summary = "Any Modbus device, from your list of points",
     .maturity = "tried against pymodbus; not yet on hardware",
-    .max_address = 255,
-    .rules = {.timeout = 500 * MILLISECOND},
-    .keys = keys,
-    .settings_size = sizeof(struct settings),
+    .wiring = {.max_address = 255, .rules = {.timeout = 500 * MILLISECOND}},
+    .settings = {.keys = keys, .size = sizeof(struct settings)},
     .declare = declare,
-    .splits_blocks = true,
 };

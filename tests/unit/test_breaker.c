@@ -5,11 +5,13 @@
 #define LEVEL_2 "05 10 00 01 00 01 02 08 AE"
 #define READ_LOG "05 03 00 03 00 23"
 
+extern const struct driver breaker_cim_driver;
+
 static void start(const char *keys)
 {
-    slave_start(textf("- {name: b, driver: breaker-cim, address: 5, password: 1111, control_password: 2222, "
-                      "control: true, %s}",
-                      keys));
+    slave_start(&breaker_cim_driver, textf("{name: b, address: 5, password: 1111, control_password: 2222, "
+                                           "control: true, %s}",
+                                           keys));
 }
 
 /* The four objects overlap in a plain table, so the longer ones are given as frames. */
@@ -200,8 +202,7 @@ TEST(session_is_closed_with_coil_3)
 {
     start("");
     rig_run(SECOND);
-    line_retire(rig.line, false);
-    rig_run(SECOND);
+    rig_log_out();
     assert_sent("05 05 00 03 FF 00");
     assert_lacks(rig.requests.data, "05 05 00 00");
 }

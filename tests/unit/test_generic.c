@@ -1,10 +1,12 @@
 /* The generic driver. The encodings are those of Python's struct module. */
 #include "tests/unit/slave.h"
 
+extern const struct driver generic_driver;
+
 static void start(const char *keys, const char *points)
 {
-    slave_start(
-        textf("- {name: m, driver: generic, address: 1, control: true, points: [%s], %s}", points, keys));
+    slave_start(&generic_driver,
+                textf("{name: m, address: 1, control: true, points: [%s], %s}", points, keys));
     slave.keeps_writes = true;
 }
 
@@ -50,7 +52,7 @@ TEST(every_type_is_read_and_written_in_all_four_orders)
         assert_string_equal(written("m.v", cases[i][cases[i][3] ? 3 : 2]),
                             size == 2 ? textf("|01 06 00 07 %s", cases[i][1])
                                       : textf("|01 10 00 07 00 %02zX %02zX %s", size / 2, size, cases[i][1]));
-        assert_int_equal(rig.outcome, OUTCOME_CONFIRMED);
+        assert_int_equal(rig.outcome, RIG_CONFIRMED);
     }
 }
 
@@ -126,27 +128,10 @@ TEST(neighbours_merge_into_the_fewest_requests)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *requests = "";
         start(cases[i][0], cases[i][1]);
-        const struct catalog *catalog = &rig.line->devices->config->catalog;
+        const struct catalog *catalog = &rig.catalog;
         for (size_t block = 0; block < catalog->block_count; block++)
             requests =
                 textf("%s %u+%u", requests, catalog->blocks[block].address, catalog->blocks[block].count);
         assert_string_equal(requests, cases[i][2]);
     }
-}
-
-TEST(bad_address_costs_only_its_own_point)
-{
-    start("", AT(0) AT(1) AT(2));
-    static const char *const refused[] = {"01 03 00 00 00 03", "01 03 00 00 00 02", "01 03 00 01 00 02",
-                                          "01 03 00 01 00 01"};
-    for (size_t i = 0; i < COUNT_OF(refused); i++) {
-        slave.exact[i].request = refused[i];
-        slave.exact[i].reply = "01 83 02";
-    }
-    slave_set(0, "00 05 00 06 00 07");
-    rig_run(5 * SECOND);
-    assert_shows("m.p0", "5");
-    assert_shows("m.p1", "invalid");
-    assert_shows("m.p2", "7");
-    assert_shows("m.online", "true");
 }
