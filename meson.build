@@ -31,12 +31,13 @@ subdir('common')
 subdir('protocols')
 subdir('drivers')
 subdir('daemon')
+subdir('client')
 subdir('cli')
 subdir('sim')
 
 # The programs are declared here so that they land directly in the build directory.
 cimd = executable('cimd', 'daemon/main.c', dependencies: daemon_dep, install: true)
-cimctl = executable('cimctl', cimctl_sources, dependencies: daemon_dep, install: true)
+cimctl = executable('cimctl', cimctl_sources, dependencies: [active_client_dep, daemon_dep], install: true)
 cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
 if with_gateway
   subdir('gateway')

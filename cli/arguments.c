@@ -15,42 +15,70 @@ static const struct option_def {
     char letter;
     bool may_be_secret;
 } option_defs[OPT_COUNT] = {
-    [OPT_YES] = {"yes", NULL, "do not ask", 'y'},
-    [OPT_AFTER] = {"after", "ID", "only events with a higher id"},
-    [OPT_SINCE] = {"since", "TIME", "only from this time: 2026-03-01T10:15, or 2h for two hours ago"},
-    [OPT_UNTIL] = {"until", "TIME", "only before this time"},
-    [OPT_LAST] = {"last", "N", "begin with the newest N", 'n'},
-    [OPT_LIMIT] = {"limit", "N", "stop after N"},
-    [OPT_FOLLOW] = {"follow", NULL, "wait for new events", 'f'},
-    [OPT_CSV] = {"csv", NULL, "comma-separated values"},
-    [OPT_PCAP] = {"pcap", "FILE", "also write the Modbus frames for Wireshark; - is standard output"},
-    [OPT_TITLE] = {"title", "TEXT", "a line to keep at the top of the screen"},
-    [OPT_MARKDOWN] = {"markdown", NULL, "Markdown tables, with numbered points folded into one row"},
-    [OPT_ADDRESSES] = {"addresses", "LIST", "such as 1-31,100, or all (default 1-31)"},
-    [OPT_JSON] = {"json", NULL, "one JSON object a line", 'j'},
-    [OPT_SOCKET] = {"socket", "PATH", "the daemon's socket (default $CIMD_SOCKET, or /run/cimd/cimd.sock)"},
-    [OPT_HELP] = {"help", NULL, "show help, also for one verb", 'h'},
-    [OPT_VERSION] = {"version", NULL, "show the version", 'V'},
-    [OPT_STATE] = {"state", "DIR", "the journal to use with no daemon (writes: ~/.local/state/cimd)"},
-    [OPT_PORT] = {"port", "PATH", "a serial port"},
-    [OPT_SERVER] = {"server", "HOST:PORT", "a serial server"},
-    [OPT_BAUD] = {"baud", "RATE", "default 9600"},
-    [OPT_PARITY] = {"parity", "PARITY", "none (default), even or odd"},
-    [OPT_STOP_BITS] = {"stop-bits", "N", "1 (default) or 2"},
-    [OPT_RS485] = {"rs485", NULL, "have the kernel switch the RS-485 transmitter"},
-    [OPT_ECHO] = {"echo", "WHETHER", "whether the adapter hears itself: auto (default), true or false"},
-    [OPT_TIMEOUT] = {"timeout", "TIME", "the wait for a reply to begin, such as 500ms"},
-    [OPT_PORT_SET] = {"port-set", "KEY=VALUE", "any other key of a port file"},
-    [OPT_DRIVER] = {"driver", "NAME", "the device's family; see cimctl drivers"},
-    [OPT_ADDRESS] = {"address", "UNIT", "its Modbus address"},
-    [OPT_NAME] = {"name", "NAME", "its name in points (default: the driver's)"},
-    [OPT_VIA] = {"via", "UNIT", "the CIM 3.0 that it is behind, which takes the password"},
-    [OPT_PASSWORD] = {"password", "TEXT", "the password for reading", 0, true},
-    [OPT_PASSWORD_FILE] = {"password-file", "FILE", "the same, from a file"},
-    [OPT_CONTROL_PASSWORD] = {"control-password", "TEXT", "the password for operating", 0, true},
-    [OPT_CONTROL_PASSWORD_FILE] = {"control-password-file", "FILE", "the same, from a file"},
-    [OPT_CONTROL] = {"control", NULL, "allow writing to the device"},
-    [OPT_SET] = {"set", "KEY=VALUE", "any other key of a device; the value is YAML", 0, true},
+    [OPT_YES] = {.name = "yes", .help = "do not ask", .letter = 'y'},
+    [OPT_AFTER] = {.name = "after", .takes = "ID", .help = "only events with a higher id"},
+    [OPT_SINCE] = {.name = "since",
+                   .takes = "TIME",
+                   .help = "only from this time: 2026-03-01T10:15, or 2h for two hours ago"},
+    [OPT_UNTIL] = {.name = "until", .takes = "TIME", .help = "only before this time"},
+    [OPT_LAST] = {.name = "last", .takes = "N", .help = "begin with the newest N", .letter = 'n'},
+    [OPT_LIMIT] = {.name = "limit", .takes = "N", .help = "stop after N"},
+    [OPT_FOLLOW] = {.name = "follow", .help = "wait for new events", .letter = 'f'},
+    [OPT_CSV] = {.name = "csv", .help = "comma-separated values"},
+    [OPT_PCAP] = {.name = "pcap",
+                  .takes = "FILE",
+                  .help = "also write the Modbus frames for Wireshark; - is standard output"},
+    [OPT_TITLE] = {.name = "title", .takes = "TEXT", .help = "a line to keep at the top of the screen"},
+    [OPT_MARKDOWN] = {.name = "markdown",
+                      .help = "Markdown tables, with numbered points folded into one row"},
+    [OPT_ADDRESSES] = {.name = "addresses",
+                       .takes = "LIST",
+                       .help = "such as 1-31,100, or all (default 1-31)"},
+    [OPT_JSON] = {.name = "json", .help = "one JSON object a line", .letter = 'j'},
+    [OPT_SOCKET] = {.name = "socket",
+                    .takes = "PATH",
+                    .help = "the daemon's socket (default $CIMD_SOCKET, or /run/cimd/cimd.sock)"},
+    [OPT_HELP] = {.name = "help", .help = "show help, also for one verb", .letter = 'h'},
+    [OPT_VERSION] = {.name = "version", .help = "show the version", .letter = 'V'},
+    [OPT_STATE] = {.name = "state",
+                   .takes = "DIR",
+                   .help = "the journal to use with no daemon (writes: ~/.local/state/cimd)"},
+    [OPT_PORT] = {.name = "port", .takes = "PATH", .help = "a serial port"},
+    [OPT_SERVER] = {.name = "server", .takes = "HOST:PORT", .help = "a serial server"},
+    [OPT_BAUD] = {.name = "baud", .takes = "RATE", .help = "default 9600"},
+    [OPT_PARITY] = {.name = "parity", .takes = "PARITY", .help = "none (default), even or odd"},
+    [OPT_STOP_BITS] = {.name = "stop-bits", .takes = "N", .help = "1 (default) or 2"},
+    [OPT_RS485] = {.name = "rs485", .help = "have the kernel switch the RS-485 transmitter"},
+    [OPT_ECHO] = {.name = "echo",
+                  .takes = "WHETHER",
+                  .help = "whether the adapter hears itself: auto (default), true or false"},
+    [OPT_TIMEOUT] = {.name = "timeout",
+                     .takes = "TIME",
+                     .help = "the wait for a reply to begin, such as 500ms"},
+    [OPT_PORT_SET] = {.name = "port-set", .takes = "KEY=VALUE", .help = "any other key of a port file"},
+    [OPT_DRIVER] = {.name = "driver", .takes = "NAME", .help = "the device's family; see cimctl drivers"},
+    [OPT_ADDRESS] = {.name = "address", .takes = "UNIT", .help = "its Modbus address"},
+    [OPT_NAME] = {.name = "name", .takes = "NAME", .help = "its name in points (default: the driver's)"},
+    [OPT_VIA] = {.name = "via",
+                 .takes = "UNIT",
+                 .help = "the CIM 3.0 that it is behind, which takes the password"},
+    [OPT_PASSWORD] = {.name = "password",
+                      .takes = "TEXT",
+                      .help = "the password for reading",
+                      .may_be_secret = true},
+    [OPT_PASSWORD_FILE] = {.name = "password-file", .takes = "FILE", .help = "the same, from a file"},
+    [OPT_CONTROL_PASSWORD] = {.name = "control-password",
+                              .takes = "TEXT",
+                              .help = "the password for operating",
+                              .may_be_secret = true},
+    [OPT_CONTROL_PASSWORD_FILE] = {.name = "control-password-file",
+                                   .takes = "FILE",
+                                   .help = "the same, from a file"},
+    [OPT_CONTROL] = {.name = "control", .help = "allow writing to the device"},
+    [OPT_SET] = {.name = "set",
+                 .takes = "KEY=VALUE",
+                 .help = "any other key of a device; the value is YAML",
+                 .may_be_secret = true},
 };
 
 enum { WORD_CODE = 1, FIRST_LONG_CODE = 256 };
@@ -71,8 +99,9 @@ static void build_tables(struct getopt_tables *tables)
     buffer_puts(&shorts, "-:"); /* words come in their order, and the messages are ours */
     for (int id = 0; id < OPT_COUNT; id++) {
         const struct option_def *def = &option_defs[id];
-        tables->longs[id] =
-            (struct option){def->name, def->takes ? required_argument : no_argument, NULL, option_code(id)};
+        tables->longs[id] = (struct option){.name = def->name,
+                                            .has_arg = def->takes ? required_argument : no_argument,
+                                            .val = option_code(id)};
         if (def->letter)
             buffer_printf(&shorts, "%c%s", def->letter, def->takes ? ":" : "");
     }
@@ -104,7 +133,8 @@ static bool take_option(struct arguments *arguments, int code, const char *word)
         if (optarg && option_defs[id].may_be_secret)
             memset(optarg, 'x', strlen(optarg));
         arguments->values[id] = value;
-        arguments->given[arguments->given_count++] = (struct given_option){(enum option_id)id, value};
+        arguments->given[arguments->given_count++] =
+            (struct given_option){.id = (enum option_id)id, .value = value};
         if (!text_is_printable(value))
             complain("the value of --%s must be printable UTF-8", option_defs[id].name);
         return text_is_printable(value);

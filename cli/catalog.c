@@ -1,13 +1,13 @@
-/* cimctl drivers and points: what the drivers' own tables say. */
+#include "cli/catalog.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/cli.h"
-#include "cli/families.h"
+#include "cli/numbered_names.h"
 #include "common/text.h"
 #include "drivers/driver.h"
 
-enum { SMALLEST_FAMILY = 4, MOST_COLUMNS = 5 };
+enum { FEWEST_TO_FOLD = 4, MOST_COLUMNS = 5 };
 
 /* Each row is a JSON object; the first column names it. */
 struct section {
@@ -16,14 +16,16 @@ struct section {
     const char *headings;
 };
 
-static const struct section key_section = {
-    "Keys", {"key", "takes", "default", "description"}, "KEY,TAKES,DEFAULT,DESCRIPTION"};
-static const struct section point_section = {
-    "Points", {"point", "kind", "unit", "description"}, "POINT,KIND,UNIT,DESCRIPTION"};
+static const struct section key_section = {.title = "Keys",
+                                           .columns = {"key", "takes", "default", "description"},
+                                           .headings = "KEY,TAKES,DEFAULT,DESCRIPTION"};
+static const struct section point_section = {.title = "Points",
+                                             .columns = {"point", "kind", "unit", "description"},
+                                             .headings = "POINT,KIND,UNIT,DESCRIPTION"};
 static const struct section command_section = {
-    "Commands", {"command", "takes", "effect"}, "COMMAND,TAKES,EFFECT"};
+    .title = "Commands", .columns = {"command", "takes", "effect"}, .headings = "COMMAND,TAKES,EFFECT"};
 static const struct section driver_section = {
-    "Drivers", {"driver", "summary", "maturity"}, "DRIVER,DEVICE,MATURITY"};
+    .title = "Drivers", .columns = {"driver", "summary", "maturity"}, .headings = "DRIVER,DEVICE,MATURITY"};
 
 /* Lists a table's keys, and after a key that holds a list or a map, the keys of its items. */
 static void list_keys(json_t *rows, struct arena *arena, const char *prefix, const struct key *keys)
@@ -110,8 +112,8 @@ static const char *markdown_row(struct arena *arena, const struct section *secti
     return text;
 }
 
-/* Prints the first line, folded with the later ones of its family if there are enough; those are taken. */
-static void print_family(const char **lines, size_t count)
+/* Prints the first line, folded with the later ones like it if there are enough; those are taken. */
+static void print_folded(const char **lines, size_t count)
 {
     size_t members = 1, last = 0;
     for (size_t i = 1; i < count; i++)
@@ -119,7 +121,7 @@ static void print_family(const char **lines, size_t count)
             members++;
             last = i;
         }
-    if (members < SMALLEST_FAMILY)
+    if (members < FEWEST_TO_FOLD)
         last = 0;
     struct buffer folded = {0};
     append_number_ranges(&folded, lines[0], lines[last]);
@@ -147,7 +149,7 @@ static void print_markdown(const struct section *section, const json_t *rows)
         lines[i] = markdown_row(&arena, section, json_array_get(rows, i));
     for (size_t i = 0; i < count; i++)
         if (lines[i])
-            print_family(lines + i, count - i);
+            print_folded(lines + i, count - i);
     arena_free(&arena);
 }
 
@@ -159,7 +161,10 @@ static void print_section(const struct cli *cli, const struct section *section, 
     } else if (json_array_size(rows)) {
         fputs(*first ? "" : "\n", stdout);
         *first = false;
-        (option(cli, OPT_MARKDOWN) ? print_markdown : print_plain)(section, rows);
+        if (option(cli, OPT_MARKDOWN))
+            print_markdown(section, rows);
+        else
+            print_plain(section, rows);
     }
     json_decref(rows);
 }

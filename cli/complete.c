@@ -1,7 +1,10 @@
-/* The names that shell completion offers, one a line. */
+#include "cli/complete.h"
+
 #include <string.h>
 
 #include "cli/connect.h"
+#include "client/active_methods.h"
+#include "client/read_methods.h"
 #include "drivers/driver.h"
 
 /* Up to the next dot, so that a thousand points are offered a level at a time. */
@@ -23,22 +26,24 @@ static void print_levels(const json_t *objects, const char *key, const char *typ
 int complete_names(struct cli *cli, const char *kind, const char *typed)
 {
     static const struct {
-        const char *kind, *method, *member, *key;
+        const char *kind;
+        const struct rpc_method *method;
+        const char *member, *key;
     } sources[] = {
-        {"points", "describe", NULL, "point"},
-        {"commands", "commands", NULL, "point"},
-        {"ports", "status", "ports", "name"},
+        {.kind = "points", .method = &METHOD_DESCRIBE, .key = "point"},
+        {.kind = "commands", .method = &METHOD_COMMANDS, .key = "point"},
+        {.kind = "ports", .method = &METHOD_STATUS, .member = "ports", .key = "name"},
     };
     if (strcmp(kind, "drivers") == 0) {
         for (const struct driver *const *driver = drivers; *driver; driver++)
             puts((*driver)->name);
         return EXIT_DONE;
     }
-    cli->client.quiet = true;
+    cli->cimd.quiet = true;
     for (size_t i = 0; i < COUNT_OF(sources); i++) {
         if (strcmp(kind, sources[i].kind) != 0 || connect_for(cli, TO_READ) != EXIT_DONE)
             continue;
-        json_t *result = client_call(&cli->client, sources[i].method, NULL);
+        json_t *result = dialogue_call(&cli->cimd, sources[i].method, NULL);
         print_levels(sources[i].member ? json_object_get(result, sources[i].member) : result, sources[i].key,
                      typed);
         json_decref(result);

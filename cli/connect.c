@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "client/read_methods.h"
+#include "client/socket_path.h"
 #include "drivers/driver.h"
 
 #define DEVICE_INDENT "    "
@@ -147,9 +149,10 @@ static const char *make_state_directory(struct cli *cli)
 /* The first answer shows whether the service took the options, and whether it has the port. */
 static int start_service(struct cli *cli, struct service_options options)
 {
-    json_t *status = client_spawn(&cli->client, options) ? client_call(&cli->client, "status", NULL) : NULL;
+    json_t *status =
+        dialogue_spawn(&cli->cimd, options) ? dialogue_call(&cli->cimd, &METHOD_STATUS, NULL) : NULL;
     if (!status)
-        return cli->client.service_status == EXIT_USAGE ? EXIT_USAGE : EXIT_FAILED;
+        return cli->cimd.service_status == EXIT_USAGE ? EXIT_USAGE : EXIT_FAILED;
     const json_t *port = json_array_get(json_object_get(status, "ports"), 0);
     bool unusable = option(cli, OPT_PORT) && !flag_at(port, "up"); /* a server may still be connecting */
     if (unusable && strstr(text_at(port, "reason"), option(cli, OPT_PORT)))
@@ -192,7 +195,11 @@ int connect_for(struct cli *cli, enum purpose purpose)
         return open_port(cli, purpose);
     if (purpose == TO_READ_JOURNAL && option(cli, OPT_STATE))
         return open_journal(cli, option(cli, OPT_STATE));
-    const char *path = option(cli, OPT_SOCKET) ? option(cli, OPT_SOCKET) : getenv("CIMD_SOCKET");
-    return client_connect(&cli->client, path && *path ? path : "/run/cimd/cimd.sock") ? EXIT_DONE
-                                                                                      : EXIT_FAILED;
+    /* A script's unset variable must not send a command that was meant for a test to the real site. */
+    if (option(cli, OPT_SOCKET) && !*option(cli, OPT_SOCKET)) {
+        complain("--socket is empty; give a path, or leave the option out");
+        return EXIT_USAGE;
+    }
+    return dialogue_connect(&cli->cimd, socket_path_or_default(option(cli, OPT_SOCKET))) ? EXIT_DONE
+                                                                                         : EXIT_FAILED;
 }

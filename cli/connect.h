@@ -15,7 +15,7 @@ enum purpose {
 /* The name of the device that --via adds. */
 #define VIA_NAME "cim"
 
-/* Opens cli->client. Returns EXIT_DONE, or the exit status after saying what is wrong. */
+/* Opens cli->cimd. Returns EXIT_DONE, or the exit status after saying what is wrong. */
 int connect_for(struct cli *cli, enum purpose purpose);
 
 /* Appends the port's own keys, as a port file has them. Returns false after saying what is wrong. */

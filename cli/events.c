@@ -1,28 +1,30 @@
-/* cimctl events: the journal, a page at a time. */
+#include "cli/events.h"
+
 #include <string.h>
 
 #include "cli/connect.h"
 #include "cli/patterns.h"
 #include "cli/signals.h"
+#include "client/active_methods.h"
+#include "client/event_csv.h"
+#include "client/read_methods.h"
 #include "common/scalars.h"
 
 enum { PAGE = 1000, BEFORE_FOLLOWING = 10 };
 
 /* Members with a column of their own; the others are gathered as details. */
 static const char *const table_columns[] = {"id", "time", "kind", "point", "value", NULL};
-static const char *const csv_columns[] = {"id",      "time",   "kind", "point",       "value",
-                                          "outcome", "reason", "user", "device_time", NULL};
 
 struct query {
     json_t *filter; /* what every page is asked for with */
     int64_t after, last, limit;
 };
 
-static json_t *details_of(const json_t *event, const char *const *columns)
+static json_t *details_of(const json_t *event)
 {
     json_t *details = json_deep_copy(event);
-    for (; *columns; columns++)
-        json_object_del(details, *columns);
+    for (const char *const *column = table_columns; *column; column++)
+        json_object_del(details, *column);
     return details;
 }
 
@@ -31,14 +33,15 @@ void add_event_row(struct table *table, const json_t *event, bool brief)
     const char *kind = text_at(event, "kind"), *stamp = text_at(event, "time"), *name;
     if (!brief)
         table_cell(table, DIM, "%lld", integer_at(event, "id"));
-    table_cell(table, PLAIN, "%s", (brief ? local_clock_text : local_time_text)(&table->arena, stamp));
+    table_cell(table, PLAIN, "%s",
+               brief ? local_clock_text(&table->arena, stamp) : local_time_text(&table->arena, stamp));
     table_cell(table, strcmp(kind, "change") == 0 ? PLAIN : YELLOW, "%s", kind);
     table_cell(table, PLAIN, "%s", text_at(event, "point"));
     table_cell(table, BOLD, "%s", value_text(&table->arena, json_object_get(event, "value")));
     struct buffer text = {0};
     /* The outcome comes first, where a narrow screen still shows it. */
     json_t *details = json_pack("{sO*}", "outcome", json_object_get(event, "outcome")), *member;
-    json_object_update_new(details, details_of(event, table_columns));
+    json_object_update_new(details, details_of(event));
     json_object_foreach(details, name, member)
     {
         buffer_printf(&text, "%s%s: %s", text.length ? ", " : "", name, value_text(&table->arena, member));
@@ -51,30 +54,18 @@ void add_event_row(struct table *table, const json_t *event, bool brief)
 
 static void print_csv_heading(void)
 {
-    for (const char *const *column = csv_columns; *column; column++)
-        printf("%s,", *column);
-    puts("details");
+    struct buffer heading = {0};
+    event_csv_heading(&heading, &EVENT_CSV_FOR_SCRIPTS);
+    fputs(buffer_text(&heading), stdout);
+    buffer_free(&heading);
 }
 
 static void print_csv_row(const json_t *event)
 {
-    struct arena arena = {0};
     struct buffer row = {0};
-    for (const char *const *column = csv_columns; *column; column++) {
-        const json_t *value = json_object_get(event, *column);
-        if (json_is_number(value))
-            buffer_puts(&row, json_text(&arena, value));
-        else if (value && !json_is_null(value))
-            buffer_csv_text(&row, value_text(&arena, value));
-        buffer_puts(&row, ",");
-    }
-    json_t *details = details_of(event, csv_columns);
-    if (json_object_size(details))
-        buffer_csv_text(&row, json_text(&arena, details));
-    puts(buffer_text(&row));
-    json_decref(details);
+    event_csv_row(&row, &EVENT_CSV_FOR_SCRIPTS, event);
+    fputs(buffer_text(&row), stdout);
     buffer_free(&row);
-    arena_free(&arena);
 }
 
 static void print_page(const struct cli *cli, struct table *table, const json_t *events, bool first)
@@ -99,7 +90,7 @@ static bool add_time(const struct cli *cli, json_t *filter, enum option_id id, c
     nanos wall;
     if (!text)
         return true;
-    if (parse_duration(text + (*text == '-'), &wall)) {
+    if (parse_duration(*text == '-' ? text + 1 : text, &wall)) {
         wall = later(wall_now() - wall, 0);
     } else if (!parse_time(text, &wall)) {
         complain("--%s cannot be '%s'; give a time such as 2026-03-01T10:15, or how long ago, such as 2h",
@@ -119,8 +110,8 @@ static bool read_count(const struct cli *cli, enum option_id id, const char *nam
 static bool parse_query(struct cli *cli, struct query *query)
 {
     bool from_now = option(cli, OPT_FOLLOW) && !option(cli, OPT_AFTER) && !option(cli, OPT_SINCE);
-    *query =
-        (struct query){pattern_params(cli), .last = from_now ? BEFORE_FOLLOWING : -1, .limit = INT64_MAX};
+    *query = (struct query){
+        .filter = pattern_params(cli), .last = from_now ? BEFORE_FOLLOWING : -1, .limit = INT64_MAX};
     return add_time(cli, query->filter, OPT_SINCE, "since") &&
            add_time(cli, query->filter, OPT_UNTIL, "until") &&
            read_count(cli, OPT_AFTER, "--after", &query->after) &&
@@ -134,13 +125,13 @@ static json_t *fetch_page(struct cli *cli, const struct query *query, int64_t wa
     json_object_update(params, query->filter);
     json_object_set_new(params, "after", json_integer(query->after));
     json_object_set_new(params, "limit", json_integer(wanted < PAGE ? wanted : PAGE));
-    return client_call(&cli->client, "events", params);
+    return dialogue_call(&cli->cimd, &METHOD_EVENTS, params);
 }
 
 /* Moves `after` on to the match just before the last ones, paging backwards. */
 static bool skip_to_last(struct cli *cli, struct query *query)
 {
-    int64_t missing = query->last + (query->last < INT64_MAX), oldest = 0;
+    int64_t missing = query->last < INT64_MAX ? query->last + 1 : INT64_MAX, oldest = 0;
     for (bool more = true; more && missing;) {
         json_t *params = json_pack("{sb}", "newest", true);
         if (oldest)
@@ -165,8 +156,8 @@ static int explain_absence(struct cli *cli)
     int status = EXIT_DONE;
     bool narrowed = arguments_any(&cli->arguments, OPTION_RANGE(OPT_AFTER, OPT_UNTIL));
     if (cli->word_count && !narrowed) {
-        json_t *known = client_call(&cli->client, "describe", pattern_params(cli));
-        json_t *commands = client_call(&cli->client, "commands", pattern_params(cli));
+        json_t *known = dialogue_call(&cli->cimd, &METHOD_DESCRIBE, pattern_params(cli));
+        json_t *commands = dialogue_call(&cli->cimd, &METHOD_COMMANDS, pattern_params(cli));
         if (!json_array_size(known) && !json_array_size(commands))
             status = EXIT_FAILED;
         json_decref(known);
@@ -206,8 +197,10 @@ int run_events(struct cli *cli)
 {
     struct query query;
     int status = parse_query(cli, &query) ? connect_for(cli, TO_READ_JOURNAL) : EXIT_USAGE;
+    if (status == EXIT_DONE && query.last >= 0 && !skip_to_last(cli, &query))
+        status = EXIT_FAILED;
     if (status == EXIT_DONE)
-        status = query.last < 0 || skip_to_last(cli, &query) ? print_events(cli, &query) : EXIT_FAILED;
+        status = print_events(cli, &query);
     json_decref(query.filter);
     return status;
 }

@@ -1,66 +1,140 @@
 /* cimctl: finds the verb, checks its words and options, and runs it. */
 #include <string.h>
 
-#include "cli/cli.h"
+#include "cli/catalog.h"
+#include "cli/complete.h"
+#include "cli/events.h"
+#include "cli/points.h"
+#include "cli/raw.h"
+#include "cli/reload.h"
+#include "cli/scan.h"
 #include "cli/signals.h"
+#include "cli/status.h"
+#include "cli/top.h"
+#include "cli/trace.h"
+#include "cli/watch.h"
+#include "cli/write.h"
 #include "common/text.h"
 
 #define ANY SIZE_MAX
 #define WRITE_OPTIONS (DIRECT_OPTIONS | OPTION(OPT_YES) | OPTION(OPT_STATE))
 
-static verb_function run_complete;
+static int run_complete(struct cli *cli);
 
 static const struct verb {
     const char *name, *usage;
     size_t fewest_words, most_words;
-    verb_function *run;
+    int (*run)(struct cli *cli);
     option_set options;
     const char *summary; /* NULL hides the verb */
     const char *details;
 } verbs[] = {
-    {"get", "[PATTERN...]", 0, ANY, run_get, DIRECT_OPTIONS, "show points from the daemon's table",
-     "A point is DEVICE.NAME. Patterns are the shell's, so quote them: cimctl get 'ats1.src1.*'\n"
-     "Exits 3 if a point that was named exactly is not good."},
-    {"read", "PATTERN...", 0, ANY, run_read, DIRECT_OPTIONS, "read points afresh from the device",
-     "Exits 3 if any of them is not good."},
-    {"watch", "[PATTERN...]", 0, ANY, run_watch, DIRECT_OPTIONS, "show points now, then every change",
-     "Runs until Ctrl-C."},
-    {"top", "[PATTERN...]", 0, ANY, run_top, DIRECT_OPTIONS | OPTION(OPT_TITLE),
-     "one live screen of the whole site",
-     "Ports, devices, abnormal points and recent events. With patterns, those points are shown\n"
-     "in place of the abnormal ones. q leaves. Without a terminal it prints the screen once."},
-    {"status", "", 0, 0, run_status, DIRECT_OPTIONS, "ports, devices, counters and the journal",
-     "CYCLE is the time between readings of a device's most urgent points, REPLY the time\n"
-     "until its reply begins, LOAD the share of time in which the line is taken."},
-    {"events", "[PATTERN...]", 0, ANY, run_events, OPTION_RANGE(OPT_AFTER, OPT_CSV) | OPTION(OPT_STATE),
-     "show the journal",
-     "Oldest first. --follow alone begins with the newest ten. Tables and times without a\n"
-     "zone are in local time; JSON and CSV are in UTC."},
-    {"commands", "[PATTERN...]", 0, ANY, run_commands, DIRECT_OPTIONS, "list what can be written", NULL},
-    {"write", "POINT [VALUE]", 1, 2, run_write, WRITE_OPTIONS, "operate a device; asks first",
-     "Shows the device, its state and the effect, and asks. Without a terminal it needs --yes.\n"
-     "A VALUE of - is read from standard input, which keeps a password out of the shell's history.\n"
-     "Exits 0 if confirmed or accepted, 1 if refused or failed, 3 if the outcome is unknown."},
-    {"scan", "--port PATH", 0, 0, run_scan, LINE_OPTIONS | OPTION(OPT_ADDRESSES),
-     "find the devices on a line, and print a port file",
-     "It only reads, and tries no password. --baud and --parity also take lists (9600,19200) or all.\n"
-     "Each probe waits 150ms; raise --timeout for slow devices and radio links.\n"
-     "Ctrl-C prints what was found so far. Exits 1 if nothing was."},
-    {"trace", "[PORT]", 0, 1, run_trace, DIRECT_OPTIONS | OPTION(OPT_PCAP) | OPTION(OPT_LIMIT),
-     "show the frames on a line, decoded, live", "Passwords are masked. Runs until Ctrl-C."},
-    {"raw", "[PORT] UNIT read|write ...", 2, ANY, run_raw, WRITE_OPTIONS, "read or write any Modbus address",
-     "  cimctl raw [PORT] UNIT read coil|discrete|input|holding ADDRESS [COUNT]\n"
-     "  cimctl raw [PORT] UNIT read loopback\n"
-     "  cimctl raw [PORT] UNIT write holding ADDRESS VALUE...\n"
-     "  cimctl raw [PORT] UNIT write coil ADDRESS on|off\n"
-     "Addresses count from 0; numbers may begin with 0x. A write is a control like any other:\n"
-     "it needs a configured device with control: true, asks first, and is journalled."},
-    {"reload", "", 0, 0, run_reload, 0, "have the daemon apply its changed configuration",
-     "Ports that did not change keep running. A mistake changes nothing, and is shown here."},
-    {"drivers", "", 0, 0, run_drivers, 0, "list the device families", NULL},
-    {"points", "DRIVER", 1, 1, run_points, OPTION(OPT_MARKDOWN), "list a family's keys, points and commands",
-     "As they are with the default settings. No daemon is needed."},
-    {"complete", "KIND [TYPED]", 1, 2, run_complete, 0, NULL, NULL},
+    {.name = "get",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_get,
+     .options = DIRECT_OPTIONS,
+     .summary = "show points from the daemon's table",
+     .details = "A point is DEVICE.NAME. Patterns are the shell's, so quote them: cimctl get 'ats1.src1.*'\n"
+                "Exits 3 if a point that was named exactly is not good."},
+    {.name = "read",
+     .usage = "PATTERN...",
+     .most_words = ANY,
+     .run = run_read,
+     .options = DIRECT_OPTIONS,
+     .summary = "read points afresh from the device",
+     .details = "Exits 3 if any of them is not good."},
+    {.name = "watch",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_watch,
+     .options = DIRECT_OPTIONS,
+     .summary = "show points now, then every change",
+     .details = "Runs until Ctrl-C. If cimd stops answering, each good point is shown again as stale."},
+    {.name = "top",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_top,
+     .options = DIRECT_OPTIONS | OPTION(OPT_TITLE),
+     .summary = "one live screen of the whole site",
+     .details = "Ports, devices, abnormal points and recent events. With patterns, those points are shown\n"
+                "in place of the abnormal ones. q leaves. Without a terminal it prints the screen once."},
+    {.name = "status",
+     .usage = "",
+     .run = run_status,
+     .options = DIRECT_OPTIONS,
+     .summary = "ports, devices, counters and the journal",
+     .details = "CYCLE is the time between readings of a device's most urgent points, REPLY the time\n"
+                "until its reply begins, LOAD the share of time in which the line is taken."},
+    {.name = "events",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_events,
+     .options = OPTION_RANGE(OPT_AFTER, OPT_CSV) | OPTION(OPT_STATE),
+     .summary = "show the journal",
+     .details = "Oldest first. --follow alone begins with the newest ten. Tables and times without a\n"
+                "zone are in local time; JSON and CSV are in UTC."},
+    {.name = "commands",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_commands,
+     .options = DIRECT_OPTIONS,
+     .summary = "list what can be written"},
+    {.name = "write",
+     .usage = "POINT [VALUE]",
+     .fewest_words = 1,
+     .most_words = 2,
+     .run = run_write,
+     .options = WRITE_OPTIONS,
+     .summary = "operate a device; asks first",
+     .details =
+         "Shows the device, its state and the effect, and asks. Without a terminal it needs --yes.\n"
+         "A VALUE of - is read from standard input, which keeps a password out of the shell's history.\n"
+         "Exits 0 if confirmed or accepted, 1 if refused or failed, 3 if the outcome is unknown."},
+    {.name = "scan",
+     .usage = "--port PATH",
+     .run = run_scan,
+     .options = LINE_OPTIONS | OPTION(OPT_ADDRESSES),
+     .summary = "find the devices on a line, and print a port file",
+     .details =
+         "It only reads, and tries no password. --baud and --parity also take lists (9600,19200) or all.\n"
+         "Each probe waits 150ms; raise --timeout for slow devices and radio links.\n"
+         "Ctrl-C prints what was found so far. Exits 1 if nothing was."},
+    {.name = "trace",
+     .usage = "[PORT]",
+     .most_words = 1,
+     .run = run_trace,
+     .options = DIRECT_OPTIONS | OPTION(OPT_PCAP) | OPTION(OPT_LIMIT),
+     .summary = "show the frames on a line, decoded, live",
+     .details = "Passwords are masked. Runs until Ctrl-C."},
+    {.name = "raw",
+     .usage = "[PORT] UNIT read|write ...",
+     .fewest_words = 2,
+     .most_words = ANY,
+     .run = run_raw,
+     .options = WRITE_OPTIONS,
+     .summary = "read or write any Modbus address",
+     .details = "  cimctl raw [PORT] UNIT read coil|discrete|input|holding ADDRESS [COUNT]\n"
+                "  cimctl raw [PORT] UNIT read loopback\n"
+                "  cimctl raw [PORT] UNIT write holding ADDRESS VALUE...\n"
+                "  cimctl raw [PORT] UNIT write coil ADDRESS on|off\n"
+                "Addresses count from 0; numbers may begin with 0x. A write is a control like any other:\n"
+                "it needs a configured device with control: true, asks first, and is journalled."},
+    {.name = "reload",
+     .usage = "",
+     .run = run_reload,
+     .summary = "have the daemon apply its changed configuration",
+     .details = "Ports that did not change keep running. A mistake changes nothing, and is shown here."},
+    {.name = "drivers", .usage = "", .run = run_drivers, .summary = "list the device families"},
+    {.name = "points",
+     .usage = "DRIVER",
+     .fewest_words = 1,
+     .most_words = 1,
+     .run = run_points,
+     .options = OPTION(OPT_MARKDOWN),
+     .summary = "list a family's keys, points and commands",
+     .details = "As they are with the default settings. No daemon is needed."},
+    {.name = "complete", .usage = "KIND [TYPED]", .fewest_words = 1, .most_words = 2, .run = run_complete},
 };
 
 static const struct verb *find_verb(const char *name)
@@ -163,7 +237,7 @@ static int dispatch(struct cli *cli)
 {
     const char **words = cli->arguments.words;
     bool help_verb = words[0] && strcmp(words[0], "help") == 0;
-    const char *name = words[help_verb];
+    const char *name = help_verb ? words[1] : words[0];
     const struct verb *verb = name ? find_verb(name) : NULL;
     if (option(cli, OPT_VERSION)) {
         puts("cimctl " CIMD_VERSION);
@@ -190,7 +264,10 @@ static int dispatch(struct cli *cli)
     int status = verb->run(cli);
     /* What became of an operation matters more than whether it could be printed. */
     bool operates = verb->options & OPTION(OPT_YES);
-    return !output_flush() && status == EXIT_DONE && !operates && !interrupted() ? EXIT_FAILED : status;
+    bool printed = output_flush();
+    if (!printed && status == EXIT_DONE && !operates && !interrupted())
+        return EXIT_FAILED;
+    return status;
 }
 
 int main(int argc, char **argv)
@@ -198,7 +275,7 @@ int main(int argc, char **argv)
     static struct cli cli;
     signals_catch();
     int status = arguments_parse(&cli.arguments, argc, argv) ? dispatch(&cli) : EXIT_USAGE;
-    client_close(&cli.client);
+    dialogue_close(&cli.cimd);
     arena_free(&cli.arguments.arena);
     return status;
 }

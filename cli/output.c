@@ -66,17 +66,11 @@ bool output_flush(void)
 
 const char *json_text(struct arena *arena, const json_t *value)
 {
-    enum { EXACT_DIGITS = 17 };
-    for (size_t digits = 15;; digits++) {
-        char *text = json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
-        const char *kept = arena_printf(arena, "%s", text ? text : "null");
-        free(text);
-        json_t *again = json_loads(kept, JSON_DECODE_ANY, NULL);
-        bool unchanged = json_equal(value, again);
-        json_decref(again);
-        if (unchanged || digits == EXACT_DIGITS)
-            return kept;
-    }
+    struct buffer text = {0};
+    json_append_text(&text, value, EXACT_DIGITS);
+    const char *kept = arena_printf(arena, "%s", buffer_text(&text));
+    buffer_free(&text);
+    return kept;
 }
 
 void print_json(const json_t *value)
@@ -90,23 +84,6 @@ void print_json_each(const json_t *array)
 {
     for (size_t i = 0; i < json_array_size(array); i++)
         print_json(json_array_get(array, i));
-}
-
-const char *text_at(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text ? text : "";
-}
-
-long long integer_at(const json_t *object, const char *key)
-{
-    return json_integer_value(json_object_get(object, key));
-}
-
-bool flag_at(const json_t *object, const char *key)
-{
-    const json_t *flag = json_object_get(object, key);
-    return json_is_true(flag);
 }
 
 const char *value_text(struct arena *arena, const json_t *value)

@@ -4,6 +4,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "client/json_values.h"
 #include "common/arena.h"
 #include "common/buffer.h"
 
@@ -26,11 +27,6 @@ bool output_flush(void);
 const char *json_text(struct arena *arena, const json_t *value);
 void print_json(const json_t *value);
 void print_json_each(const json_t *array);
-
-/* Members of an object: "", 0 or false if absent. */
-const char *text_at(const json_t *object, const char *key);
-long long integer_at(const json_t *object, const char *key);
-bool flag_at(const json_t *object, const char *key);
 
 /* A value for people: text without quotes, and "-" for none. */
 const char *value_text(struct arena *arena, const json_t *value);

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "cli/connect.h"
+#include "client/active_methods.h"
+#include "client/read_methods.h"
 #include "common/text.h"
 
 static bool begins_with_device(struct cli *cli, const char *word)
@@ -50,7 +52,7 @@ bool word_matches_any(struct cli *cli, const char *word, const json_t *objects)
 static void report_unmatched(struct cli *cli, const char *word, bool among_commands)
 {
     const char *name = full_name(cli, word), *noun = among_commands ? "command" : "point";
-    json_t *all = client_call(&cli->client, among_commands ? "commands" : "describe", NULL);
+    json_t *all = dialogue_call(&cli->cimd, among_commands ? &METHOD_COMMANDS : &METHOD_DESCRIBE, NULL);
     const char *family = arena_printf(&cli->arguments.arena, "%s.*", word);
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < json_array_size(all) && !text_is_pattern(name); i++)
@@ -63,14 +65,14 @@ static void report_unmatched(struct cli *cli, const char *word, bool among_comma
     json_decref(all);
 }
 
-json_t *call_with_patterns(struct cli *cli, const char *method, int *status)
+json_t *call_with_patterns(struct cli *cli, const struct rpc_method *method, int *status)
 {
-    json_t *objects = client_call(&cli->client, method, pattern_params(cli));
+    json_t *objects = dialogue_call(&cli->cimd, method, pattern_params(cli));
     if (!objects)
         *status = EXIT_FAILED;
     for (size_t i = 0; objects && i < cli->word_count; i++)
         if (!word_matches_any(cli, cli->words[i], objects)) {
-            report_unmatched(cli, cli->words[i], strcmp(method, "commands") == 0);
+            report_unmatched(cli, cli->words[i], method == &METHOD_COMMANDS);
             *status = EXIT_FAILED;
         }
     return objects;

@@ -16,4 +16,4 @@ bool word_matches_any(struct cli *cli, const char *word, const json_t *objects);
  * Calls a method that returns an array of objects with a `point`, and reports each word that matches
  * none of them. Sets `status` to EXIT_FAILED if there is such a word, or no answer.
  */
-json_t *call_with_patterns(struct cli *cli, const char *method, int *status);
+json_t *call_with_patterns(struct cli *cli, const struct rpc_method *method, int *status);

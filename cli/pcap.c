@@ -50,7 +50,7 @@ static bool write_packet(FILE *file, const json_t *frame, const char dissector[8
 {
     char storage[LONGEST_PACKET];
     struct buffer packet = BUFFER_ON(storage);
-    bool sent = strcmp(text_at(frame, "direction"), "tx") == 0;
+    bool sent = text_at_is(frame, "direction", "tx");
     append_tag(&packet, TAG_DISSECTOR, dissector, 8);
     /* Wireshark tells a request from a reply by which end has the Modbus port. */
     append_number_tag(&packet, TAG_PORT_TYPE, PORT_TYPE_TCP);
@@ -75,7 +75,7 @@ bool pcap_add(FILE *file, const json_t *frame)
         char dissector[8];
     } dissectors[] = {{"rtu", "mbrtu"}, {"modbus-tcp", "mbtcp"}};
     for (size_t i = 0; i < COUNT_OF(dissectors); i++)
-        if (strcmp(text_at(frame, "protocol"), dissectors[i].protocol) == 0)
+        if (text_at_is(frame, "protocol", dissectors[i].protocol))
             return write_packet(file, frame, dissectors[i].dissector);
     return true;
 }

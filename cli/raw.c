@@ -1,7 +1,11 @@
-/* cimctl raw: one Modbus read of any unit, or a write to a configured one. */
+#include "cli/raw.h"
+
 #include <string.h>
 
 #include "cli/connect.h"
+#include "cli/write.h"
+#include "client/active_methods.h"
+#include "client/read_methods.h"
 #include "common/scalars.h"
 #include "protocols/modbus_pdu.h"
 
@@ -83,10 +87,10 @@ static int read_raw(struct cli *cli, const struct target *target)
                                read.table, "address", (int)read.address, "count", (int)read.count);
     if (read.timeout)
         json_object_set_new(params, "timeout_ms", json_integer(read.timeout / MILLISECOND));
-    json_t *result = client_call(&cli->client, "raw", params);
+    json_t *result = dialogue_call(&cli->cimd, &METHOD_RAW, params);
     if (!result)
         return EXIT_FAILED;
-    bool ok = strcmp(text_at(result, "result"), "ok") == 0;
+    bool ok = text_at_is(result, "result", "ok");
     if (cli->json)
         print_json(result);
     else if (!ok)
@@ -102,12 +106,12 @@ static int read_raw(struct cli *cli, const struct target *target)
 /* The `raw` command of the one device at the target, or NULL after saying why there is none. */
 static const char *find_command(struct cli *cli, const struct target *target)
 {
-    json_t *status = client_call(&cli->client, "status", NULL);
+    json_t *status = dialogue_call(&cli->cimd, &METHOD_STATUS, NULL);
     if (!status)
         return NULL;
     const json_t *ports = json_object_get(status, "ports");
     const char *point = NULL;
-    size_t ports_with_unit = 0;
+    size_t matches = 0;
     for (size_t i = 0; i < json_array_size(ports); i++) {
         const json_t *port = json_array_get(ports, i), *devices = json_object_get(port, "devices");
         if (target->port && strcasecmp(target->port, text_at(port, "name")) != 0)
@@ -116,17 +120,17 @@ static const char *find_command(struct cli *cli, const struct target *target)
             const json_t *device = json_array_get(devices, j);
             if (integer_at(device, "address") == target->unit) {
                 point = arena_printf(&cli->arguments.arena, "%s.raw", text_at(device, "name"));
-                ports_with_unit++;
+                matches++;
             }
         }
     }
     json_decref(status);
-    if (ports_with_unit > 1)
-        complain("several ports have a unit %d; name the port", (int)target->unit);
+    if (matches > 1)
+        complain("several devices are unit %d; name the port, or write DEVICE.raw", (int)target->unit);
     else if (!point)
         complain("no device is configured as unit %d there, and only a configured one can be written to",
                  (int)target->unit);
-    return ports_with_unit == 1 ? point : NULL;
+    return matches == 1 ? point : NULL;
 }
 
 static int write_raw(struct cli *cli, const struct target *target)
@@ -142,7 +146,7 @@ static int write_raw(struct cli *cli, const struct target *target)
     struct buffer value = {0};
     for (size_t i = 0; i < target->word_count; i++)
         buffer_printf(&value, "%s%s", i ? " " : "", target->words[i]);
-    int status = point ? operate(cli, point, buffer_text(&value)) : EXIT_FAILED;
+    int status = point ? write_point(cli, point, buffer_text(&value)) : EXIT_FAILED;
     buffer_free(&value);
     return status;
 }

@@ -1,7 +1,9 @@
-/* cimctl reload. */
+#include "cli/reload.h"
+
 #include <string.h>
 
 #include "cli/connect.h"
+#include "client/active_methods.h"
 
 /* The daemon's report has one mistake or warning a line. */
 static void print_report(const char *report)
@@ -9,7 +11,8 @@ static void print_report(const char *report)
     while (report && *report) {
         size_t length = strcspn(report, "\n");
         print_line(stderr, PLAIN, "%.*s", (int)length, report);
-        report += length + (report[length] == '\n');
+        report += length;
+        report += strspn(report, "\n");
     }
 }
 
@@ -29,11 +32,11 @@ int run_reload(struct cli *cli)
     int failure = connect_for(cli, TO_READ);
     if (failure)
         return failure;
-    cli->client.quiet = true;
-    json_t *result = client_call(&cli->client, "reload", NULL);
+    cli->cimd.quiet = true;
+    json_t *result = dialogue_call(&cli->cimd, &METHOD_RELOAD, NULL);
     if (!result) {
-        print_report(buffer_text(&cli->client.error));
-        if (cli->client.lost)
+        print_report(buffer_text(&cli->cimd.error));
+        if (cli->cimd.lost)
             complain("it is not known whether the configuration was reloaded");
         return EXIT_FAILED;
     }

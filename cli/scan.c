@@ -1,4 +1,3 @@
-/* cimctl scan: goes through the line's settings and addresses, and shows how far it is. */
 #include "cli/scan.h"
 
 #include <stdlib.h>
@@ -6,6 +5,8 @@
 #include <unistd.h>
 
 #include "cli/connect.h"
+#include "cli/scan_probe.h"
+#include "cli/scan_report.h"
 #include "cli/signals.h"
 #include "common/scalars.h"
 
@@ -52,7 +53,8 @@ static bool parse_addresses(struct scan *scan)
             !argument_integer("the end of a range", end ? end : start, first, UINT8_MAX, &last))
             return false;
         for (; first <= last; first++) {
-            scan->total += !scan->wanted[first];
+            if (!scan->wanted[first])
+                scan->total++;
             scan->wanted[first] = true;
         }
     }
@@ -105,7 +107,7 @@ static void clear_progress(void)
 static bool visit(struct scan *scan, struct survey *survey, unsigned unit)
 {
     show_progress(scan, survey, unit);
-    bool going = scan_unit(&scan->cli->client, survey, (uint8_t)unit, scan->timeout);
+    bool going = scan_unit(&scan->cli->cimd, survey, (uint8_t)unit, scan->timeout);
     const struct finding *finding = &survey->units[unit];
     clear_progress();
     if (finding->answered)
@@ -129,7 +131,7 @@ static int survey_line(struct scan *scan, struct survey *survey)
     for (unsigned unit = 1; unit < UNIT_COUNT && status == EXIT_DONE; unit++)
         if (!scan->wanted[unit] && survey->units[unit].via)
             status = visit(scan, survey, unit) ? EXIT_DONE : EXIT_FAILED;
-    client_close(&cli->client);
+    dialogue_close(&cli->cimd);
     return status;
 }
 

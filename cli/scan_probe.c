@@ -1,7 +1,9 @@
-/* The reads by which a scan finds a unit and tells its family. */
+#include "cli/scan_probe.h"
+
 #include <string.h>
 
-#include "cli/scan.h"
+#include "cli/output.h"
+#include "client/active_methods.h"
 #include "common/scalars.h"
 
 /*
@@ -17,7 +19,7 @@ static const struct fingerprint roll_call[] = {
 enum { REMEMBERED_READS = 32, PATIENCE_WITH_A_FOUND_UNIT = 3 };
 
 struct interview {
-    struct client *client;
+    struct dialogue *cimd;
     struct survey *survey;
     uint8_t unit;
     nanos timeout;
@@ -58,10 +60,10 @@ static void send_read(struct interview *interview, struct answer *answer)
 {
     const struct fingerprint *read = &answer->read;
     const char *table = function_reads(read->function) ? modbus_tables[read->function - 1] : "loopback";
-    json_t *result = client_call(interview->client, "raw",
-                                 json_pack("{si ss si si sI}", "unit", interview->unit, "table", table,
-                                           "address", read->address, "count", read->count ? read->count : 1,
-                                           "timeout_ms", (json_int_t)(interview->timeout / MILLISECOND)));
+    json_t *result = dialogue_call(interview->cimd, &METHOD_RAW,
+                                   json_pack("{si ss si si sI}", "unit", interview->unit, "table", table,
+                                             "address", read->address, "count", read->count ? read->count : 1,
+                                             "timeout_ms", (json_int_t)(interview->timeout / MILLISECOND)));
     rebuild_reply(answer, result);
     interview->broken = answer->reply.result == RESULT_LINK;
     if (interview->broken && result)
@@ -128,9 +130,9 @@ static void note_units_behind(struct interview *interview, const struct driver *
     }
 }
 
-bool scan_unit(struct client *client, struct survey *survey, uint8_t unit, nanos timeout)
+bool scan_unit(struct dialogue *cimd, struct survey *survey, uint8_t unit, nanos timeout)
 {
-    struct interview interview = {client, survey, unit, timeout};
+    struct interview interview = {cimd, survey, unit, timeout};
     struct finding *finding = &survey->units[unit];
     size_t calls = 0;
     while (calls < COUNT_OF(roll_call) && !finding->answered) {

@@ -1,6 +1,7 @@
-/* The result of a scan: a port file, or what the line's behaviour suggests. */
+#include "cli/scan_report.h"
+
 #include "cli/connect.h"
-#include "cli/scan.h"
+#include "cli/output.h"
 #include "common/scalars.h"
 
 static bool is_present(const struct finding *finding)

@@ -31,7 +31,7 @@ bool interrupted(void)
     return stop_requested;
 }
 
-bool wait_readable(int fd, nanos deadline)
+bool wait_for_events(int fd, short events, nanos deadline)
 {
     /* Signals are held back between the look at the flag and the wait, or one could slip through. */
     sigset_t all, usual;
@@ -39,8 +39,13 @@ bool wait_readable(int fd, nanos deadline)
     sigprocmask(SIG_BLOCK, &all, &usual);
     nanos left = later(deadline - monotonic_now(), 0);
     struct timespec patience = {.tv_sec = (time_t)(left / SECOND), .tv_nsec = (long)(left % SECOND)};
-    struct pollfd input = {.fd = fd, .events = POLLIN};
-    bool ready = !stop_requested && ppoll(&input, 1, deadline == NEVER ? NULL : &patience, &usual) > 0;
+    struct pollfd watched = {.fd = fd, .events = events};
+    bool ready = !stop_requested && ppoll(&watched, 1, deadline == NEVER ? NULL : &patience, &usual) > 0;
     sigprocmask(SIG_SETMASK, &usual, NULL);
     return ready;
+}
+
+bool wait_readable(int fd, nanos deadline)
+{
+    return wait_for_events(fd, POLLIN, deadline);
 }

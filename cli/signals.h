@@ -6,5 +6,6 @@
 void signals_catch(void);
 bool interrupted(void);
 
-/* Waits for input. False at the monotonic deadline, and after any signal that is caught. */
+/* Both are false at the monotonic deadline, and after any signal that is caught. `events` are poll's. */
+bool wait_for_events(int fd, short events, nanos deadline);
 bool wait_readable(int fd, nanos deadline);

@@ -1,12 +1,15 @@
-/* cimctl status: ports, devices and the journal, then what is wrong with any of them. */
+#include "cli/status.h"
+
 #include "cli/connect.h"
+#include "client/active_methods.h"
+#include "client/read_methods.h"
 #include "common/scalars.h"
 
 static void add_time_cell(struct table *table, const json_t *milliseconds)
 {
     double value = json_number_value(milliseconds);
     if (json_is_number(milliseconds))
-        table_cell(table, PLAIN, "%.*f ms", value < 100, value);
+        table_cell(table, PLAIN, "%.*f ms", value < 100 ? 1 : 0, value);
     else
         table_cell(table, DIM, "-");
 }
@@ -53,14 +56,21 @@ static void add_port(struct table *table, struct table *notes, json_t *port)
         add_note(notes, YELLOW, name, json_string_value(json_array_get(hints, i)));
 }
 
+static enum colour colour_of_device(const json_t *device)
+{
+    if (!flag_at(device, "online"))
+        return RED;
+    return *text_at(device, "reason") ? YELLOW : GREEN;
+}
+
 static void add_device(struct table *table, struct table *notes, const json_t *port, const json_t *device)
 {
-    bool online = flag_at(device, "online"), troubled = *text_at(device, "reason");
+    bool online = flag_at(device, "online");
     table_cell(table, PLAIN, "%s", text_at(device, "name"));
     table_cell(table, PLAIN, "%s", text_at(device, "driver"));
     table_cell(table, PLAIN, "%s", text_at(port, "name"));
     table_cell(table, PLAIN, "%s", value_text(&table->arena, json_object_get(device, "address")));
-    table_cell(table, !online ? RED : troubled ? YELLOW : GREEN, online ? "online" : "offline");
+    table_cell(table, colour_of_device(device), online ? "online" : "offline");
     table_cell(table, PLAIN, flag_at(device, "control") ? "yes" : "no");
     add_time_cell(table, json_object_get(device, "cycle_ms"));
     add_time_cell(table, json_object_get(device, "reply_ms"));
@@ -121,8 +131,8 @@ int run_status(struct cli *cli)
     if (failure)
         return failure;
     if (cli->direct) /* nothing has been asked of the device yet */
-        json_decref(client_call(&cli->client, "read", json_pack("{s[s]}", "points", "*.online")));
-    json_t *status = client_call(&cli->client, "status", NULL);
+        json_decref(dialogue_call(&cli->cimd, &METHOD_READ, json_pack("{s[s]}", "points", "*.online")));
+    json_t *status = dialogue_call(&cli->cimd, &METHOD_STATUS, NULL);
     if (!status)
         return EXIT_FAILED;
     if (cli->json) {

@@ -36,12 +36,12 @@ void table_cell(struct table *table, enum colour colour, const char *format, ...
     if (width > table->widths[table->column] && width <= WIDEST_COLUMN)
         table->widths[table->column] = width;
     table->column++;
-    add_cell(table, (struct cell){arena_printf(&table->arena, "%s", safe), colour});
+    add_cell(table, (struct cell){.text = arena_printf(&table->arena, "%s", safe), .colour = colour});
 }
 
 void table_end_row(struct table *table)
 {
-    add_cell(table, (struct cell){NULL, PLAIN});
+    add_cell(table, (struct cell){.text = NULL});
     table->column = 0;
 }
 
@@ -50,7 +50,8 @@ void table_heading(struct table *table, const char *headings)
     while (*headings) {
         size_t length = strcspn(headings, ",");
         table_cell(table, BOLD, "%.*s", (int)length, headings);
-        headings += length + (headings[length] == ',');
+        headings += length;
+        headings += strspn(headings, ",");
     }
     table_end_row(table);
 }

@@ -1,4 +1,5 @@
-/* cimctl top: one screen, drawn again twice a second. */
+#include "cli/top.h"
+
 #include <fnmatch.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -8,8 +9,12 @@
 #include <unistd.h>
 
 #include "cli/connect.h"
+#include "cli/events.h"
 #include "cli/patterns.h"
+#include "cli/point_rows.h"
 #include "cli/signals.h"
+#include "cli/status.h"
+#include "client/read_methods.h"
 
 #define REFRESH (500 * MILLISECOND)
 #define ENTER_SCREEN "\033[?1049h\033[?25l"
@@ -61,8 +66,8 @@ static json_t *pick_abnormal(const json_t *points)
     for (size_t i = 0; i < json_array_size(points); i++) {
         json_t *point = json_array_get(points, i);
         const char *name = text_at(point, "point");
-        bool first_stale = strcmp(text_at(point, "quality"), "stale") == 0 &&
-                           strncmp(name, last_stale, strcspn(name, ".") + 1) != 0;
+        bool first_stale =
+            text_at_is(point, "quality", "stale") && strncmp(name, last_stale, strcspn(name, ".") + 1) != 0;
         if (first_stale)
             last_stale = name;
         if (first_stale || has_abnormal_value(point))
@@ -94,23 +99,44 @@ static void render_events(const json_t *events, struct buffer *out)
     table_render(&table, stdout, out);
 }
 
-static bool render_sections(struct cli *cli, struct buffer sections[SECTION_COUNT], int event_count)
+/* A screen that waited long for an answer would go on showing old values as good. */
+static json_t *ask(struct cli *cli, bool on_screen, const struct rpc_method *method, json_t *params)
 {
-    json_t *status = client_call(&cli->client, "status", NULL);
-    json_t *points = client_call(&cli->client, "get", pattern_params(cli));
-    json_t *page =
-        flag_at(json_object_get(status, "journal"), "ok") && !cli->direct
-            ? client_call(&cli->client, "events", json_pack("{sb si}", "newest", true, "limit", event_count))
-            : NULL;
-    bool answered = status && points;
+    if (on_screen)
+        return dialogue_call_until(&cli->cimd, method, params, monotonic_now() + LIVE_PATIENCE);
+    return dialogue_call(&cli->cimd, method, params);
+}
+
+static json_t *ask_events(struct cli *cli, bool on_screen, const json_t *status)
+{
+    if (cli->direct || !flag_at(json_object_get(status, "journal"), "ok"))
+        return NULL;
+    int count = on_screen ? MOST_EVENTS : EVENTS_WITHOUT_TERMINAL;
+    return ask(cli, on_screen, &METHOD_EVENTS, json_pack("{sb si}", "newest", true, "limit", count));
+}
+
+static void append_line(struct buffer *out, enum colour colour, const char *text)
+{
+    append_coloured(out, stdout, colour, text);
+    buffer_puts(out, "\n");
+}
+
+/* Returns whether cimd has answered. */
+static bool render_sections(struct cli *cli, struct buffer sections[SECTION_COUNT], bool on_screen)
+{
+    json_t *status = ask(cli, on_screen, &METHOD_STATUS, NULL);
+    json_t *page = ask_events(cli, on_screen, status);
+    bool is_silent = !status || rpc_stream_owed(cli->cimd.stream) > 0;
+    json_t *points = is_silent ? NULL : ask(cli, on_screen, &METHOD_GET, pattern_params(cli));
+    bool answered = points != NULL;
+    if (option(cli, OPT_TITLE))
+        append_line(&sections[STATUS], BOLD, option(cli, OPT_TITLE));
     if (answered) {
-        if (option(cli, OPT_TITLE)) {
-            append_coloured(&sections[STATUS], stdout, BOLD, option(cli, OPT_TITLE));
-            buffer_puts(&sections[STATUS], "\n");
-        }
         render_status(status, &sections[STATUS]);
         render_points(cli, points, &sections[POINTS]);
         render_events(json_object_get(page, "events"), &sections[EVENTS]);
+    } else if (on_screen) {
+        append_line(&sections[STATUS], RED, "NOT LIVE: cimd does not answer");
     }
     json_decref(status);
     json_decref(points);
@@ -183,18 +209,32 @@ static void draw(const struct cli *cli, const struct buffer sections[SECTION_COU
     printf("\033[J\033[%u;1H%.*s", size.ws_row, size.ws_col - 1, "q: quit");
 }
 
-static bool show_once(struct cli *cli, bool on_screen)
+static void free_sections(struct buffer sections[SECTION_COUNT])
+{
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        buffer_free(&sections[i]);
+}
+
+static bool print_once(struct cli *cli)
 {
     struct buffer sections[SECTION_COUNT] = {0};
-    bool answered = render_sections(cli, sections, on_screen ? MOST_EVENTS : EVENTS_WITHOUT_TERMINAL);
-    if (answered && on_screen)
-        draw(cli, sections);
-    for (size_t i = 0; i < SECTION_COUNT; i++) {
-        if (!on_screen && sections[i].length)
+    bool answered = render_sections(cli, sections, false);
+    for (size_t i = 0; answered && i < SECTION_COUNT; i++)
+        if (sections[i].length)
             printf("%s%s", i ? "\n" : "", buffer_text(&sections[i]));
-        buffer_free(&sections[i]);
-    }
+    free_sections(sections);
     return answered && output_flush();
+}
+
+/* Returns false if there can be no further screen. */
+static bool refresh(struct cli *cli)
+{
+    struct buffer sections[SECTION_COUNT] = {0};
+    render_sections(cli, sections, true);
+    if (!cli->cimd.lost)
+        draw(cli, sections);
+    free_sections(sections);
+    return !cli->cimd.lost && output_flush();
 }
 
 /* Being caught is enough: it ends the wait, and the screen is drawn at its new size. */
@@ -225,20 +265,20 @@ static int show_live(struct cli *cli)
     sigaction(SIGWINCH, &(struct sigaction){.sa_handler = notice_resize, .sa_flags = SA_RESTART}, NULL);
     static char whole_screen[65536]; /* written at once, so that it does not flicker */
     setvbuf(stdout, whole_screen, _IOFBF, sizeof whole_screen);
-    cli->client.quiet = true; /* a complaint would vanish with the screen */
+    cli->cimd.quiet = true; /* a complaint would vanish with the screen */
 
     fputs(ENTER_SCREEN, stdout);
-    bool answered;
+    bool running;
     do
-        answered = show_once(cli, true);
-    while (answered && !user_quits(has_keyboard));
+        running = refresh(cli);
+    while (running && !user_quits(has_keyboard));
     fputs(LEAVE_SCREEN, stdout);
     fflush(stdout);
     if (has_keyboard)
         tcsetattr(STDIN_FILENO, TCSANOW, &usual);
-    if (answered || interrupted())
+    if (running || interrupted())
         return EXIT_DONE;
-    complain("%s", buffer_text(&cli->client.error));
+    complain("%s", buffer_text(&cli->cimd.error));
     return EXIT_FAILED;
 }
 
@@ -250,11 +290,11 @@ int run_top(struct cli *cli)
     }
     int status = connect_for(cli, TO_POLL);
     if (status == EXIT_DONE)
-        json_decref(call_with_patterns(cli, "describe", &status));
+        json_decref(call_with_patterns(cli, &METHOD_DESCRIBE, &status));
     if (status != EXIT_DONE)
         return status;
     const char *terminal = getenv("TERM");
     if (isatty(STDOUT_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0))
         return show_live(cli);
-    return show_once(cli, false) ? EXIT_DONE : EXIT_FAILED;
+    return print_once(cli) ? EXIT_DONE : EXIT_FAILED;
 }

@@ -1,4 +1,5 @@
-/* cimctl trace: the frames on a line, as they pass. */
+#include "cli/trace.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -6,13 +7,14 @@
 #include "cli/connect.h"
 #include "cli/pcap.h"
 #include "cli/signals.h"
+#include "client/active_methods.h"
 
 static void print_frame(struct table *table, const json_t *frame)
 {
     if (integer_at(frame, "missed"))
         print_line(stdout, YELLOW, "(%lld frames missed)", integer_at(frame, "missed"));
     const json_t *reply_time = json_object_get(frame, "reply_ms");
-    bool sent = strcmp(text_at(frame, "direction"), "tx") == 0;
+    bool sent = text_at_is(frame, "direction", "tx");
     table_cell(table, DIM, "%s", local_clock_text(&table->arena, text_at(frame, "time")));
     table_cell(table, PLAIN, "%s", text_at(frame, "port"));
     table_cell(table, PLAIN, "%s", text_at(frame, "device"));
@@ -40,17 +42,16 @@ static int print_frames(struct cli *cli, FILE *capture, int64_t limit)
     struct table table = {0};
     int status = EXIT_DONE;
     for (; limit > 0 && status == EXIT_DONE && output_flush(); limit--) {
-        json_t *message = client_receive(&cli->client);
-        if (!message)
+        json_t *frame = dialogue_receive(&cli->cimd);
+        if (!frame)
             return interrupted() ? EXIT_DONE : EXIT_FAILED;
-        const json_t *frame = json_object_get(message, "params");
         if (capture && !pcap_add(capture, frame))
             status = reject_capture(cli);
         else if (capture != stdout && cli->json)
             print_json(frame);
         else if (capture != stdout)
             print_frame(&table, frame);
-        json_decref(message);
+        json_decref(frame);
     }
     return status;
 }
@@ -69,11 +70,13 @@ int run_trace(struct cli *cli)
     int status = connect_for(cli, TO_POLL);
     if (status != EXIT_DONE)
         return status;
-    json_t *taken = client_call(&cli->client, "trace", json_pack("{ss*}", "port", cli->words[0]));
+    json_t *taken = dialogue_call(&cli->cimd, &METHOD_TRACE, json_pack("{ss*}", "port", cli->words[0]));
     if (!taken)
         return EXIT_FAILED;
     json_decref(taken);
-    FILE *capture = piped ? stdout : path ? fopen(path, "wbe") : NULL;
+    FILE *capture = NULL;
+    if (path)
+        capture = piped ? stdout : fopen(path, "wbe");
     if (path && !capture)
         return reject_capture(cli);
     status = print_frames(cli, capture, limit);

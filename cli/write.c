@@ -1,77 +1,40 @@
-/* cimctl write: select, show, ask, operate. */
+#include "cli/write.h"
+
 #include <string.h>
-#include <termios.h>
 #include <unistd.h>
 
 #include "cli/connect.h"
+#include "cli/consent.h"
+#include "cli/input.h"
 #include "cli/patterns.h"
+#include "cli/point_rows.h"
 #include "cli/signals.h"
-#include "common/scalars.h"
+#include "client/active_methods.h"
+#include "client/read_methods.h"
 #include "common/text.h"
-#include "common/yaml_tree.h"
-#include "drivers/command.h"
 
-struct operation {
+struct write_request {
     struct cli *cli;
     const char *point, *value;
     bool secret;
 };
 
-/* Reads one line of standard input. False if it was cut off by an interrupt, or if there is none. */
-static bool read_line(struct buffer *line)
+static json_t *call(const struct write_request *request, const struct rpc_method *method, json_t *token)
 {
-    char letter = 0;
-    while (!interrupted() && line->length <= 2 * ORDER_TEXT_SIZE) {
-        if (!wait_readable(STDIN_FILENO, NEVER))
-            continue;
-        if (read(STDIN_FILENO, &letter, 1) != 1)
-            return line->length > 0;
-        if (letter == '\n')
-            return true;
-        if (letter != '\r')
-            buffer_append(line, &letter, 1);
-    }
-    return false;
+    return dialogue_call(
+        &request->cli->cimd, method,
+        json_pack("{sO* ss ss*}", "token", token, "point", request->point, "value", request->value));
 }
 
-static const char *read_value(struct cli *cli)
+static void cancel(const struct write_request *request, const json_t *selection)
 {
-    struct termios usual;
-    bool on_terminal = tcgetattr(STDIN_FILENO, &usual) == 0;
-    if (on_terminal) {
-        struct termios silent = usual;
-        silent.c_lflag = (silent.c_lflag & ~(tcflag_t)ECHO) | ECHONL;
-        tcsetattr(STDIN_FILENO, TCSANOW, &silent);
-        fputs("Value (not shown): ", stderr);
-    }
-    struct buffer line = {0};
-    bool given = read_line(&line) && decode_text_file(&line);
-    if (on_terminal)
-        tcsetattr(STDIN_FILENO, TCSANOW, &usual);
-    const char *value = arena_printf(&cli->arguments.arena, "%s", buffer_text(&line));
-    given = given && strlen(value) == line.length && text_is_printable(value);
-    buffer_free(&line);
-    if (!given)
-        complain("standard input must hold the value, as one line of text");
-    return given ? value : NULL;
+    json_decref(dialogue_call(&request->cli->cimd, &METHOD_CANCEL,
+                              json_pack("{sO}", "token", json_object_get(selection, "token"))));
 }
 
-static json_t *call(const struct operation *operation, const char *method, json_t *token)
+static json_t *outcome_of_ours(const struct write_request *request, const char *outcome, const char *reason)
 {
-    return client_call(
-        &operation->cli->client, method,
-        json_pack("{sO* ss ss*}", "token", token, "point", operation->point, "value", operation->value));
-}
-
-static void cancel(const struct operation *operation, const json_t *selection)
-{
-    json_decref(client_call(&operation->cli->client, "cancel",
-                            json_pack("{sO}", "token", json_object_get(selection, "token"))));
-}
-
-static json_t *outcome_of_ours(const struct operation *operation, const char *outcome, const char *reason)
-{
-    return json_pack("{ss ss ss}", "point", operation->point, "outcome", outcome, "reason", reason);
+    return json_pack("{ss ss ss}", "point", request->point, "outcome", outcome, "reason", reason);
 }
 
 static bool is_selection(const json_t *answer)
@@ -79,143 +42,123 @@ static bool is_selection(const json_t *answer)
     return json_object_get(answer, "token");
 }
 
-static void print_present(const json_t *answer, FILE *stream)
+static json_t *refusal_of_ours(const struct write_request *request, const char *cause)
 {
-    struct table table = {0};
-    add_point_rows(&table, json_object_get(answer, "present"));
-    table_print(&table, stream);
-}
-
-static void print_warning(const json_t *selection)
-{
-    if (*text_at(selection, "warning"))
-        print_line(stderr, RED, "WARNING: %s", text_at(selection, "warning"));
-}
-
-static bool user_agrees(const struct operation *operation, const json_t *selection)
-{
-    static const char *const consent[] = {"y", "yes", NULL};
-    print_warning(selection);
-    print_line(stderr, PLAIN, "Device:  %s (%s)", text_at(selection, "device"), text_at(selection, "driver"));
-    print_present(selection, stderr);
-    const char *value = !operation->value ? "" : operation->secret ? "(not shown)" : operation->value;
-    print_line(stderr, BOLD, "Command: %s%s%s", operation->point, *value ? " " : "", value);
-    print_line(stderr, BOLD, "Effect:  %s", text_at(selection, "effect"));
-    fputs("Go ahead? [y/N] ", stderr);
-    struct buffer answer = {0};
-    bool answered = read_line(&answer);
-    bool agreed = answered && parse_choice(buffer_text(&answer), consent) >= 0;
-    if (!answered)
-        fputs("\n", stderr);
-    buffer_free(&answer);
-    return agreed;
-}
-
-/* If in doubt it is one, so that a change stops the operation. */
-static bool is_state(const struct operation *operation, const char *point)
-{
-    json_t *found = client_call(&operation->cli->client, "describe", json_pack("{s[s]}", "points", point));
-    const char *kind = text_at(json_array_get(found, 0), "kind");
-    bool state = !*kind || strcmp(kind, "state") == 0;
-    json_decref(found);
-    return state;
-}
-
-/* The first state that is no longer as the user was shown it, or NULL. */
-static const char *changed_state(const struct operation *operation, const json_t *shown, const json_t *now)
-{
-    const json_t *before = json_object_get(shown, "present"), *after = json_object_get(now, "present");
-    for (size_t i = 0; i < json_array_size(before); i++) {
-        const json_t *was = json_array_get(before, i), *is = json_array_get(after, i);
-        bool same = json_equal(json_object_get(was, "value"), json_object_get(is, "value")) &&
-                    json_equal(json_object_get(was, "quality"), json_object_get(is, "quality"));
-        if (!same && is_state(operation, text_at(was, "point")))
-            return text_at(was, "point");
-    }
-    return NULL;
+    struct arena *arena = &request->cli->arguments.arena;
+    return outcome_of_ours(request, "refused", arena_printf(arena, "%s, so nothing was sent", cause));
 }
 
 /* A token lasts seconds and holds the device, so none is kept while the user thinks. */
-static json_t *select_with_consent(const struct operation *operation, const json_t *shown)
+static json_t *select_after_asking(const struct write_request *request, const struct prompt *prompt)
 {
-    cancel(operation, shown);
-    if (!user_agrees(operation, shown))
-        return outcome_of_ours(operation, "refused", "you did not confirm it, so nothing was sent");
-    json_t *selection = call(operation, "select", NULL);
-    const char *changed = is_selection(selection) ? changed_state(operation, shown, selection) : NULL;
+    struct cli *cli = request->cli;
+    cancel(request, prompt->selection);
+    const char *objection = consent_ask(prompt);
+    if (objection)
+        return refusal_of_ours(request, objection);
+    json_t *selection = call(request, &METHOD_SELECT, NULL);
+    const char *changed = is_selection(selection) ? consent_find_change(cli, prompt, selection) : NULL;
     if (!changed)
         return selection;
-    cancel(operation, selection);
-    json_t *refusal =
-        outcome_of_ours(operation, "refused",
-                        arena_printf(&operation->cli->arguments.arena,
-                                     "%s changed while you were being asked, so nothing was sent", changed));
+    cancel(request, selection);
+    json_t *refusal = refusal_of_ours(
+        request, arena_printf(&cli->arguments.arena, "%s changed while you were being asked", changed));
     json_object_set(refusal, "present", json_object_get(selection, "present"));
     json_decref(selection);
     return refusal;
 }
 
-/* Returns the outcome; or NULL if the daemon could not be asked, in which case nothing was sent. */
-static json_t *carry_out(const struct operation *operation)
+/* Returns a selection that may be operated, or a refusal, or NULL if the daemon could not be asked. */
+static json_t *select_with_consent(const struct write_request *request)
 {
-    struct client *client = &operation->cli->client;
-    json_t *selection = call(operation, "select", NULL);
-    if (is_selection(selection) && !option(operation->cli, OPT_YES)) {
-        json_t *shown = selection;
-        selection = select_with_consent(operation, shown);
-        json_decref(shown);
-    } else {
+    if (option(request->cli, OPT_YES)) {
+        json_t *selection = call(request, &METHOD_SELECT, NULL);
         print_warning(selection);
+        return selection;
     }
+    const char *place = place_of_device(request->cli, request->point);
+    json_t *shown = call(request, &METHOD_SELECT, NULL);
+    if (!is_selection(shown))
+        return shown;
+    struct prompt prompt = {
+        .point = request->point,
+        .value = request->value && request->secret ? "(not shown)" : request->value,
+        .place = place,
+        .selection = shown,
+    };
+    json_t *selection = select_after_asking(request, &prompt);
+    json_decref(shown);
+    return selection;
+}
+
+/* Returns the outcome; or NULL if the daemon could not be asked, in which case nothing was sent. */
+static json_t *carry_out(const struct write_request *request)
+{
+    const struct dialogue *cimd = &request->cli->cimd;
+    json_t *selection = select_with_consent(request);
     if (!is_selection(selection))
         return selection;
-    bool reachable = !client->lost && !interrupted();
-    json_t *outcome = reachable ? call(operation, "operate", json_object_get(selection, "token")) : NULL;
+    bool reachable = !cimd->lost && !interrupted();
+    json_t *outcome = reachable ? call(request, &METHOD_OPERATE, json_object_get(selection, "token")) : NULL;
     json_decref(selection);
-    if (!outcome && reachable && client->lost)
-        return outcome_of_ours(operation, "unknown",
-                               "no answer came after the command was given; look at the device and at "
-                               "cimctl events before you repeat it");
-    return outcome;
+    if (outcome || !reachable || cimd->wrong_parameters)
+        return outcome;
+    return outcome_of_ours(request, "unknown",
+                           "no outcome came after the command was given; look at the device and at "
+                           "cimctl events before you repeat it");
 }
 
-static int report(const struct operation *operation, const json_t *result)
+static enum exit_status status_of(const json_t *result)
 {
-    static const char *const outcomes[] = {"confirmed", "accepted", "refused", "failed", NULL};
+    if (text_at_is(result, "outcome", "confirmed") || text_at_is(result, "outcome", "accepted"))
+        return EXIT_DONE;
+    if (text_at_is(result, "outcome", "refused") || text_at_is(result, "outcome", "failed"))
+        return EXIT_FAILED;
+    return EXIT_DOUBTFUL;
+}
+
+static void report(const struct write_request *request, const json_t *result)
+{
     static const enum colour colours[] = {[EXIT_DONE] = GREEN, [EXIT_FAILED] = RED, [EXIT_DOUBTFUL] = YELLOW};
-    const char *outcome = text_at(result, "outcome"), *reason = text_at(result, "reason");
-    int index = parse_choice(outcome, outcomes);
-    int status = index < 0 ? EXIT_DOUBTFUL : index < 2 ? EXIT_DONE : EXIT_FAILED;
-    if (operation->cli->json) {
+    if (request->cli->json) {
         print_json(result);
-    } else {
-        print_line(stdout, colours[status], "%s: %s%s%s", operation->point, outcome, *reason ? ": " : "",
-                   reason);
-        print_present(result, stdout);
+        return;
     }
-    return status;
+    const char *reason = text_at(result, "reason");
+    print_line(stdout, colours[status_of(result)], "%s: %s%s%s", request->point, text_at(result, "outcome"),
+               *reason ? ": " : "", reason);
+    print_points(json_object_get(result, "present"), stdout);
 }
 
-int operate(struct cli *cli, const char *point, const char *value)
+static bool takes_value_from_input(const struct write_request *request)
 {
-    json_t *commands = client_call(&cli->client, "commands", json_pack("{s[s]}", "points", point));
+    if (request->value)
+        return strcmp(request->value, "-") == 0;
+    return request->secret && isatty(STDIN_FILENO);
+}
+
+int write_point(struct cli *cli, const char *point, const char *value)
+{
+    json_t *commands = dialogue_call(&cli->cimd, &METHOD_COMMANDS, json_pack("{s[s]}", "points", point));
     if (!commands)
         return EXIT_FAILED;
-    struct operation operation = {cli, point, value, flag_at(json_array_get(commands, 0), "secret")};
+    struct write_request request = {
+        .cli = cli, .point = point, .value = value, .secret = flag_at(json_array_get(commands, 0), "secret")};
     json_decref(commands);
-    if (value ? strcmp(value, "-") == 0 : operation.secret && isatty(STDIN_FILENO)) {
-        operation.value = read_value(cli);
-        if (!operation.value)
+    if (takes_value_from_input(&request)) {
+        request.value = input_hidden_value(&cli->arguments.arena);
+        if (!request.value)
             return EXIT_USAGE;
     }
-    json_t *result = carry_out(&operation);
+    json_t *result = carry_out(&request);
     if (!result) {
         complain("nothing was sent to the device");
         return EXIT_FAILED;
     }
-    int status = report(&operation, result);
+    report(&request, result);
+    enum exit_status status = status_of(result);
     json_decref(result);
-    return status;
+    return (int)status;
 }
 
 int connect_to_operate(struct cli *cli)
@@ -236,5 +179,5 @@ int run_write(struct cli *cli)
         return EXIT_USAGE;
     }
     int failure = connect_to_operate(cli);
-    return failure ? failure : operate(cli, full_name(cli, cli->words[0]), cli->words[1]);
+    return failure ? failure : write_point(cli, full_name(cli, cli->words[0]), cli->words[1]);
 }

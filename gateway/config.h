@@ -4,7 +4,7 @@
 #include "common/clock.h"
 #include "common/keys.h"
 #include "gateway/listener.h"
-#include "gateway/register_map.h"
+#include "gateway/modbus/register_map.h"
 
 struct http_config {
     const char *listen;
@@ -30,7 +30,7 @@ struct mqtt_config {
     struct secret password;
     bool tls;
     const char *ca_file, *certificate_file, *key_file;
-    nanos keepalive;
+    nanos keepalive, heartbeat;
     struct deadband deadband;
     struct list deadbands;
 };

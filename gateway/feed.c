@@ -2,9 +2,11 @@
 
 #include <stdio.h>
 
+#include "client/read_methods.h"
 #include "common/log.h"
 #include "common/text.h"
 
+#define SHORTEST_PAUSE (3 * SECOND)
 enum { QUERY_PATIENCE_FACTOR = 5 };
 
 static void become_away(struct feed *feed, const char *reason)
@@ -81,19 +83,30 @@ static void on_notified(void *context, struct json_slice method, struct json_sli
         mirror_begin_listing(&feed->mirror);
     } else if (json_slice_is(method, "\"synced\"")) {
         mirror_end_listing(&feed->mirror);
-        rpc_call(&feed->subscription, RPC_STATUS, NULL, on_status, feed);
-        rpc_call(&feed->subscription, RPC_DESCRIBE, NULL, on_described, feed);
+        rpc_call(&feed->subscription, &METHOD_STATUS, NULL, on_status, feed);
+        rpc_call(&feed->subscription, &METHOD_DESCRIBE, NULL, on_described, feed);
     }
+}
+
+/* After this program was held up, the mirror is as old as the pause. Timers run before any request is served.
+ */
+static void start_over_after_pause(struct feed *feed)
+{
+    nanos now = monotonic_now(), pause = now - feed->last_tick;
+    feed->last_tick = now;
+    if (pause > feed->longest_pause)
+        rpc_close(&feed->subscription, "cimgw was held up, and has not heard it");
 }
 
 static void on_tick(uv_timer_t *timer)
 {
     struct feed *feed = timer->data;
+    start_over_after_pause(feed);
     rpc_watch(&feed->table_queries, feed->patience * QUERY_PATIENCE_FACTOR);
     rpc_watch(&feed->journal_queries, feed->patience * QUERY_PATIENCE_FACTOR);
-    if (!feed->subscription.connection) {
+    if (!rpc_is_open(&feed->subscription)) {
         mirror_begin_listing(&feed->mirror);
-        const char *problem = rpc_call(&feed->subscription, RPC_SUBSCRIBE, NULL, on_subscribed, feed);
+        const char *problem = rpc_call(&feed->subscription, &METHOD_SUBSCRIBE, NULL, on_subscribed, feed);
         if (problem)
             on_closed(feed, problem);
     } else if (rpc_is_waiting(&feed->subscription)) {
@@ -101,18 +114,26 @@ static void on_tick(uv_timer_t *timer)
         rpc_watch(&feed->subscription, feed->patience);
     } else {
         /* Asked on the subscription's own connection, the answer also proves that no change is stuck. */
-        rpc_call(&feed->subscription, RPC_STATUS, NULL, on_status, feed);
+        rpc_call(&feed->subscription, &METHOD_STATUS, NULL, on_status, feed);
     }
 }
 
 void feed_start(struct feed *feed, uv_loop_t *loop, const char *socket_path, nanos timeout)
 {
     nanos period = earlier(timeout / 3, SECOND);
-    *feed = (struct feed){.problem = "cimgw has not reached cimd yet",
-                          .table_queries = {loop, socket_path},
-                          .journal_queries = {loop, socket_path},
-                          .subscription = {loop, socket_path, on_notified, on_closed, feed},
-                          .patience = (unsigned)(timeout / period)};
+    *feed = (struct feed){
+        .problem = "cimgw has not reached cimd yet",
+        .table_queries = {.loop = loop, .path = socket_path},
+        .journal_queries = {.loop = loop, .path = socket_path},
+        .subscription = {.loop = loop,
+                         .path = socket_path,
+                         .notified = on_notified,
+                         .closed = on_closed,
+                         .context = feed},
+        .patience = (unsigned)(timeout / period),
+        .last_tick = monotonic_now(),
+        .longest_pause = period + later(timeout, SHORTEST_PAUSE),
+    };
     mirror_init(&feed->mirror);
     uv_timer_init(loop, &feed->timer);
     feed->timer.data = feed;

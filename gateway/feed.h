@@ -4,10 +4,10 @@
  */
 #pragma once
 
+#include "client/rpc.h"
 #include "common/buffer.h"
 #include "common/clock.h"
 #include "gateway/mirror.h"
-#include "gateway/rpc.h"
 
 struct feed {
     struct mirror mirror;
@@ -23,7 +23,8 @@ struct feed {
 
     struct rpc subscription;
     uv_timer_t timer;
-    unsigned patience;
+    unsigned patience; /* in ticks */
+    nanos last_tick, longest_pause;
     bool reported_away;
 };
 

@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gateway/map_csv.h"
+#include "client/socket_path.h"
+#include "gateway/modbus/map_csv.h"
 #include "gateway/service.h"
 
 enum { EXIT_USAGE = 2 };
@@ -28,24 +29,24 @@ struct options {
 
 static const char *choose_socket(const struct options *options, const struct config *config)
 {
-    const char *candidates[] = {options->socket, config->socket, getenv("CIMD_SOCKET")};
-    for (size_t i = 0; i < COUNT_OF(candidates); i++)
-        if (candidates[i] && *candidates[i])
-            return candidates[i];
-    return "/run/cimd/cimd.sock";
+    if (options->socket && *options->socket)
+        return options->socket;
+    return socket_path_or_default(config->socket);
 }
 
 static bool act(const struct options *options, const struct config *config)
 {
+    if (!options->check && !options->print_map)
+        return service_run(config);
+    if (options->print_map && !config->modbus.listen) {
+        fprintf(stderr, "cimgw: %s has no modbus_tcp, so there is no map\n", options->config);
+        return false;
+    }
     if (options->check)
         printf("%s: no mistakes\n", options->config);
-    else if (!options->print_map)
-        return service_run(config);
-    else if (config->modbus.listen)
-        map_csv_print(config);
     else
-        fprintf(stderr, "cimgw: %s has no modbus_tcp, so there is no map\n", options->config);
-    return fflush(stdout) == 0 && (options->check || config->modbus.listen);
+        map_csv_print(config);
+    return fflush(stdout) == 0;
 }
 
 static int run(const struct options *options)

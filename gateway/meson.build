@@ -4,13 +4,17 @@ panel_files = files(
   'panel/overview.js', 'panel/panel.css', 'panel/plain_device.js', 'panel/points.js', 'panel/relay.js',
   'panel/site.js', 'panel/transfer_switch.js', 'panel/values.js')
 panel_assets = custom_target('panel_assets', input: panel_files, output: 'panel_assets.c',
-  command: [find_program('embed.py'), '@OUTPUT@', '@INPUT@'])
+  command: [find_program('web/embed.py'), '@OUTPUT@', '@INPUT@'])
 
-gateway_needs = [protocols_dep, jansson, libmicrohttpd, libmodbus, libmosquitto, libsystemd, libuv, threads]
+# Neither the daemon nor active_client_dep: the gateway cannot operate.
+gateway_needs = [client_dep, libmicrohttpd, libmodbus, libmosquitto, libsystemd, threads]
 gateway_lib = static_library('gateway',
-  'broker.c', 'config.c', 'events_csv.c', 'feed.c', 'http_request.c', 'http_server.c', 'json_slice.c',
-  'listener.c', 'live_stream.c', 'map_csv.c', 'metrics.c', 'mirror.c', 'modbus_server.c', 'mqtt.c',
-  'mqtt_events.c', 'mqtt_points.c', 'register_map.c', 'routes.c', 'rpc.c', 'service.c', 'state_file.c',
+  'config.c', 'feed.c', 'listener.c', 'mirror.c', 'service.c',
+  'modbus/map_csv.c', 'modbus/output.c', 'modbus/register_map.c',
+  'mqtt/broker.c', 'mqtt/events.c', 'mqtt/output.c', 'mqtt/points.c', 'mqtt/position.c', 'mqtt/state_file.c',
+  'mqtt/status.c',
+  'prometheus/metrics.c',
+  'web/events_download.c', 'web/live_stream.c', 'web/output.c', 'web/request.c', 'web/routes.c',
   panel_assets, dependencies: gateway_needs)
 gateway_dep = declare_dependency(link_with: gateway_lib, dependencies: gateway_needs)
 cimgw_main = files('main.c')

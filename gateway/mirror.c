@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/json_values.h"
 #include "common/arena.h"
 #include "common/scalars.h"
 
@@ -95,12 +96,20 @@ static void mark_changed(struct mirror *mirror, const struct point *point)
         enqueue(cursor, point->index);
 }
 
+static enum value_type type_of(const json_t *value)
+{
+    if (json_is_boolean(value))
+        return VALUE_BOOLEAN;
+    if (json_is_number(value))
+        return VALUE_NUMBER;
+    if (json_is_string(value))
+        return VALUE_TEXT;
+    return VALUE_NONE;
+}
+
 static void store_value(struct point *point, const json_t *value)
 {
-    point->type = json_is_boolean(value)  ? VALUE_BOOLEAN
-                  : json_is_number(value) ? VALUE_NUMBER
-                  : json_is_string(value) ? VALUE_TEXT
-                                          : VALUE_NONE;
+    point->type = type_of(value);
     point->number = json_is_true(value) ? 1 : json_number_value(value);
     if (point->type == VALUE_TEXT)
         store_text(&point->text, json_string_value(value));
@@ -109,17 +118,17 @@ static void store_value(struct point *point, const json_t *value)
 bool mirror_update(struct mirror *mirror, struct json_slice object)
 {
     json_t *fields = json_slice_parse(object);
-    const char *name = json_text_of(fields, "point");
+    const char *name = text_at(fields, "point");
     bool is_point = *name != '\0';
     if (is_point) {
         struct point *point = look_up(mirror, name);
         if (!point)
             point = add_point(mirror, name);
         /* A quality from a later version is at least not good. */
-        int quality = parse_choice(json_text_of(fields, "quality"), quality_names);
+        int quality = parse_choice(text_at(fields, "quality"), quality_names);
         point->quality = quality < 0 ? QUALITY_INVALID : (enum quality)quality;
         store_value(point, json_object_get(fields, "value"));
-        store_text(&point->unit, json_text_of(fields, "unit"));
+        store_text(&point->unit, text_at(fields, "unit"));
         store_bytes(&point->json, object.text, object.length);
         point->gone = false;
         point->listed = true;

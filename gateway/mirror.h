@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <sys/queue.h>
 
-#include "gateway/json_slice.h"
+#include "client/json_slice.h"
 
 /* In the order of the numbers that a Modbus quality register holds. */
 enum quality { QUALITY_GOOD, QUALITY_STALE, QUALITY_INVALID, QUALITY_UNKNOWN };

@@ -3,14 +3,14 @@
 #include <signal.h>
 #include <systemd/sd-daemon.h>
 
-#include "gateway/http_server.h"
-#include "gateway/modbus_server.h"
-#include "gateway/mqtt.h"
+#include "gateway/modbus/output.h"
+#include "gateway/mqtt/output.h"
+#include "gateway/web/output.h"
 
 struct service {
     struct feed feed;
-    struct http_server http;
-    struct modbus_server modbus;
+    struct web_output http;
+    struct modbus_output modbus;
     struct mqtt mqtt;
     bool http_runs, modbus_runs, mqtt_runs;
     uv_signal_t signals[2];
@@ -25,9 +25,9 @@ static void stop(struct service *service)
     uv_close((uv_handle_t *)&service->watchdog, NULL);
     feed_stop(&service->feed);
     if (service->http_runs)
-        http_server_stop(&service->http);
+        web_output_stop(&service->http);
     if (service->modbus_runs)
-        modbus_server_stop(&service->modbus);
+        modbus_output_stop(&service->modbus);
     if (service->mqtt_runs)
         mqtt_stop(&service->mqtt);
 }
@@ -66,9 +66,9 @@ static void listen_to_supervisor(struct service *service, uv_loop_t *loop)
 static bool start_outputs(struct service *service, uv_loop_t *loop, const struct config *config)
 {
     struct feed *feed = &service->feed;
-    service->http_runs = config->http.listen && http_server_start(&service->http, loop, &config->http, feed);
+    service->http_runs = config->http.listen && web_output_start(&service->http, loop, &config->http, feed);
     service->modbus_runs =
-        config->modbus.listen && modbus_server_start(&service->modbus, loop, &config->modbus, feed);
+        config->modbus.listen && modbus_output_start(&service->modbus, loop, &config->modbus, feed);
     service->mqtt_runs = config->mqtt.host && mqtt_start(&service->mqtt, loop, config, feed);
     return (service->http_runs || !config->http.listen) && (service->modbus_runs || !config->modbus.listen) &&
            (service->mqtt_runs || !config->mqtt.host);

@@ -5,14 +5,21 @@
 const RETRY_MS = 1000;
 // The gateway sends a status every second, so silence means a dead link that nobody has closed.
 const SILENCE_MS = 4000;
+const CHECK_MS = 250;
+// How far the two clocks may drift apart between one status and the next.
+const DRIFT_MS = 1;
+const FETCH_MS = 20000;
 
 /**
  * @param {string} path
  * @returns {Promise<any>}
  */
 export async function fetchJson(path) {
+  const patience = new AbortController();
+  setTimeout(() => patience.abort(), FETCH_MS);
   // Built anew, as fetch refuses an address that is relative to one with a password in it.
-  const response = await fetch(new URL(path, location.origin + location.pathname).href);
+  const response = await fetch(new URL(path, location.origin + location.pathname).href,
+    {signal: patience.signal});
   const body = await response.json();
   if (!response.ok) throw new Error(body.error);
   return body;
@@ -28,14 +35,29 @@ export function follow(site, changed) {
   let firstPoints = [];
   let daemonOutage = '';
   let describedLayout = 0;
-  let silence = setTimeout(lose, SILENCE_MS);
+  let lastHeard = Date.now();
+  /** The least difference yet between our clock and the stream's: that of a status which came at once. */
+  let promptOffset = Infinity;
+  // By the calendar clock, as a timer stands still while the computer sleeps.
+  const isSilent = () => Math.abs(Date.now() - lastHeard) > SILENCE_MS;
+  const check = setInterval(() => isSilent() && lose(), CHECK_MS);
 
-  function lose() {
-    clearTimeout(silence);
+  function lose(why = 'cimgw cannot be reached') {
+    clearInterval(check);
     source.close();
-    site.setOutage('cimgw cannot be reached');
+    site.setOutage(why);
     changed();
     setTimeout(() => follow(site, changed), RETRY_MS);
+  }
+
+  /**
+   * A slow link keeps delivering, but what it delivers is old.
+   * @param {number} sentAt
+   */
+  function isLate(sentAt) {
+    const offset = Date.now() - sentAt;
+    promptOffset = Math.min(offset, promptOffset + DRIFT_MS);
+    return offset - promptOffset > SILENCE_MS;
   }
 
   /**
@@ -44,9 +66,13 @@ export function follow(site, changed) {
    */
   function on(name, take) {
     source.addEventListener(name, (event) => {
-      clearTimeout(silence);
-      silence = setTimeout(lose, SILENCE_MS);
-      take(JSON.parse(event.data));
+      const data = JSON.parse(event.data);
+      if (isSilent() || (name === 'status' && !firstPoints && isLate(data.clock_ms))) {
+        lose('what cimgw sends comes too late');
+        return;
+      }
+      lastHeard = Date.now();
+      take(data);
       if (firstPoints) return;
       site.setOutage(daemonOutage);
       changed();
@@ -64,7 +90,7 @@ export function follow(site, changed) {
     }
   }
 
-  source.addEventListener('error', lose);
+  source.addEventListener('error', () => lose());
   on('status', ({connected, reason, layout, cimd}) => {
     daemonOutage = connected ? '' : reason;
     site.setStatus(cimd);

@@ -21,11 +21,13 @@ def free_port():
 class Broker:
     """`port` is open to all. `guarded` lists the settings of a second listener, at `guarded_port`."""
 
-    def __init__(self, rig, guarded=()):
+    def __init__(self, rig, guarded=(), persistent=False):
         self.rig, self.port, self.guarded_port = rig, free_port(), free_port()
         self.config = rig.directory / "mosquitto.conf"
         lines = ["per_listener_settings true", f"user {getpass.getuser()}", "max_queued_messages 0",
                  f"listener {self.port} 127.0.0.1", "allow_anonymous true"]
+        if persistent:
+            lines[1:1] = ["persistence true", f"persistence_location {rig.directory}/"]
         if guarded:
             lines += [f"listener {self.guarded_port} 127.0.0.1", *guarded]
         self.config.write_text("\n".join(lines) + "\n")

@@ -99,6 +99,45 @@ def test_watch_follows_changes_until_interrupted_or_the_daemon_goes(site):
     assert "connection to cimd was lost" in lines.finish(1)
 
 
+def test_watch_and_top_show_nothing_as_good_while_the_daemon_is_frozen(site):
+    start(site, BREAKER)
+    watch = Running(site, "watch", "*.position")
+    top = Running(site, "top", "*.position", terminal=True, NO_COLOR="1")
+    for view in watch, top:
+        view.expect(r"feeder1.position +closed +good")
+    site.daemon.send_signal(signal.SIGSTOP)
+    try:
+        watch.expect(r"feeder1.position +closed +stale +cimd does not answer")
+        top.expect(r"\x1b\[H\x1b\[KNOT LIVE[^\n]*\n\x1b\[K\r\n\x1b\[J")
+    finally:
+        site.daemon.send_signal(signal.SIGCONT)
+    for view in watch, top:
+        view.expect(r"feeder1.position +closed +good")
+
+
+def test_watch_withdraws_a_point_that_is_removed_or_left_by_the_daemon(site):
+    start(site, BREAKER, METER)
+    watch = Running(site, "watch", "*.position", "meter.volts")
+    watch.expect(r"meter.volts .* good")
+    site.port("line1", BREAKER, baud=38400)
+    site.call("reload")
+    watch.expect(r"meter.volts .* stale")
+    site.wait("feeder1.position", "closed")
+    site.kill_daemon()
+    last_words = re.findall(r"feeder1.position +\S+ +(\w+)", watch.finish(1))
+    assert last_words[-1] != "good"
+
+
+def test_a_verb_does_not_wait_for_ever_for_a_frozen_daemon(site):
+    start(site, BREAKER)
+    site.daemon.send_signal(signal.SIGSTOP)
+    try:
+        for waiting in [Running(site, verb, "*.position") for verb in ("get", "read")]:
+            assert waiting.finish(1) == "cimctl: cimd does not answer\n"
+    finally:
+        site.daemon.send_signal(signal.SIGCONT)
+
+
 def test_status_gives_counters_and_reasons(site):
     start(site, BREAKER, METER)
     site.sim("meter power off")

@@ -64,6 +64,19 @@ def test_a_state_that_changes_during_the_question_stops_it(site):
     assert operations(site) == 0
 
 
+def test_a_reload_that_moves_the_name_to_another_unit_during_the_question_stops_it(site):
+    other = BREAKER.replace("feeder1", "feeder2").replace("address: 1", "address: 2")
+    start(site, BREAKER, other)
+    write = Running(site, "write", "feeder1.trip", terminal=True)
+    write.expect("(?s)unit 1 on .*" + QUESTION)
+    site.port("line1", BREAKER.replace("address: 1", "address: 2"), baud=38400)
+    site.call("reload")
+    site.wait("feeder1.position", "closed")
+    write.type("y\n")
+    assert "configuration changed while you were being asked" in write.finish(1)
+    assert operations(site) == operations(site, "feeder2") == 0
+
+
 def test_a_password_is_warned_of_and_never_shown(site):
     start(site, BREAKER)
     write = Running(site, "write", "feeder1.control_password", terminal=True)

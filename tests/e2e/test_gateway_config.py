@@ -1,5 +1,6 @@
 """cimgw's command line, configuration, and life under systemd."""
 import os
+import re
 import socket
 import subprocess
 
@@ -108,3 +109,12 @@ def test_unit_is_hardened_and_outside_the_control_group():
     assert rating.returncode == 0, rating.stdout + rating.stderr
     assert [line for line in unit.read_text().splitlines() if "Group" in line.split("=")[0]
             and not line.startswith(("#", "Protect"))] == ["SupplementaryGroups=cimd"]
+
+
+def test_gateway_holds_no_method_that_operates_or_reaches_a_line():
+    def methods(program):
+        symbols = subprocess.check_output(["nm", gateway_rig.BUILD / program], text=True)
+        return set(re.findall(r"(?m) METHOD_(\w+)$", symbols))
+
+    assert "OPERATE" in methods("cimctl")
+    assert methods("cimgw") == {"GET", "SUBSCRIBE", "DESCRIBE", "STATUS", "EVENTS"}

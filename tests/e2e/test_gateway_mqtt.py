@@ -1,5 +1,7 @@
 """Publishing to a real mosquitto."""
+import signal
 import subprocess
+from datetime import datetime, timedelta, timezone
 
 import gateway_rig
 from gateway_broker import Broker, Link
@@ -82,6 +84,45 @@ def test_after_a_crash_the_will_speaks_and_the_next_run_corrects_what_was_left(r
     assert subscriber.payloads("points/meter.power")[-1] == ""
 
 
+def moment(stamp):
+    return datetime.fromisoformat(stamp.replace("Z", "+00:00"))
+
+
+def is_trusted(subscriber):
+    """The rule that docs/gateway-mqtt.md gives to consumers."""
+    expiry = moment(wait_for(lambda: subscriber.objects("heartbeat"))[-1]["expires"])
+    return subscriber.payloads("status")[-1:] == ["online"] and datetime.now(timezone.utc) < expiry
+
+
+def test_heartbeat_repeats_and_tells_when_the_daemon_is_away(rig):
+    _, subscriber, _ = online(rig, heartbeat="1s")
+    first, second = wait_for(lambda: len(beats := subscriber.objects("heartbeat")) > 1 and beats[:2])
+    assert moment(first["time"]) < moment(second["time"])
+    assert moment(first["expires"]) - moment(first["time"]) == timedelta(seconds=3)
+    assert (first["status"], first["interval"]) == ("online", 1)
+    rig.daemon.awake.clear()
+    wait_for(lambda: subscriber.objects("heartbeat")[-1]["status"] == "no_daemon")
+    assert subscriber.objects("points/meter.power")[-1]["quality"] == "stale"
+
+
+def test_points_are_not_trusted_when_only_the_broker_returns_from_a_power_cut(rig):
+    broker = Broker(rig, persistent=True)
+    witness = broker.subscribe()
+    gateway = publish(rig, broker.port, heartbeat="1s")
+    wait_for(lambda: is_trusted(witness))
+    broker.program.process.send_signal(signal.SIGUSR1)
+    wait_for((rig.directory / "mosquitto.db").exists)
+    broker.program.kill()
+    gateway.kill()
+    broker.start()
+    subscriber = broker.subscribe()
+    subscriber.await_status("online")
+    subscriber.await_point("feeder1.position", quality="good")
+    wait_for(lambda: not is_trusted(subscriber))
+    publish(rig, broker.port, heartbeat="1s")
+    wait_for(lambda: is_trusted(subscriber))
+
+
 def test_restarted_broker_gets_every_point_again(rig):
     broker, _, gateway = online(rig, deadband=5)
     broker.program.kill()
@@ -134,6 +175,27 @@ def test_replaced_journal_is_sent_from_its_start(rig):
     rig.daemon.start()
     assert [event["id"] for event in events_once_all_came(rig, subscriber)] == [1, 2, 3, 4, 5, 1, 2]
     assert "another journal" in gateway.log
+
+
+def test_replaced_journal_that_has_passed_the_last_id_loses_nothing(rig):
+    record(rig, 3)
+    broker, subscriber, gateway = online(rig)
+    first_journal = events_once_all_came(rig, subscriber)
+    assert gateway.stop() == 0
+    rig.daemon.journal = []
+    for number in range(5):
+        rig.daemon.record("feeder1.position", f"new {number}", time="2026-03-02T08:00:00.000Z")
+    publish(rig, broker.port)
+    taken = {(event["id"], event["time"]): event for event in events_once_all_came(rig, subscriber)}
+    assert list(taken.values()) == first_journal + rig.daemon.journal
+
+
+def test_a_stored_id_without_a_time_is_resumed_from(rig):
+    record(rig, 5)
+    (rig.directory / "state").mkdir()
+    (rig.directory / "state/mqtt-last-event").write_text("3\n")
+    _, subscriber, _ = online(rig)
+    assert events_once_all_came(rig, subscriber) == rig.daemon.journal[3:]
 
 
 def test_tls_and_password_are_both_checked(rig):

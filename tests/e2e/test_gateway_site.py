@@ -1,13 +1,14 @@
 """cimgw on the real daemon and simulator."""
 import csv
 import signal
+import time
 
 import yaml
 from pymodbus.client import ModbusTcpClient
 
 import gateway_rig
 from gateway_broker import Broker
-from gateway_rig import PATIENCE, wait_for
+from gateway_rig import PATIENCE, connect, wait_for
 
 bare_rig = gateway_rig.bare_rig
 BREAKER = {"name": "feeder1", "driver": "breaker-cim", "address": 1, "password": 1111}
@@ -73,3 +74,15 @@ def test_frozen_restarted_and_reloaded_daemon_is_followed(bare_rig):
     subscriber.await_point("feeder1.position", quality="good")
     bare_rig.simulate("feeder1 trip manual")
     wait_for(lambda: subscriber.objects("events") == gateway.json("/api/events?limit=1000")["events"] != [])
+
+
+def test_gateway_that_was_held_up_does_not_answer_from_before_the_pause(bare_rig):
+    daemon, gateway, _ = serve_everything(bare_rig)
+    with connect(gateway.modbus_port) as master:
+        gateway.process.send_signal(signal.SIGSTOP)
+        daemon.process.send_signal(signal.SIGSTOP)
+        long_enough = time.monotonic() + 4
+        wait_for(lambda: time.monotonic() > long_enough)
+        master.sendall(bytes.fromhex("0001 0000 0006 01 04 0000 0001"))
+        gateway.process.send_signal(signal.SIGCONT)
+        assert master.recv(64) == bytes.fromhex("0001 0000 0003 01 84 0b")

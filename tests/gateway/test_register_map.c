@@ -1,4 +1,4 @@
-#include "gateway/register_map.h"
+#include "gateway/modbus/register_map.h"
 #include "tests/gateway/support.h"
 
 static const struct example {

@@ -1,0 +1,6 @@
+/* cimctl reload. */
+#pragma once
+
+#include "cli/cli.h"
+
+int run_reload(struct cli *cli);

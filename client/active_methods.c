@@ -1,0 +1,12 @@
+#include "client/active_methods.h"
+
+#include "client/rpc_method.h"
+
+const struct rpc_method METHOD_READ = {.name = "read", .may_wait = true};
+const struct rpc_method METHOD_RAW = {.name = "raw", .may_wait = true};
+const struct rpc_method METHOD_TRACE = {.name = "trace"};
+const struct rpc_method METHOD_COMMANDS = {.name = "commands"};
+const struct rpc_method METHOD_SELECT = {.name = "select", .may_wait = true};
+const struct rpc_method METHOD_OPERATE = {.name = "operate", .may_wait = true};
+const struct rpc_method METHOD_CANCEL = {.name = "cancel"};
+const struct rpc_method METHOD_RELOAD = {.name = "reload", .may_wait = true};

@@ -1,0 +1,9 @@
+client_needs = [protocols_dep, jansson, libuv]
+client_lib = static_library('client',
+  'event_csv.c', 'json_slice.c', 'json_values.c', 'read_methods.c', 'rpc.c', 'rpc_stream.c', 'socket_path.c',
+  dependencies: client_needs)
+client_dep = declare_dependency(link_with: client_lib, dependencies: client_needs)
+
+# A program that does not link this cannot name a method that operates, or that puts a frame on a line.
+active_methods_lib = static_library('active_methods', 'active_methods.c', dependencies: client_dep)
+active_client_dep = declare_dependency(link_with: active_methods_lib, dependencies: client_dep)

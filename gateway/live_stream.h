@@ -1,6 +1,0 @@
-/* Server-sent events: every point, then each change, and the state of the connection to cimd. */
-#pragma once
-
-#include "gateway/http_request.h"
-
-void live_stream_serve(struct http_request *request);
