@@ -1,8 +1,17 @@
-/* Routes a command to its line or device, and answers those that concern the whole site. */
+#include "sim/commands.h"
+
 #include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "common/scalars.h"
 #include "sim/device.h"
+#include "sim/device_commands.h"
+#include "sim/find.h"
+#include "sim/line_commands.h"
+#include "sim/load.h"
+#include "sim/observe.h"
+#include "sim/others.h"
 
 static void write_line_stats(struct buffer *out, const struct sim_line *line, nanos now)
 {
@@ -42,9 +51,11 @@ static void stats(struct call *call)
     for (const struct sim_line *line = site->lines; line; line = line->next)
         for (const struct sim_device *device = line->devices; device; device = device->next) {
             const struct sim_device_counters *counters = &device->counters;
-            buffer_printf(
-                out, "%s\"%s\":{\"requests\":%" PRIu64 ",\"answers\":%" PRIu64 ",\"operations\":%" PRIu64 "}",
-                comma, device->name, counters->requests, counters->answers, counters->operations);
+            buffer_printf(out, "%s\"%s\":{\"requests\":%" PRIu64, comma, device->name, counters->requests);
+            field_number(out, "answers", (int64_t)counters->answers);
+            field_number(out, "operations", (int64_t)counters->operations);
+            field_number(out, "writes", (int64_t)counters->writes);
+            buffer_puts(out, "}");
             comma = ",";
         }
     buffer_puts(out, "}");
@@ -90,12 +101,65 @@ static void frames(struct call *call)
     buffer_puts(out, "]");
 }
 
+static struct sim_device *add_device(struct call *call, struct sim_line *line, const char *yaml)
+{
+    struct mistakes mistakes = {0};
+    struct sim_device *device = sim_add_device(line, yaml, call->now, &mistakes);
+    const char *report = buffer_text(&mistakes.report);
+    if (!device)
+        call_fail(call, "%.*s", (int)strcspn(report, "\n"), report);
+    mistakes_free(&mistakes);
+    return device;
+}
+
+static void add(struct call *call)
+{
+    add_device(call, call->target, call->text);
+}
+
+static void swap_back(struct call *call)
+{
+    struct sim_device *device = call->target;
+    if (device->stand_in)
+        device->stand_in->connected = false;
+    device->stand_in = NULL;
+    device->connected = true;
+}
+
+static void swap(struct call *call)
+{
+    struct sim_device *device = call->target;
+    char name[MAX_COMMAND + 64], yaml[2 * sizeof name + 64];
+    snprintf(name, sizeof name, "%s-%s", device->name, call->text);
+    snprintf(yaml, sizeof yaml, "{name: %s, driver: %s, address: %d}", name, call->text,
+             (int)device->address);
+    bool was_connected = device->connected;
+    /* It must be gone when the stand-in starts, which may look for its neighbours. */
+    device->connected = false;
+    struct sim_device *stand_in = sim_find_device(device->line->site, name);
+    if (!stand_in)
+        stand_in = add_device(call, device->line, yaml);
+    if (!stand_in) {
+        device->connected = was_connected;
+        return;
+    }
+    if (device->stand_in)
+        device->stand_in->connected = false;
+    device->stand_in = stand_in;
+    model_set_address(stand_in, device->address);
+    stand_in->connected = true;
+    field_text(call->fields, "name", stand_in->name);
+}
+
+static const struct verb adding_verbs[] = {{"add <text>", add}, {NULL}};
+static const struct verb swapping_verbs[] = {{"swap back", swap_back}, {"swap <text>", swap}, {NULL}};
+
 static void command_line(struct call *call)
 {
     call->target = named_line(call, call->rest_count ? call->rest[0] : "");
     if (call->target)
-        verbs_run((const struct verb *[]){line_verbs, fault_verbs, NULL}, call->rest + 1,
-                  call->rest_count - 1, call);
+        verbs_run((const struct verb *[]){line_verbs, fault_verbs, others_verbs, adding_verbs, NULL},
+                  call->rest + 1, call->rest_count - 1, call);
 }
 
 static const struct verb site_verbs[] = {
@@ -113,10 +177,10 @@ static void route(struct sim_site *site, const struct words *words, struct call 
         verbs_run((const struct verb *[]){site_verbs, NULL}, words->word, words->count, call);
     } else if (device) {
         call->target = device;
-        device_advance(device, call->now);
-        verbs_run((const struct verb *[]){device->model->verbs, device_verbs, NULL}, words->word + 1,
-                  words->count - 1, call);
-        device_advance(device, call->now);
+        model_advance(device, call->now);
+        verbs_run((const struct verb *[]){device->model->verbs, device_verbs, swapping_verbs, NULL},
+                  words->word + 1, words->count - 1, call);
+        model_advance(device, call->now);
     } else {
         call_fail(call, "there is no device \"%s\"; begin with a device's name, line, stats or frames",
                   first);

@@ -1,45 +1,158 @@
 #include "sim/device.h"
 
-struct sim_device *model_create(struct sim_line *line, const struct model *model)
+#include <string.h>
+
+struct sim_device *model_create(struct sim_line *line, const struct model *model, nanos now)
 {
     struct sim_device *device = arena_alloc(&line->site->arena, model->size);
     device->line = line;
     device->model = model;
     device->name = "";
     device->delay = model->delay;
-    device->now = device->powered_since = line->site->started;
-    device->powered = true;
+    device->now = device->powered_since = now;
+    device->clock_stopped_at = device->accepted.due = NEVER;
+    device->powered = device->connected = true;
 
     struct sim_device **end = &line->devices;
     while (*end)
         end = &(*end)->next;
-    return *end = device;
-}
-
-struct sim_device *line_find_unit(const struct sim_line *line, int64_t unit)
-{
-    struct sim_device *device = unit ? line->devices : NULL;
-    while (device && device->address != unit)
-        device = device->next;
+    *end = device;
     return device;
 }
 
-void device_advance(struct sim_device *device, nanos now)
+/* Events */
+
+static void report(struct sim_device *device, struct sim_event *event)
 {
-    device->now = later(device->now, now);
+    const struct sim_site *site = device->line->site;
+    if (event->kind == SIM_WRITE)
+        device->counters.writes++;
+    if (event->kind == SIM_OPERATED) {
+        device->counters.operations++;
+        device->counters.last_operation = device->now;
+    }
+    event->device = device;
+    event->time = device->now;
+    if (site->observer)
+        site->observer(site->observer_context, event);
+}
+
+static void report_exchange(struct sim_device *device, enum sim_event_kind kind,
+                            const struct exchange *exchange)
+{
+    struct sim_event event = {
+        .kind = kind,
+        .request = exchange->request,
+        .length = exchange->request_length,
+        .purpose = model_purpose(device, exchange),
+        .from_other = exchange->from_other,
+    };
+    report(device, &event);
+}
+
+void model_was_read(struct sim_device *device, const uint8_t *request, size_t length)
+{
+    report(device, &(struct sim_event){.kind = SIM_READ, .request = request, .length = length});
+}
+
+void model_got_write(struct sim_device *device, const uint8_t *request, size_t length)
+{
+    report(device, &(struct sim_event){.kind = SIM_WRITE, .request = request, .length = length});
+}
+
+void model_operated(struct sim_device *device, const uint8_t *request, size_t length)
+{
+    report(device, &(struct sim_event){.kind = SIM_OPERATED, .request = request, .length = length});
+}
+
+void model_recorded(struct sim_device *device, int64_t record, const char *text)
+{
+    report(device, &(struct sim_event){.kind = SIM_RECORDED, .record = record, .text = text});
+}
+
+/* Time and power */
+
+static void step_to(struct sim_device *device, nanos time)
+{
+    device->now = later(device->now, time);
     if (device->model->advance)
         device->model->advance(device);
 }
 
-void device_power(struct sim_device *device, bool on)
+static enum verdict carry_out(struct sim_device *device, struct exchange *exchange)
 {
-    bool coming_up = on && !device->powered;
+    enum verdict verdict = device->model->serve(device, exchange);
+    if (exchange->operation) {
+        step_to(device, device->now);
+        report_exchange(device, SIM_OPERATED, exchange);
+    }
+    return verdict;
+}
+
+static void carry_out_accepted(struct sim_device *device)
+{
+    struct accepted_write *accepted = &device->accepted;
+    struct exchange exchange;
+    exchange_open(&exchange, accepted->unit, accepted->request, accepted->length);
+    exchange.accepted_earlier = true;
+    accepted->due = NEVER;
+    carry_out(device, &exchange);
+}
+
+static nanos next_change(const struct sim_device *device)
+{
+    nanos own = device->model->next_change ? device->model->next_change(device) : NEVER;
+    return earlier(own, device->accepted.due);
+}
+
+void model_advance(struct sim_device *device, nanos now)
+{
+    for (nanos due = next_change(device); due <= now; due = next_change(device)) {
+        step_to(device, due);
+        if (due == device->accepted.due)
+            carry_out_accepted(device);
+    }
+    step_to(device, now);
+}
+
+void model_power(struct sim_device *device, bool on)
+{
+    if (on == device->powered)
+        return;
     device->powered = on;
-    if (!coming_up)
+    device->accepted.due = NEVER;
+    if (!on)
         return;
     device->powered_since = device->now;
     if (device->model->power_up)
         device->model->power_up(device);
+}
+
+void model_set_address(struct sim_device *device, int64_t address)
+{
+    device->address = address;
+    if (device->model->readdress)
+        device->model->readdress(device);
+}
+
+/* Requests */
+
+bool model_is_addressed(const struct sim_device *device, const struct exchange *exchange)
+{
+    if (!device->connected)
+        return false;
+    if (exchange->unit == 0)
+        return true;
+    if (device->model->is_addressed)
+        return device->model->is_addressed(device, exchange);
+    return exchange->unit == device->address;
+}
+
+enum sim_purpose model_purpose(const struct sim_device *device, const struct exchange *exchange)
+{
+    if (device->model->purpose && exchange_writes(exchange) && exchange_is_well_formed(exchange))
+        return device->model->purpose(exchange);
+    return SIM_OPERATION;
 }
 
 static bool touches_refused_address(const struct sim_device *device, const struct exchange *exchange)
@@ -47,30 +160,60 @@ static bool touches_refused_address(const struct sim_device *device, const struc
     for (size_t i = 0; i < device->override_count; i++) {
         const struct override *entry = &device->overrides[i];
         if (entry->refused && exchange->function != DIAGNOSE && entry->table == exchange_table(exchange) &&
-            entry->address >= exchange->address && entry->address - exchange->address < exchange->count)
+            exchange_covers(exchange, entry->address))
             return true;
     }
     return false;
 }
 
-bool device_serve(struct sim_device *device, struct exchange *exchange, nanos now)
+static enum verdict accept_for_later(struct sim_device *device, const struct exchange *exchange)
 {
-    device_advance(device, now);
-    enum verdict verdict =
-        touches_refused_address(device, exchange) ? BAD_ADDRESS : device->model->serve(device, exchange);
-    if (exchange->operation) {
-        device_count_operation(device);
-        device_advance(device, now);
-    }
-    if (verdict == ANSWERED)
-        return true;
-    exchange->reply[0] = exchange->function | 0x80;
-    exchange->reply[1] = (uint8_t)verdict;
-    exchange->reply_length = 2;
-    return verdict != SILENCE && !device->model->never_refuses;
+    struct accepted_write *accepted = &device->accepted;
+    if (accepted->due != NEVER)
+        return DEVICE_BUSY;
+    accepted->due = device->now + exchange->put_off_for;
+    accepted->unit = exchange->unit;
+    accepted->length = exchange->request_length;
+    memcpy(accepted->request, exchange->request, exchange->request_length);
+    return STILL_WORKING;
 }
 
-static struct override *find_override(struct sim_device *device, int64_t table, int64_t address)
+static bool lacks_login(const struct sim_device *device, const struct exchange *exchange)
+{
+    bool needs_login = device->model->may_operate && model_purpose(device, exchange) != SIM_LOGIN;
+    return needs_login && !device->model->may_operate(device);
+}
+
+static enum verdict judge(struct sim_device *device, struct exchange *exchange)
+{
+    if (touches_refused_address(device, exchange))
+        return BAD_ADDRESS;
+    if (exchange->handling == CARRIED_OUT || lacks_login(device, exchange))
+        return carry_out(device, exchange);
+    if (exchange->handling == PUT_OFF)
+        return accept_for_later(device, exchange);
+    return answer_write(exchange);
+}
+
+bool model_serve(struct sim_device *device, struct exchange *exchange, nanos now)
+{
+    model_advance(device, now);
+    bool writes = exchange_writes(exchange);
+    if (writes)
+        report_exchange(device, SIM_WRITE, exchange);
+    device->line->rules_waived = device->unconfigured || exchange->from_other;
+    enum verdict verdict = judge(device, exchange);
+    device->line->rules_waived = false;
+    if (verdict != ANSWERED) {
+        answer_exception(exchange, (uint8_t)verdict);
+        return verdict != SILENCE && !device->model->never_refuses;
+    }
+    if (!writes)
+        report_exchange(device, SIM_READ, exchange);
+    return true;
+}
+
+struct override *model_find_override(struct sim_device *device, int64_t table, int64_t address)
 {
     for (size_t i = 0; i < device->override_count; i++)
         if (device->overrides[i].table == table && device->overrides[i].address == address)
@@ -80,125 +223,31 @@ static struct override *find_override(struct sim_device *device, int64_t table, 
 
 bool model_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
 {
-    const struct override *entry = find_override(device, table, address);
+    const struct override *entry = model_find_override(device, table, address);
     if (!entry || entry->refused)
         return device->model->read(device, table, address, value);
     *value = entry->value;
     return true;
 }
 
-void device_count_operation(struct sim_device *device)
+enum verdict model_answer_read(struct sim_device *device, struct exchange *exchange, unsigned first)
 {
-    device->counters.operations++;
-    device->counters.last_operation = device->now;
-}
-
-nanos device_wall(const struct sim_device *device, nanos when)
-{
-    const struct sim_site *site = device->line->site;
-    return site->wall_at_start + (when - site->started) + device->clock_offset;
-}
-
-struct tm device_calendar(const struct sim_device *device)
-{
-    time_t seconds = device_wall(device, device->now) / SECOND;
-    struct tm fields;
-    localtime_r(&seconds, &fields);
-    return fields;
-}
-
-bool device_set_calendar(struct sim_device *device, struct tm fields)
-{
-    if (!calendar_is_valid(&fields) || fields.tm_year > 199)
-        return false;
-    fields.tm_isdst = -1;
-    device->clock_offset += mktime(&fields) * SECOND - device_wall(device, device->now);
-    return true;
-}
-
-bool sim_peek(struct sim_device *device, enum sim_table table, uint16_t address, nanos now, uint16_t *value)
-{
-    device_advance(device, now);
-    return model_read(device, table, address, value);
-}
-
-const struct sim_device_counters *sim_device_counters(const struct sim_device *device)
-{
-    return &device->counters;
-}
-
-static void show(struct call *call)
-{
-    struct sim_device *device = call->target;
-    field_flag(call->fields, "power", device->powered);
-    field_number(call->fields, "address", device->address);
-    field_number(call->fields, "requests", (int64_t)device->counters.requests);
-    field_number(call->fields, "answers", (int64_t)device->counters.answers);
-    field_number(call->fields, "operations", (int64_t)device->counters.operations);
-    field_seconds(call->fields, "clock_offset", device->clock_offset);
-    if (device->model->show)
-        device->model->show(device, call->fields);
-}
-
-static void power(struct call *call)
-{
-    device_power(call->target, call->value[0]);
-}
-
-static void offset_clock(struct call *call)
-{
-    struct sim_device *device = call->target;
-    device->clock_offset = call->value[0] ? -call->value[1] : call->value[1];
-}
-
-static void peek(struct call *call)
-{
-    uint16_t value;
-    if (model_read(call->target, (enum sim_table)call->value[0], (unsigned)call->value[1], &value))
-        field_number(call->fields, "value", value);
-    else
-        call_fail(call, "the device has no such address");
-}
-
-static void add_override(struct call *call)
-{
-    struct sim_device *device = call->target;
-    struct override *entry = find_override(device, call->value[0], call->value[1]);
-    if (!entry && device->override_count == MAX_OVERRIDES) {
-        call_fail(call, "a device holds at most %d overrides; release some", MAX_OVERRIDES);
-        return;
+    if (!exchange_is_well_formed(exchange))
+        return BAD_VALUE;
+    enum sim_table table = exchange_table(exchange);
+    uint8_t *data = exchange->reply + 2;
+    memset(data, 0, exchange_data_bytes(exchange));
+    for (unsigned i = 0; i < exchange->count; i++) {
+        uint16_t value;
+        if (first + i > UINT16_MAX || !model_read(device, table, first + i, &value))
+            return BAD_ADDRESS;
+        if (table >= SIM_INPUT)
+            put_word(data + 2 * i, value);
+        else if (value)
+            data[i / 8] |= (uint8_t)(1U << i % 8);
     }
-    if (!entry)
-        entry = &device->overrides[device->override_count++];
-    bool refused = call->count == 2;
-    *entry = (struct override){(enum sim_table)call->value[0], (uint16_t)call->value[1],
-                               refused ? 0 : (uint16_t)call->value[2], refused};
+    exchange->reply[0] = exchange->function;
+    exchange->reply[1] = (uint8_t)exchange_data_bytes(exchange);
+    exchange->reply_length = 2 + exchange_data_bytes(exchange);
+    return ANSWERED;
 }
-
-static void release(struct call *call)
-{
-    struct sim_device *device = call->target;
-    struct override *entry = find_override(device, call->value[0], call->value[1]);
-    if (entry)
-        *entry = device->overrides[--device->override_count];
-}
-
-static void release_all(struct call *call)
-{
-    struct sim_device *device = call->target;
-    device->override_count = 0;
-}
-
-const struct verb device_verbs[] = {
-    {"show", show},
-    {"power off|on", power},
-    {"delay <duration>", SETS(struct sim_device, delay)},
-    {"rest <duration>", SETS(struct sim_device, rest)},
-    {"clock ahead|behind <duration>", offset_clock},
-    {"peek " TABLE_CHOICE " <0..65535>", peek},
-    {"override " TABLE_CHOICE " <0..65535> <0..65535>", add_override},
-    {"refuse " TABLE_CHOICE " <0..65535>", add_override},
-    {"release " TABLE_CHOICE " <0..65535>", release},
-    {"release all", release_all},
-    {NULL},
-};

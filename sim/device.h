@@ -1,4 +1,4 @@
-/* What every simulated device has, and what a family adds to it. */
+/* What every simulated device has, and what a family's model adds to it. */
 #pragma once
 
 #include "common/keys.h"
@@ -17,14 +17,28 @@ struct model {
     const struct verb *verbs;
     enum spacing spacing;
     nanos delay;
-    bool never_refuses; /* it is silent where others send an exception */
+    bool never_refuses;     /* it is silent where others send an exception */
+    bool answers_broadcast; /* it replies under unit 0 */
+
+    enum verdict (*serve)(struct sim_device *device, struct exchange *exchange);
+    bool (*read)(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
+
+    /* The rest are optional. */
 
     /* Once, when every device of the line has been read. Returns NULL, or what is wrong with its keys. */
     const char *(*start)(struct sim_device *device);
-    void (*power_up)(struct sim_device *device); /* optional */
-    void (*advance)(struct sim_device *device);  /* optional: catches up with device->now */
-    enum verdict (*serve)(struct sim_device *device, struct exchange *exchange);
-    bool (*read)(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
+    void (*power_up)(struct sim_device *device);
+    /* A command has given it another address. */
+    void (*readdress)(struct sim_device *device);
+    /* Catches up with device->now. It is also called at each time that next_change gives. */
+    void (*advance)(struct sim_device *device);
+    nanos (*next_change)(const struct sim_device *device);
+    /* Without it, the device takes the requests for its address. */
+    bool (*is_addressed)(const struct sim_device *device, const struct exchange *exchange);
+    /* Of a well-formed write. Without it, each is an operation. */
+    enum sim_purpose (*purpose)(const struct exchange *exchange);
+    /* Whether the login, as it is now, allows an operation. */
+    bool (*may_operate)(const struct sim_device *device);
     void (*show)(struct sim_device *device, struct buffer *out);
 };
 
@@ -32,6 +46,13 @@ struct override {
     enum sim_table table;
     uint16_t address, value;
     bool refused;
+};
+
+/* A write that drew exception 5 and has yet to be carried out. */
+struct accepted_write {
+    nanos due;
+    uint8_t unit, request[MAX_PDU];
+    size_t length;
 };
 
 struct sim_device {
@@ -42,40 +63,49 @@ struct sim_device {
     const char *name;
     int64_t address;
 
-    nanos now, powered_since, delay, rest, clock_offset;
-    bool powered;
+    nanos now, powered_since, delay, rest;
+    nanos clock_offset, clock_stopped_at;
+    bool powered, connected;
+    bool unconfigured;               /* the master does not know of it, and so cannot break its rules */
+    const struct sim_device *holder; /* through which it is reached */
+    struct sim_device *stand_in;     /* which has taken its place on the line */
     struct sim_device_counters counters;
+    struct accepted_write accepted;
     size_t override_count;
     struct override overrides[MAX_OVERRIDES];
 };
 
-extern const struct model breaker_model, kohler_model, tsc800_model, sel2533_model, melpro_model,
-    generic_model, block_model;
-extern const struct verb device_verbs[];
-
 #define TABLE_CHOICE "coil|discrete|input|holding"
 
 /* Adds a powered device to the end of the line. */
-struct sim_device *model_create(struct sim_line *line, const struct model *model);
-struct sim_device *line_find_unit(const struct sim_line *line, int64_t unit);
-void device_advance(struct sim_device *device, nanos now);
-void device_power(struct sim_device *device, bool on);
+struct sim_device *model_create(struct sim_line *line, const struct model *model, nanos now);
+void model_advance(struct sim_device *device, nanos now);
+void model_power(struct sim_device *device, bool on);
+
+bool model_is_addressed(const struct sim_device *device, const struct exchange *exchange);
+enum sim_purpose model_purpose(const struct sim_device *device, const struct exchange *exchange);
 
 /* Lets the device act on a request. Returns whether it replies. */
-bool device_serve(struct sim_device *device, struct exchange *exchange, nanos now);
+bool model_serve(struct sim_device *device, struct exchange *exchange, nanos now);
+
+void model_set_address(struct sim_device *device, int64_t address);
+
+struct override *model_find_override(struct sim_device *device, int64_t table, int64_t address);
 
 /* The model's value, unless a command has overridden it. */
 bool model_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
-void device_count_operation(struct sim_device *device);
 
-/* The device's own clock at a monotonic time, as wall time and as local calendar fields. */
-nanos device_wall(const struct sim_device *device, nanos when);
-struct tm device_calendar(const struct sim_device *device);
+/* Answers a read from the device's tables, starting at `first`. */
+enum verdict model_answer_read(struct sim_device *device, struct exchange *exchange, unsigned first);
 
-/* Returns false, and leaves the clock alone, if there is no such date. */
-bool device_set_calendar(struct sim_device *device, struct tm fields);
+/* These count and report what does not pass through model_serve. struct sim_event explains the arguments. */
+void model_was_read(struct sim_device *device, const uint8_t *request, size_t length);
+void model_got_write(struct sim_device *device, const uint8_t *request, size_t length);
+void model_operated(struct sim_device *device, const uint8_t *request, size_t length);
+void model_recorded(struct sim_device *device, int64_t record, const char *text);
 
 static inline uint64_t with_bit(uint64_t bits, int64_t bit, bool on)
 {
-    return (bits & ~(UINT64_C(1) << bit)) | (uint64_t)on << bit;
+    uint64_t mask = UINT64_C(1) << bit;
+    return on ? bits | mask : bits & ~mask;
 }

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "sim/device.h"
-
 /* CRC-16/MODBUS, four bits at a time. Over a frame that ends in its CRC it gives 0. */
 uint16_t frame_check(const uint8_t *bytes, size_t length)
 {
@@ -51,14 +49,26 @@ enum sim_table exchange_table(const struct exchange *exchange)
     }
 }
 
-static size_t data_bytes(const struct exchange *exchange)
+bool exchange_writes(const struct exchange *exchange)
+{
+    uint8_t function = exchange->function;
+    return function == WRITE_COIL || function == WRITE_REGISTER || function == WRITE_COILS ||
+           function == WRITE_REGISTERS;
+}
+
+bool exchange_covers(const struct exchange *exchange, unsigned address)
+{
+    return address >= exchange->address && address - exchange->address < exchange->count;
+}
+
+size_t exchange_data_bytes(const struct exchange *exchange)
 {
     return exchange_table(exchange) < SIM_INPUT ? (exchange->count + 7U) / 8 : exchange->count * 2U;
 }
 
 bool exchange_is_well_formed(const struct exchange *exchange)
 {
-    size_t bytes = data_bytes(exchange);
+    size_t bytes = exchange_data_bytes(exchange);
     if (exchange->function == WRITE_COILS || exchange->function == WRITE_REGISTERS)
         return bytes && exchange->request_length == 6 + bytes && exchange->request[5] == bytes;
     if (exchange->request_length != 5)
@@ -68,26 +78,11 @@ bool exchange_is_well_formed(const struct exchange *exchange)
     return bytes && bytes <= 250;
 }
 
-enum verdict answer_read(struct sim_device *device, struct exchange *exchange, unsigned first)
+void answer_exception(struct exchange *exchange, uint8_t code)
 {
-    if (!exchange_is_well_formed(exchange))
-        return BAD_VALUE;
-    enum sim_table table = exchange_table(exchange);
-    uint8_t *data = exchange->reply + 2;
-    memset(data, 0, data_bytes(exchange));
-    for (unsigned i = 0; i < exchange->count; i++) {
-        uint16_t value;
-        if (first + i > UINT16_MAX || !model_read(device, table, first + i, &value))
-            return BAD_ADDRESS;
-        if (table >= SIM_INPUT)
-            put_word(data + 2 * i, value);
-        else if (value)
-            data[i / 8] |= (uint8_t)(1U << i % 8);
-    }
-    exchange->reply[0] = exchange->function;
-    exchange->reply[1] = (uint8_t)data_bytes(exchange);
-    exchange->reply_length = 2 + data_bytes(exchange);
-    return ANSWERED;
+    exchange->reply[0] = exchange->function | 0x80;
+    exchange->reply[1] = code;
+    exchange->reply_length = 2;
 }
 
 static enum verdict repeat_request(struct exchange *exchange, size_t length)

@@ -1,7 +1,7 @@
 /* One Modbus request as a device sees it, and the reply that it builds. */
 #pragma once
 
-#include "sim/sim.h"
+#include "sim/types.h"
 
 enum function {
     READ_COILS = 1,
@@ -16,7 +16,19 @@ enum function {
 };
 
 /* The positive ones are exception codes. */
-enum verdict { SILENCE = -1, ANSWERED, BAD_FUNCTION, BAD_ADDRESS, BAD_VALUE, DEVICE_ERROR };
+enum verdict {
+    SILENCE = -1,
+    ANSWERED,
+    BAD_FUNCTION,
+    BAD_ADDRESS,
+    BAD_VALUE,
+    DEVICE_ERROR,
+    STILL_WORKING,
+    DEVICE_BUSY
+};
+
+/* What a device does with a write that it has no cause to refuse. */
+enum handling { CARRIED_OUT, ONLY_ACKNOWLEDGED, PUT_OFF };
 
 enum { COIL_ON = 0xff00, MAX_PDU = 253 };
 
@@ -26,12 +38,17 @@ struct exchange {
     size_t request_length;
     uint16_t address, count; /* functions 5 and 6 have a count of 1 */
     const uint8_t *data;     /* what is to be written */
+    bool from_other;         /* a second master or another client sent it */
+    enum handling handling;
+    nanos put_off_for;
+    bool accepted_earlier; /* under the login of that time */
 
     uint8_t reply[MAX_PDU];
     size_t reply_length;
     size_t piece; /* the device pauses after each piece of this many bytes */
     nanos pause;
     bool operation, expected_broadcast;
+    bool collided; /* with the reply of another unit at the same address */
 };
 
 static inline uint16_t word_at(const uint8_t *bytes)
@@ -68,8 +85,13 @@ enum sim_table exchange_table(const struct exchange *exchange);
 /* Whether counts and coil values are within what the Modbus standard allows. */
 bool exchange_is_well_formed(const struct exchange *exchange);
 
-/* Answers a read from the device's tables, starting at `first`. */
-enum verdict answer_read(struct sim_device *device, struct exchange *exchange, unsigned first);
+bool exchange_writes(const struct exchange *exchange);
+bool exchange_covers(const struct exchange *exchange, unsigned address);
+
+/* The size of what is read or written. */
+size_t exchange_data_bytes(const struct exchange *exchange);
+
+void answer_exception(struct exchange *exchange, uint8_t code);
 
 /* The usual reply to a write. */
 enum verdict answer_write(struct exchange *exchange);

@@ -13,8 +13,16 @@ enum fault_kind {
     FAULT_LOSE_REPLY,
     FAULT_CORRUPT,
     FAULT_POWER_CUT,
+    FAULT_RESET,
+    FAULT_IGNORE,
+    FAULT_ACT_LATE,
+    FAULT_EXCEPTION,
+    FAULT_MASTER_CUTS_IN,
+    FAULT_CLIENT_CUTS_IN,
     FAULT_KINDS,
 };
+
+enum { ANY_ADDRESS = -1 };
 
 struct fault {
     int64_t remaining;
@@ -22,14 +30,16 @@ struct fault {
     int64_t argument[2];
     int64_t function;                /* 0 for any */
     const struct sim_device *device; /* NULL for any */
-    bool operations_only;
+    int64_t address;                 /* ANY_ADDRESS for any */
+    bool operations_only, logins_only;
 };
 
 /* The transaction that a fault might hit. */
 struct occasion {
     uint8_t function;
+    uint16_t address;
     const struct sim_device *device;
-    bool operation;
+    bool operation, login;
 };
 
 extern const struct verb fault_verbs[];

@@ -33,7 +33,8 @@ struct sim_line *bus_create(struct sim_site *site, const char *name, const struc
     line->strict = true;
     line->outbox.chunk = 1;
     line->rebooting_until = line->outbox.reply_ended = LONG_AGO;
-    line->last_request.ended = LONG_AGO;
+    line->last_request.ended = line->server_free_at = line->other_master_until = LONG_AGO;
+    line->other.due = NEVER;
     line->counters.since = site->started;
     /* Not from the arena, which would touch every page. */
     line->frames = must_alloc(KEPT_FRAMES * sizeof *line->frames);
@@ -42,7 +43,8 @@ struct sim_line *bus_create(struct sim_site *site, const char *name, const struc
     struct sim_line **end = &site->lines;
     while (*end)
         end = &(*end)->next;
-    return *end = line;
+    *end = line;
+    return line;
 }
 
 void line_set_speed(struct sim_line *line)
@@ -69,6 +71,8 @@ void line_keep_frame(struct sim_line *line, const uint8_t *bytes, size_t length,
 void line_break_rule(struct sim_line *line, enum sim_rule rule, const char *format, ...)
 {
     struct sim_line_counters *counters = &line->counters;
+    if (line->rules_waived)
+        return;
     counters->broken++;
     counters->broken_by_rule[rule]++;
     char detail[160];
@@ -78,69 +82,3 @@ void line_break_rule(struct sim_line *line, enum sim_rule rule, const char *form
     va_end(arguments);
     snprintf(counters->last_broken, sizeof counters->last_broken, "%s: %s", rule_names[rule], detail);
 }
-
-void sim_feed(struct sim_line *line, const void *bytes, size_t length, nanos now)
-{
-    sim_feed_between(line, bytes, length, now, now);
-}
-
-void sim_feed_between(struct sim_line *line, const void *bytes, size_t length, nanos earliest, nanos latest)
-{
-    if (sim_line_is_up(line, latest) && !line->muted)
-        line->link->feed(line, bytes, length, (struct moment){earliest, latest});
-}
-
-nanos sim_deadline(const struct sim_line *line)
-{
-    return earlier(outbox_deadline(&line->outbox), line->link->deadline ? line->link->deadline(line) : NEVER);
-}
-
-size_t sim_take(struct sim_line *line, nanos now, void *bytes, size_t size)
-{
-    if (line->link->advance)
-        line->link->advance(line, now);
-    size_t taken = outbox_take(&line->outbox, now, bytes, size);
-    return sim_line_is_up(line, now) && !line->muted ? taken : 0;
-}
-
-void sim_whole_frames(struct sim_line *line, bool whole)
-{
-    line->outbox.chunk = whole ? MAX_BURST : 1;
-}
-
-bool sim_line_is_up(const struct sim_line *line, nanos now)
-{
-    return !line->unplugged && now >= line->rebooting_until;
-}
-
-const struct sim_line_counters *sim_line_counters(const struct sim_line *line)
-{
-    return &line->counters;
-}
-
-static void plug(struct call *call)
-{
-    struct sim_line *line = call->target;
-    line->unplugged = call->value[0];
-    if (line->unplugged)
-        line_flush(line);
-}
-
-static void reboot(struct call *call)
-{
-    struct sim_line *line = call->target;
-    line->rebooting_until = call->now + (call->count ? call->value[0] : SECOND);
-    line->reboots++;
-    line->muted = false;
-    line_flush(line);
-}
-
-const struct verb line_verbs[] = {
-    {"plug|unplug", plug},
-    {"reboot", reboot},
-    {"reboot <duration>", reboot},
-    {"mute off|on", SETS(struct sim_line, muted)},
-    {"strict off|on", SETS(struct sim_line, strict)},
-    {"chunk <1..272>", SETS(struct sim_line, outbox.chunk)},
-    {NULL},
-};

@@ -4,6 +4,7 @@
 #include "sim/faults.h"
 #include "sim/outbox.h"
 #include "sim/site.h"
+#include "sim/verbs.h"
 
 enum { MAX_FRAME = 264, KEPT_FRAMES = 4096, KEPT_FRAME_BYTES = 118 };
 
@@ -26,6 +27,19 @@ struct kept_frame {
     uint8_t bytes[KEPT_FRAME_BYTES];
 };
 
+/* Whose reply is heard when two units have one address. */
+enum winner { WINNER_NEITHER, WINNER_FIRST, WINNER_LAST, WINNER_EITHER };
+
+enum other_kind { OTHER_MASTER, OTHER_CLIENT };
+
+/* The request of a second master, or of another client of the serial server. */
+struct other {
+    enum other_kind kind;
+    uint8_t frame[32];
+    size_t length;
+    nanos due, period;
+};
+
 struct sim_line {
     struct sim_line *next;
     struct sim_site *site;
@@ -41,8 +55,14 @@ struct sim_line {
     nanos character, gap;
 
     bool unplugged, muted, strict;
+    bool rules_waived; /* while a request is judged for which our master cannot be blamed */
     nanos rebooting_until;
     unsigned reboots;
+    enum winner winner;
+    int64_t gateway_exception; /* the answer in place of a silent unit's, or 0 */
+    bool shared;               /* the serial server holds a request until the wire is free */
+    nanos server_free_at, other_master_until;
+    struct other other;
     struct fault faults[FAULT_KINDS];
     struct outbox outbox;
 
@@ -65,8 +85,6 @@ struct sim_line {
 
 enum { PROTOCOL_RTU, PROTOCOL_MODBUS_TCP };
 
-extern const struct link modbus_link;
-extern const struct verb line_verbs[];
 extern const char *const rule_names[SIM_RULES];
 
 /* Adds a line at 9600 8N1 to the site. Call line_set_speed after changing that. */

@@ -1,14 +1,13 @@
-/* Builds a site from the daemon's configuration, reading only the keys that describe the equipment. */
+#include "sim/load.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/scalars.h"
-#include "sim/device.h"
-
-static const struct model *const models[] = {&breaker_model, &kohler_model,  &tsc800_model, &sel2533_model,
-                                             &melpro_model,  &generic_model, &block_model};
+#include "sim/modbus_link.h"
+#include "sim/models.h"
 
 #define LINE(field) offsetof(struct sim_line, field)
 
@@ -45,27 +44,51 @@ static const struct node *device_list(struct key_reader *reader, const struct no
     return list;
 }
 
-static void read_device(struct key_reader *reader, struct sim_line *line, const struct node *item)
+static const struct model *find_model(struct key_reader *reader, const struct node *map)
 {
-    const struct node *map = keys_expand(reader, item);
-    if (!map)
-        return;
     const struct node *driver = node_find(map, "driver");
-    for (size_t i = 0; driver && driver->kind == NODE_SCALAR && i < COUNT_OF(models); i++)
-        if (same_word(driver->text, models[i]->driver)) {
-            struct sim_device *device = model_create(line, models[i]);
-            device->origin = map->origin;
-            keys_read(reader, map, (struct key_set[]){{device_keys, device}, {models[i]->keys, device}}, 2);
-            if (*device->name && sim_find_device(line->site, device->name) != device)
-                mistake(reader->mistakes, map->origin, "%s names two devices; rename one", device->name);
-            return;
-        }
+    const char *name = driver && driver->kind == NODE_SCALAR ? driver->text : "";
+    for (size_t i = 0; sim_models[i]; i++)
+        if (same_word(name, sim_models[i]->driver))
+            return sim_models[i];
     struct buffer known = {0};
-    for (size_t i = 0; i < COUNT_OF(models); i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", models[i]->driver);
+    for (size_t i = 0; sim_models[i]; i++)
+        buffer_printf(&known, "%s%s", i ? ", " : "", sim_models[i]->driver);
     mistake(reader->mistakes, keys_origin(map, "driver"), "the simulator has no such driver; it plays %s",
             buffer_text(&known));
     buffer_free(&known);
+    return NULL;
+}
+
+static bool is_name_taken(const struct sim_device *device)
+{
+    for (const struct sim_line *line = device->line->site->lines; line; line = line->next)
+        for (const struct sim_device *other = line->devices; other; other = other->next)
+            if (other != device && same_word(other->name, device->name))
+                return true;
+    return false;
+}
+
+static struct sim_device *read_device(struct key_reader *reader, struct sim_line *line,
+                                      const struct node *item, nanos now)
+{
+    const struct node *map = keys_expand(reader, item);
+    const struct model *model = map ? find_model(reader, map) : NULL;
+    if (!model)
+        return NULL;
+    struct sim_device *device = model_create(line, model, now);
+    device->origin = map->origin;
+    keys_read(reader, map, (struct key_set[]){{device_keys, device}, {model->keys, device}}, 2);
+    if (*device->name && is_name_taken(device))
+        mistake(reader->mistakes, map->origin, "%s names two devices; rename one", device->name);
+    return device;
+}
+
+static void start_device(struct mistakes *mistakes, struct sim_device *device)
+{
+    const char *problem = device->model->start ? device->model->start(device) : NULL;
+    if (problem)
+        mistake(mistakes, device->origin, "%s", problem);
 }
 
 static void read_port(struct key_reader *reader, struct sim_site *site, const char *file)
@@ -82,12 +105,9 @@ static void read_port(struct key_reader *reader, struct sim_site *site, const ch
 
     const struct node *list = device_list(reader, port);
     for (const struct node *item = list ? list->first : NULL; item; item = item->next)
-        read_device(reader, line, item);
-    for (struct sim_device *device = line->devices; device; device = device->next) {
-        const char *problem = device->model->start ? device->model->start(device) : NULL;
-        if (problem)
-            mistake(reader->mistakes, device->origin, "%s", problem);
-    }
+        read_device(reader, line, item, site->started);
+    for (struct sim_device *device = line->devices; device; device = device->next)
+        start_device(reader->mistakes, device);
 }
 
 static int is_port_file(const struct dirent *entry)
@@ -96,13 +116,25 @@ static int is_port_file(const struct dirent *entry)
     return entry->d_name[0] != '.' && ending && (same_word(ending, ".yaml") || same_word(ending, ".yml"));
 }
 
+static struct key_reader reader_for(struct sim_site *site, struct arena *scratch, struct mistakes *mistakes)
+{
+    return (struct key_reader){
+        .keep = &site->arena,
+        .scratch = scratch,
+        .mistakes = mistakes,
+        .directory = site->directory,
+        .ignore_unknown = true,
+    };
+}
+
 struct sim_site *sim_load(const char *directory, uint64_t seed, nanos now, nanos wall,
                           struct mistakes *mistakes)
 {
     struct sim_site *site = must_alloc(sizeof *site);
     *site = (struct sim_site){.started = now, .wall_at_start = wall, .random_state = seed};
     struct arena scratch = {0};
-    struct key_reader reader = {&site->arena, &scratch, mistakes, directory, .ignore_unknown = true};
+    site->directory = arena_printf(&site->arena, "%s", directory);
+    struct key_reader reader = reader_for(site, &scratch, mistakes);
     unsigned failures = mistakes->failures;
 
     struct origin folder = {arena_printf(&scratch, "%s/ports.d", directory)};
@@ -121,4 +153,39 @@ struct sim_site *sim_load(const char *directory, uint64_t seed, nanos now, nanos
         return site;
     sim_free(site);
     return NULL;
+}
+
+void sim_free(struct sim_site *site)
+{
+    if (!site)
+        return;
+    for (struct sim_line *line = site->lines; line; line = line->next)
+        free(line->frames);
+    arena_free(&site->arena);
+    free(site);
+}
+
+struct sim_device *sim_add_device(struct sim_line *line, const char *yaml, nanos now,
+                                  struct mistakes *mistakes)
+{
+    struct sim_device **end = &line->devices;
+    while (*end)
+        end = &(*end)->next;
+    struct arena scratch = {0};
+    struct key_reader reader = reader_for(line->site, &scratch, mistakes);
+    unsigned failures = mistakes->failures;
+    const struct node *item = yaml_tree_parse(&scratch, mistakes, "the device", yaml, strlen(yaml));
+    if (item && line->owner)
+        mistake(mistakes, item->origin, "%s has room for one device only", line->name);
+    else if (item)
+        read_device(&reader, line, item, now);
+    /* Starting one may add more. */
+    for (struct sim_device *device = *end; device && mistakes->failures == failures; device = device->next) {
+        device->unconfigured = true;
+        start_device(mistakes, device);
+    }
+    arena_free(&scratch);
+    if (mistakes->failures != failures)
+        *end = NULL;
+    return *end;
 }

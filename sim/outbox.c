@@ -5,6 +5,12 @@
 /* Later than this, the master may have given up on a reply through no fault of its own. */
 #define TOLERABLE_LATENESS (10 * MILLISECOND)
 
+void burst_append(struct burst *burst, const uint8_t *bytes, size_t length)
+{
+    memcpy(burst->bytes + burst->length, bytes, length);
+    burst->length += length;
+}
+
 nanos burst_time(const struct burst *burst, size_t count)
 {
     size_t pauses = burst->piece ? (count - 1) / burst->piece : 0;
@@ -22,6 +28,13 @@ void outbox_add(struct outbox *outbox, const struct burst *burst)
     bursts[at] = *burst;
     for (size_t i = 1; i < outbox->count; i++)
         bursts[i].start = later(bursts[i].start, burst_time(&bursts[i - 1], bursts[i - 1].length));
+}
+
+void outbox_remove(struct outbox *outbox, size_t index)
+{
+    struct burst *burst = &outbox->bursts[index];
+    outbox->count--;
+    memmove(burst, burst + 1, (outbox->count - index) * sizeof *burst);
 }
 
 /* How many bytes will have been sent after the next delivery. */
@@ -61,7 +74,7 @@ size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size
             }
         }
         if (burst->sent == burst->length)
-            memmove(burst, burst + 1, --outbox->count * sizeof *burst);
+            outbox_remove(outbox, 0);
     }
     return taken;
 }

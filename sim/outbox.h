@@ -1,7 +1,7 @@
 /* Bytes on their way to the master, each due when its last bit would have crossed the wire. */
 #pragma once
 
-#include "sim/sim.h"
+#include "sim/types.h"
 
 enum { MAX_BURST = 272, MAX_BURSTS = 16 };
 
@@ -11,6 +11,7 @@ struct burst {
     nanos pause;
     size_t reply_end; /* the length without a trailing stray byte; 0 if this is no reply */
     bool excused;     /* the master cannot be expected to keep clear of it */
+    bool foreign;     /* it belongs to the exchange of another master or client */
     size_t length, sent;
     uint8_t bytes[MAX_BURST];
 };
@@ -24,11 +25,14 @@ struct outbox {
     nanos lateness;    /* of the last bytes of those replies, summed */
 };
 
+void burst_append(struct burst *burst, const uint8_t *bytes, size_t length);
+
 /* When the first `count` bytes will have arrived. */
 nanos burst_time(const struct burst *burst, size_t count);
 
 /* Bursts never overlap: one that would is held until the wire is free. A full outbox drops it. */
 void outbox_add(struct outbox *outbox, const struct burst *burst);
+void outbox_remove(struct outbox *outbox, size_t index);
 nanos outbox_deadline(const struct outbox *outbox);
 size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size);
 

@@ -5,7 +5,13 @@
 
 static nanos cim_pretransmit(int64_t baud)
 {
-    return (baud <= 1200 ? 130 : baud <= 2400 ? 80 : baud <= 4800 ? 40 : 30) * MILLISECOND;
+    if (baud <= 1200)
+        return 130 * MILLISECOND;
+    if (baud <= 2400)
+        return 80 * MILLISECOND;
+    if (baud <= 4800)
+        return 40 * MILLISECOND;
+    return 30 * MILLISECOND;
 }
 
 static bool too_soon(struct sim_line *line, enum sim_rule rule, const struct sim_device *device, nanos waited,
@@ -18,7 +24,7 @@ static bool too_soon(struct sim_line *line, enum sim_rule rule, const struct sim
     return true;
 }
 
-static bool is_heard(struct sim_line *line, const struct sim_device *device, enum spacing spacing, nanos now)
+static bool is_framed(struct sim_line *line, const struct sim_device *device, nanos now)
 {
     nanos since_reply = now - line->outbox.reply_ended;
     nanos since_request = now - line->last_request.ended;
@@ -33,6 +39,14 @@ static bool is_heard(struct sim_line *line, const struct sim_device *device, enu
         if (too_soon(line, SIM_RULE_GAP, device, since_frame, line->gap))
             return false;
     }
+    return true;
+}
+
+static bool is_ready(struct sim_line *line, const struct sim_device *device, enum spacing spacing, nanos now)
+{
+    nanos since_reply = now - line->outbox.reply_ended;
+    nanos since_request = now - line->last_request.ended;
+    nanos since_frame = earlier(since_reply, since_request);
     if (spacing == SPACING_MELPRO || line->last_request.to_melpro) {
         /* The relay wants more than these times, hence the extra nanosecond. */
         bool broken =
@@ -51,9 +65,13 @@ bool timing_admits(struct sim_line *line, const struct sim_device *device, struc
                    nanos duration)
 {
     enum spacing spacing = device ? device->model->spacing : SPACING_PLAIN;
-    bool heard = is_heard(line, device, spacing, began.latest);
+    bool heard = is_framed(line, device, began.latest);
+    bool unconfigured = device && device->unconfigured;
+    line->rules_waived = unconfigured;
+    heard = heard && is_ready(line, device, spacing, began.latest);
+    line->rules_waived = false;
     line->last_request.ended = began.earliest + duration;
-    line->last_request.to_melpro = spacing == SPACING_MELPRO;
+    line->last_request.to_melpro = spacing == SPACING_MELPRO && !unconfigured;
     return heard || !line->strict;
 }
 

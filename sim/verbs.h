@@ -3,9 +3,9 @@
 
 #include <stddef.h>
 
-#include "sim/sim.h"
+#include "sim/types.h"
 
-enum { MAX_WORDS = 24, MAX_COMMAND = 512 };
+enum { MAX_WORDS = 40, MAX_COMMAND = 512 };
 
 struct words {
     char storage[MAX_COMMAND];

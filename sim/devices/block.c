@@ -1,12 +1,8 @@
-/* The channels of a BLOCK electronic circuit breaker, and what telegrams do to them. */
-#include "sim/devices/block.h"
-
+/* A BLOCK electronic circuit breaker: its keys and its commands. */
 #include <math.h>
 
-static uint8_t fitted(const struct block *block)
-{
-    return (uint8_t)((1U << block->channels) - 1);
-}
+#include "sim/devices/block_link.h"
+#include "sim/devices/block_unit.h"
 
 static uint8_t to_byte(double value)
 {
@@ -20,53 +16,12 @@ static void set_volts(struct block *block, double volts)
     block->voltage = to_byte((volts - lowest) * 256 / lowest);
 }
 
-uint8_t block_reply_byte(const struct block *block, size_t index, uint8_t configuration)
-{
-    if (index < 2) {
-        uint8_t channels = index ? block->tripped : block->on;
-        return (uint8_t)(channels | (block->garbage[index] & ~fitted(block)));
-    }
-    if (index == 2)
-        return block->voltage;
-    size_t channel = index - 3;
-    if (!(fitted(block) >> channel & 1))
-        return block->garbage[index];
-    if (configuration & CONFIG_QUERY_SELECTORS)
-        return block->selectors[channel];
-    return block->on >> channel & 1 ? block->currents[channel] : 0;
-}
-
-void block_obey(struct block *block, const uint8_t *telegram, size_t length)
-{
-    block->telegrams++;
-    bool sets_selectors =
-        telegram[1] & CONFIG_SET_SELECTORS && length == LONG_TELEGRAM && block->virtual_selector;
-    for (int64_t i = 0; sets_selectors && i < block->channels; i++)
-        block->selectors[i] = telegram[3 + i] & 7;
-    if (telegram[1] & CONFIG_APPLY) {
-        block->on = telegram[0] & fitted(block);
-        block->recloses += __builtin_popcount(block->on & block->tripped);
-        block->tripped &= (uint8_t)~block->on;
-        block->applies++;
-    }
-    if (sets_selectors || telegram[1] & CONFIG_APPLY)
-        device_count_operation(&block->device);
-}
-
-void block_reset_tripped(struct block *block)
-{
-    block->on |= block->tripped;
-    block->tripped = 0;
-    block->resets++;
-    device_count_operation(&block->device);
-}
-
 static const char *start(struct sim_device *device)
 {
     struct block *block = (struct block *)device;
     if (device->line->devices != device || device->next)
         return "a BLOCK unit needs a port of its own";
-    block->on = fitted(block);
+    block->on = (uint8_t)((1U << block->channels) - 1);
     block->stop_bit_high = true;
     set_volts(block, (double)block->nominal_volts);
     for (size_t i = 0; i < BLOCK_CHANNELS; i++) {
@@ -100,15 +55,39 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "recloses", block->recloses);
 }
 
-static void set_channel(struct call *call, bool on, bool tripped)
+static bool has_channel(struct call *call)
+{
+    const struct block *block = call->target;
+    if (call->value[0] > block->channels)
+        call_fail(call, "this unit has %d channels", (int)block->channels);
+    return call->value[0] <= block->channels;
+}
+
+static void set_channel(struct call *call, bool on, bool error)
+{
+    if (has_channel(call))
+        block_set_channel(call->target, call->value[0], on, error);
+}
+
+static void overload(struct call *call)
+{
+    set_channel(call, true, call->value[1]);
+}
+
+static void trip_during_telegram(struct call *call)
 {
     struct block *block = call->target;
-    if (call->value[0] > block->channels) {
-        call_fail(call, "this unit has %d channels", (int)block->channels);
+    if (!has_channel(call))
         return;
-    }
-    block->on = (uint8_t)with_bit(block->on, call->value[0] - 1, on);
-    block->tripped = (uint8_t)with_bit(block->tripped, call->value[0] - 1, tripped);
+    block->trip_channel = (int)call->value[0];
+    block->trip_bit = (int)call->value[1];
+}
+
+static void misread(struct call *call)
+{
+    struct block *block = call->target;
+    block->misread_bit = (int)call->value[0];
+    block->misread_times = call->count == 2 ? (int)call->value[1] : 1;
 }
 
 static void trip(struct call *call)
@@ -145,6 +124,14 @@ static void mend(struct call *call)
 
 static const struct verb verbs[] = {
     {"trip <1..8>", trip},
+    {"trip <1..8> at <1..88>", trip_during_telegram},
+    {"overcurrent <1..8> off|on", overload},
+    {"misread <1..88>", misread},
+    {"misread <1..88> <1..1000> times", misread},
+    {"mishear <1..88>", SETS(struct block, misheard_bit)},
+    {"error-byte live|latched", SETS(struct block, latches_errors)},
+    {"tripped-channels obey|stay", SETS(struct block, spares_tripped)},
+    {"currents measured|zeros|ones|garbage", SETS(struct block, current_bytes)},
     {"channel <1..8> off|on", switch_channel},
     {"current <1..8> <number>", set_current},
     {"voltage <number>", set_voltage},

@@ -1,4 +1,4 @@
-/* A BLOCK electronic circuit breaker, shared by its channels and its two-wire link. */
+/* The state of a BLOCK electronic circuit breaker, shared by its channels and its two-wire link. */
 #pragma once
 
 #include "sim/device.h"
@@ -6,6 +6,8 @@
 enum { BLOCK_CHANNELS = 8, SHORT_TELEGRAM = 2, LONG_TELEGRAM = 11, MAX_EDGES = 2 * (1 + 8 * LONG_TELEGRAM) };
 enum { CONFIG_APPLY = 0x80, CONFIG_LONG = 0x40, CONFIG_QUERY_SELECTORS = 0x20, CONFIG_SET_SELECTORS = 0x10 };
 enum s2_fault { S2_FREE, S2_LOW, S2_HIGH };
+
+enum current_bytes { CURRENTS_MEASURED, CURRENTS_ZERO, CURRENTS_ONES, CURRENTS_GARBAGE };
 
 struct edge {
     struct moment when;
@@ -35,17 +37,12 @@ struct block {
 
     int s2_fault, cut_after; /* cut_after is a number of bits, or 0 */
     bool stop_bit_high;
+    int trip_channel, trip_bit; /* in the next telegram, after that many bits; 0 for none */
+    int misread_bit, misread_times, misheard_bit;
+
+    /* Where the manual is silent. */
+    bool latches_errors, spares_tripped;
+    enum current_bytes current_bytes;
     nanos jitter;
     struct block_wire wire;
 };
-
-/* block.c */
-uint8_t block_reply_byte(const struct block *block, size_t index, uint8_t configuration);
-void block_obey(struct block *block, const uint8_t *telegram, size_t length);
-void block_reset_tripped(struct block *block);
-
-/* block_link.c */
-void block_wire_start(struct block *block);
-
-/* Tells the master of a change of S2 that a command or a loss of power has caused. */
-void block_show_s2(struct sim_device *device);

@@ -1,8 +1,9 @@
-/* The BLOCK two-wire link: Manchester edges in on S1, plain levels out on S2. */
+#include "sim/devices/block_link.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "sim/devices/block.h"
+#include "sim/devices/block_unit.h"
 
 #define SHORTEST_BIT (70 * MILLISECOND)
 #define LONGEST_BIT (200 * MILLISECOND)
@@ -101,7 +102,16 @@ static void finish_telegram(struct block *block, size_t length)
 static void take_bit(struct block *block, int bit, nanos when)
 {
     struct block_wire *wire = &block->wire;
-    if (bit > 0 && wire->s1)
+    bool heard = wire->s1;
+    if (bit > 0 && bit == block->misheard_bit) {
+        heard = !heard;
+        block->misheard_bit = 0;
+    }
+    if (block->trip_channel && bit == block->trip_bit) {
+        block_set_channel(block, block->trip_channel, false, true);
+        block->trip_channel = 0;
+    }
+    if (bit > 0 && heard)
         wire->received[(bit - 1) / 8] |= (uint8_t)(0x80U >> (bit - 1) % 8);
     if (bit + 1 == block->cut_after) {
         wire->cut = true;
@@ -115,9 +125,13 @@ static void take_bit(struct block *block, int bit, nanos when)
         finish_telegram(block, length);
         return;
     }
-    if (bit % 8 == 0 && byte >= SHORT_TELEGRAM)
+    if (bit % 8 == 0 && byte >= (block->latches_errors ? SHORT_TELEGRAM : 1))
         wire->sending[byte] = block_reply_byte(block, byte, wire->received[1]);
     wire->next_s2 = wire->sending[byte] << bit % 8 & 0x80;
+    if (block->misread_times && bit + 1 == block->misread_bit) {
+        wire->next_s2 = !wire->next_s2;
+        block->misread_times--;
+    }
 }
 
 static void begin_telegram(struct block *block, struct moment when)
@@ -136,7 +150,7 @@ static void begin_telegram(struct block *block, struct moment when)
     wire->half_bit = LONGEST_BIT / 2;
     memset(wire->received, 0, sizeof wire->received);
     for (size_t i = 0; i < LONG_TELEGRAM; i++)
-        block->garbage[i] = (uint8_t)site_random(block->device.line->site);
+        block->garbage[i] = (uint8_t)sim_random(block->device.line->site);
     for (size_t i = 0; i < SHORT_TELEGRAM; i++)
         wire->sending[i] = block_reply_byte(block, i, 0);
 }
@@ -236,12 +250,13 @@ static void feed(struct sim_line *line, const uint8_t *bytes, size_t length, str
         if ((bytes[i] != '0' && bytes[i] != '1') ||
             ((bytes[i] == '1') != line->invert_output) == block->wire.s1)
             continue;
-        nanos shift = (nanos)(site_random(line->site) % (uint64_t)(2 * block->jitter + 1)) - block->jitter;
+        nanos shift = (nanos)(sim_random(line->site) % (uint64_t)(2 * block->jitter + 1)) - block->jitter;
         see_edge(block, (struct moment){when.earliest + shift, when.latest + shift});
     }
 }
 
-static const struct link block_link = {feed, deadline, run_timers, .has_no_baud = true};
+static const struct link block_link = {
+    .feed = feed, .deadline = deadline, .advance = run_timers, .has_no_baud = true};
 
 void block_wire_start(struct block *block)
 {

@@ -4,43 +4,32 @@
 #include <string.h>
 
 #include "common/scalars.h"
-#include "sim/device.h"
+#include "sim/device_clock.h"
+#include "sim/devices/breaker_mechanism.h"
 
 #define LOGIN_LIFE (60 * SECOND)
 #define BROADCAST_WINDOW (30 * SECOND)
-#define TRAVEL_TIME (60 * MILLISECOND)
 
-enum { NAME_SIZE = 26, LOG_ENTRIES = 10, ENTRY_SIZE = 7, NAME_AT = 0x200, LOG_AT = 0x300 };
-enum position { OPEN, CLOSED, INTERMEDIATE, BAD };
-enum cause { BY_RELAY, BY_HAND, BY_SCADA };
+enum { NAME_SIZE = 26, NAME_AT = 0x200, LOG_AT = 0x300 };
 enum coil { COIL_TRIP, COIL_CLOSE, COIL_RECLOSE, COIL_QUIT, COIL_LOCKOUT, COILS };
 enum written { SET_ADDRESS, ENTER_PASSWORD, SET_PASSWORD_1, SET_PASSWORD_2, SET_NAME, SET_CLOCK };
-
-enum log_code {
-    MANUAL_TRIP = 129,
-    SCADA_TRIP,
-    RELAY_TRIP,
-    MANUAL_CLOSE,
-    SCADA_CLOSE,
-    MANUAL_RECLOSE_OFF,
-    SCADA_RECLOSE_OFF = 136,
-    SCADA_OFF = 138,
-};
+enum byte_counts { COUNTS_PRINTED, COUNTS_TRUE, COUNTS_OF_REGISTERS, BYTE_COUNT_KINDS };
 
 struct breaker {
     struct sim_device device;
     struct secret configured[2];
-    int bcd_clock;
+    struct mechanism mechanism;
 
     uint16_t passwords[2];
     int level;
-    nanos last_command, arrives;
-    enum position position, heading;
-    enum cause cause;
-    bool reclose_relay, reclose_switch, lockout, scada_switch, stuck, coil_failed, true_counts;
-    uint8_t name[NAME_SIZE + 1], log[LOG_ENTRIES * ENTRY_SIZE];
-    size_t logged;
+    nanos last_command;
+    bool scada_switch, coil_failed;
+    uint8_t name[NAME_SIZE + 1];
     int64_t trips, closes, logins;
+
+    /* Where the manual is silent or contradicts itself. */
+    enum byte_counts byte_counts;
+    bool checks_address_first, ping_is_no_command, lockout_by_zero, refuses_without_scada;
 };
 
 static const char *start(struct sim_device *device)
@@ -55,8 +44,8 @@ static const char *start(struct sim_device *device)
     }
     for (size_t i = 0; i < NAME_SIZE - 1 && device->name[i]; i++)
         breaker->name[i] = (uint8_t)toupper((unsigned char)device->name[i]);
-    breaker->position = breaker->heading = CLOSED;
-    breaker->reclose_relay = breaker->reclose_switch = breaker->scada_switch = true;
+    breaker->scada_switch = true;
+    mechanism_start(&breaker->mechanism, device);
     return NULL;
 }
 
@@ -70,63 +59,42 @@ static void advance(struct sim_device *device)
     struct breaker *breaker = (struct breaker *)device;
     if (device->now - breaker->last_command >= LOGIN_LIFE)
         breaker->level = 0;
-    if (device->now >= breaker->arrives)
-        breaker->position = breaker->heading;
+    mechanism_advance(&breaker->mechanism);
 }
 
-static void record(struct breaker *breaker, int64_t code)
+static nanos next_change(const struct sim_device *device)
 {
-    if (!breaker->device.powered)
-        return;
-    struct tm now = device_calendar(&breaker->device);
-    const int fields[] = {now.tm_sec,  now.tm_min,     now.tm_hour,
-                          now.tm_mday, now.tm_mon + 1, now.tm_year % 100};
-    uint8_t *entry = &breaker->log[breaker->logged++ % LOG_ENTRIES * ENTRY_SIZE];
-    entry[0] = (uint8_t)code;
-    for (size_t i = 0; i < COUNT_OF(fields); i++)
-        entry[1 + i] = (uint8_t)(breaker->bcd_clock ? fields[i] / 10 * 16 + fields[i] % 10 : fields[i]);
-}
-
-static void move(struct breaker *breaker, enum position heading, enum cause cause)
-{
-    static const enum log_code codes[][3] = {
-        [OPEN] = {RELAY_TRIP, MANUAL_TRIP, SCADA_TRIP},
-        [CLOSED] = {[BY_HAND] = MANUAL_CLOSE, SCADA_CLOSE},
-    };
-    if (cause == BY_HAND)
-        breaker->reclose_relay = heading == CLOSED;
-    if (breaker->stuck || breaker->heading == heading)
-        return;
-    record(breaker, codes[heading][cause]);
-    if (heading == OPEN)
-        breaker->cause = cause;
-    breaker->position = INTERMEDIATE;
-    breaker->heading = heading;
-    breaker->arrives = breaker->device.now + TRAVEL_TIME;
+    return mechanism_next_change(&((const struct breaker *)device)->mechanism);
 }
 
 static uint16_t state_register(const struct breaker *breaker)
 {
-    bool closed = breaker->position == CLOSED;
+    const struct mechanism *mechanism = &breaker->mechanism;
+    bool closed = mechanism->position == CLOSED;
     /* The coil is watched through the closed contact, and the cause outlives the next close. */
     const bool bits[16] = {
-        [0] = breaker->reclose_relay,
-        [1] = breaker->reclose_switch,
+        [0] = mechanism->reclose_relay,
+        [1] = mechanism->reclose_switch,
         [2] = closed && !breaker->coil_failed,
-        [3] = breaker->position == OPEN || breaker->position == BAD,
-        [4] = closed || breaker->position == BAD,
-        [5] = breaker->cause == BY_RELAY,
-        [6] = breaker->cause == BY_HAND,
-        [7] = breaker->cause == BY_SCADA,
+        [3] = mechanism->position == OPEN || mechanism->position == BAD,
+        [4] = closed || mechanism->position == BAD,
+        [5] = mechanism->trip_cause == BY_RELAY,
+        [6] = mechanism->trip_cause == BY_HAND,
+        [7] = mechanism->trip_cause == BY_SCADA,
         [10] = breaker->device.now - breaker->device.powered_since >= BROADCAST_WINDOW,
-        [13] = breaker->lockout,
-        [14] = !closed && breaker->cause == BY_SCADA,
+        [13] = mechanism->lockout,
+        [14] = !closed && mechanism->trip_cause == BY_SCADA,
         [15] = !breaker->scada_switch,
     };
     uint64_t state = 0;
     for (int bit = 0; bit < 16; bit++)
         state = with_bit(state, bit, bits[bit]);
     return (uint16_t)state;
+}
+
+static uint16_t log_register(const struct mechanism *mechanism, size_t index)
+{
+    return word_of(mechanism_log_byte(mechanism, 2 * index), mechanism_log_byte(mechanism, 2 * index + 1));
 }
 
 static bool read_register(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
@@ -138,8 +106,8 @@ static bool read_register(struct sim_device *device, enum sim_table table, unsig
         *value = address ? (uint16_t)device->address : state_register(breaker);
     else if (address - NAME_AT < NAME_SIZE / 2)
         *value = word_at(&breaker->name[2 * (address - NAME_AT)]);
-    else if (address - LOG_AT < sizeof breaker->log / 2)
-        *value = word_at(&breaker->log[2 * (address - LOG_AT)]);
+    else if (address - LOG_AT < LOG_ENTRIES * ENTRY_SIZE / 2)
+        *value = log_register(&breaker->mechanism, address - LOG_AT);
     else
         return false;
     return true;
@@ -158,29 +126,44 @@ static enum verdict serve_read(struct breaker *breaker, struct exchange *exchang
 {
     static const struct {
         unsigned first, count;
-        uint8_t printed_byte_count;
-    } objects[] = {{0, 1, 0x01}, {1, 1, 0x01}, {NAME_AT, 13, 0x13}, {LOG_AT, 35, 0x35}};
+        uint8_t byte_counts[BYTE_COUNT_KINDS];
+    } objects[] = {
+        {.first = 0, .count = 1, .byte_counts = {0x01, 2, 1}},
+        {.first = 1, .count = 1, .byte_counts = {0x01, 2, 1}},
+        {.first = NAME_AT, .count = 13, .byte_counts = {0x13, 26, 13}},
+        {.first = LOG_AT, .count = 35, .byte_counts = {0x35, 70, 35}},
+    };
+    if (!breaker->level && !breaker->checks_address_first)
+        return BAD_FUNCTION;
     if (exchange->address >= COUNT_OF(objects))
         return BAD_ADDRESS;
-    if (!count_is(breaker, exchange, objects[exchange->address].count))
+    if (!breaker->level || !count_is(breaker, exchange, objects[exchange->address].count))
         return BAD_FUNCTION;
-    enum verdict verdict = answer_read(&breaker->device, exchange, objects[exchange->address].first);
-    if (!breaker->true_counts)
-        exchange->reply[1] = objects[exchange->address].printed_byte_count;
+    enum verdict verdict = model_answer_read(&breaker->device, exchange, objects[exchange->address].first);
+    exchange->reply[1] = objects[exchange->address].byte_counts[breaker->byte_counts];
     return verdict;
 }
 
 static void operate_coil(struct breaker *breaker, enum coil coil, bool on)
 {
+    struct mechanism *mechanism = &breaker->mechanism;
     if (coil == COIL_LOCKOUT) {
-        breaker->lockout = on;
+        mechanism->lockout = on != breaker->lockout_by_zero;
     } else if (coil == COIL_RECLOSE) {
-        breaker->reclose_relay = on && breaker->reclose_switch;
-        record(breaker, SCADA_RECLOSE_OFF + on);
+        mechanism->reclose_relay = on && mechanism->reclose_switch;
+        mechanism_log(mechanism, on ? SCADA_RECLOSE_ON : SCADA_RECLOSE_OFF);
+    } else if (coil == COIL_TRIP) {
+        breaker->trips++;
+        mechanism_move(mechanism, OPEN, BY_SCADA);
     } else {
-        ++*(coil == COIL_TRIP ? &breaker->trips : &breaker->closes);
-        move(breaker, coil == COIL_TRIP ? OPEN : CLOSED, BY_SCADA);
+        breaker->closes++;
+        mechanism_move(mechanism, CLOSED, BY_SCADA);
     }
+}
+
+static int level_for(const struct breaker *breaker, const struct exchange *exchange)
+{
+    return exchange->accepted_earlier ? 2 : breaker->level;
 }
 
 static enum verdict serve_coil(struct breaker *breaker, struct exchange *exchange)
@@ -193,7 +176,8 @@ static enum verdict serve_coil(struct breaker *breaker, struct exchange *exchang
     bool on = written_word(exchange, 0) == COIL_ON;
     if (coil == COIL_QUIT) {
         breaker->level = on ? 0 : breaker->level;
-    } else if (breaker->level < 2) {
+    } else if (level_for(breaker, exchange) < 2 ||
+               (!breaker->scada_switch && breaker->refuses_without_scada)) {
         return BAD_FUNCTION;
     } else if (breaker->scada_switch && (on || coil >= COIL_RECLOSE)) {
         exchange->operation = true;
@@ -206,9 +190,23 @@ static void set_clock(struct breaker *breaker, const uint8_t *bytes)
 {
     int field[6];
     for (size_t i = 0; i < COUNT_OF(field); i++)
-        field[i] = breaker->bcd_clock ? bytes[i] / 16 * 10 + bytes[i] % 16 : bytes[i];
-    device_set_calendar(&breaker->device,
-                        (struct tm){field[0], field[1], field[2], field[3], field[4] - 1, field[5] + 100});
+        field[i] = breaker->mechanism.bcd_clock ? bytes[i] / 16 * 10 + bytes[i] % 16 : bytes[i];
+    struct tm date = {.tm_sec = field[0],
+                      .tm_min = field[1],
+                      .tm_hour = field[2],
+                      .tm_mday = field[3],
+                      .tm_mon = field[4] - 1,
+                      .tm_year = field[5] + 100};
+    model_set_calendar(&breaker->device, date);
+}
+
+static void enter_password(struct breaker *breaker, uint16_t password)
+{
+    breaker->logins++;
+    breaker->level = 0;
+    for (int level = 1; level <= 2; level++)
+        if (password == breaker->passwords[level - 1])
+            breaker->level = level;
 }
 
 static enum verdict serve_write(struct breaker *breaker, struct exchange *exchange)
@@ -220,11 +218,10 @@ static enum verdict serve_write(struct breaker *breaker, struct exchange *exchan
         return BAD_VALUE;
     uint16_t word = written_word(exchange, 0);
     if (exchange->address == ENTER_PASSWORD) {
-        breaker->level = word == breaker->passwords[1] ? 2 : word == breaker->passwords[0];
-        breaker->logins++;
+        enter_password(breaker, word);
         return answer_write(exchange);
     }
-    if (breaker->level < 2)
+    if (level_for(breaker, exchange) < 2)
         return BAD_FUNCTION;
     exchange->operation = true;
     if (exchange->address == SET_ADDRESS)
@@ -253,13 +250,27 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
         verdict = answer_diagnosis(exchange);
     else if (exchange->function == WRITE_REGISTERS)
         verdict = serve_write(breaker, exchange);
-    else if (exchange->function == READ_HOLDING && breaker->level)
+    else if (exchange->function == READ_HOLDING)
         verdict = serve_read(breaker, exchange);
-    else if (exchange->function == WRITE_COIL && breaker->level)
+    else if (exchange->function == WRITE_COIL && level_for(breaker, exchange))
         verdict = serve_coil(breaker, exchange);
-    if (verdict == ANSWERED)
+    if (verdict == ANSWERED && !(exchange->function == DIAGNOSE && breaker->ping_is_no_command))
         breaker->last_command = device->now;
     return verdict;
+}
+
+static enum sim_purpose purpose(const struct exchange *exchange)
+{
+    if (exchange->function == WRITE_REGISTERS && exchange->address == ENTER_PASSWORD)
+        return SIM_LOGIN;
+    if (exchange->function == WRITE_COIL && exchange->address == COIL_QUIT)
+        return SIM_LOGOUT;
+    return SIM_OPERATION;
+}
+
+static bool may_operate(const struct sim_device *device)
+{
+    return ((const struct breaker *)device)->level == 2;
 }
 
 static void show(struct sim_device *device, struct buffer *out)
@@ -267,38 +278,61 @@ static void show(struct sim_device *device, struct buffer *out)
     static const char *const positions[] = {"open", "closed", "intermediate", "bad"};
     const struct breaker *breaker = (struct breaker *)device;
     field_number(out, "level", breaker->level);
-    field_text(out, "position", positions[breaker->position]);
+    field_text(out, "position", positions[breaker->mechanism.position]);
+    field_text(out, "heading", positions[breaker->mechanism.heading]);
     field_number(out, "trips", breaker->trips);
     field_number(out, "closes", breaker->closes);
-    field_flag(out, "reclose_on", breaker->reclose_relay);
-    field_flag(out, "lockout", breaker->lockout);
+    field_flag(out, "reclose_on", breaker->mechanism.reclose_relay);
+    field_flag(out, "lockout", breaker->mechanism.lockout);
+    field_number(out, "logged", (int64_t)breaker->mechanism.logged);
     field_number(out, "logins", breaker->logins);
     field_text(out, "name", (const char *)breaker->name);
 }
 
+static struct mechanism *mechanism_of(const struct call *call)
+{
+    return &((struct breaker *)call->target)->mechanism;
+}
+
 static void trip(struct call *call)
 {
-    move(call->target, OPEN, (enum cause)call->value[0]);
+    mechanism_move(mechanism_of(call), OPEN, (enum cause)call->value[0]);
 }
 
 static void close_by_hand(struct call *call)
 {
-    move(call->target, CLOSED, BY_HAND);
+    mechanism_move(mechanism_of(call), CLOSED, BY_HAND);
 }
 
 static void place(struct call *call)
 {
-    struct breaker *breaker = call->target;
-    breaker->position = breaker->heading = (enum position)call->value[0];
+    mechanism_place(mechanism_of(call), (enum position)call->value[0]);
 }
 
-static void flip_switch(struct call *call)
+static void flip_scada_switch(struct call *call)
 {
     struct breaker *breaker = call->target;
-    bool *lever = call->value[0] ? &breaker->reclose_switch : &breaker->scada_switch;
-    if (*lever != call->value[1])
-        record(breaker, (call->value[0] ? MANUAL_RECLOSE_OFF : SCADA_OFF) + call->value[1]);
-    *lever = call->value[1];
+    if (breaker->scada_switch != call->value[0])
+        mechanism_log(&breaker->mechanism, call->value[0] ? SCADA_ON : SCADA_OFF);
+    breaker->scada_switch = call->value[0];
+}
+
+static void flip_reclose_switch(struct call *call)
+{
+    struct mechanism *mechanism = mechanism_of(call);
+    if (mechanism->reclose_switch != call->value[0])
+        mechanism_log(mechanism, call->value[0] ? MANUAL_RECLOSE_ON : MANUAL_RECLOSE_OFF);
+    mechanism->reclose_switch = call->value[0];
+}
+
+static void clear_fault(struct call *call)
+{
+    mechanism_of(call)->fault_after = NEVER;
+}
+
+static void remove_recloser(struct call *call)
+{
+    mechanism_of(call)->dead_time = NEVER;
 }
 
 static void set_password(struct call *call)
@@ -321,28 +355,56 @@ static void rename_breaker(struct call *call)
 
 static void add_entry(struct call *call)
 {
-    record(call->target, call->value[0]);
+    mechanism_log(mechanism_of(call), call->value[0]);
+}
+
+static void add_undated_entry(struct call *call)
+{
+    uint8_t *entry = mechanism_log(mechanism_of(call), call->value[0]);
+    if (entry)
+        memset(entry + 1, 0, ENTRY_SIZE - 1);
+}
+
+static void clear_log(struct call *call)
+{
+    mechanism_of(call)->logged = 0;
 }
 
 static const struct verb verbs[] = {
     {"trip relay|manual", trip},
     {"close", close_by_hand},
     {"position open|closed|intermediate|bad", place},
-    {"scada|reclose off|on", flip_switch},
-    {"stuck off|on", SETS(struct breaker, stuck)},
+    {"scada off|on", flip_scada_switch},
+    {"reclose off|on", flip_reclose_switch},
+    {"stuck off|on", SETS(struct breaker, mechanism.stuck)},
+    {"travel <duration>", SETS(struct breaker, mechanism.travel)},
+    {"travel seen|unseen", SETS(struct breaker, mechanism.travels_unseen)},
+    {"fault-on-close <duration>", SETS(struct breaker, mechanism.fault_after)},
+    {"fault-on-close off", clear_fault},
+    {"recloser <duration>", SETS(struct breaker, mechanism.dead_time)},
+    {"recloser off", remove_recloser},
     {"trip-coil ok|fail", SETS(struct breaker, coil_failed)},
-    {"byte-counts printed|true", SETS(struct breaker, true_counts)},
+    {"byte-counts printed|true|registers", SETS(struct breaker, byte_counts)},
+    {"checks-first login|address", SETS(struct breaker, checks_address_first)},
+    {"ping keeps-login|does-not", SETS(struct breaker, ping_is_no_command)},
+    {"lockout-by ff00|0000", SETS(struct breaker, lockout_by_zero)},
+    {"without-scada acknowledges|refuses", SETS(struct breaker, refuses_without_scada)},
+    {"clock-format binary|bcd", SETS(struct breaker, mechanism.bcd_clock)},
+    {"log-order ring|newest-first|oldest-first", SETS(struct breaker, mechanism.log_order)},
+    {"logs-at start|arrival", SETS(struct breaker, mechanism.logs_on_arrival)},
     {"password 1|2 <0..65535>", set_password},
     {"logout", log_out},
     {"name <text>", rename_breaker},
     {"log <0..255>", add_entry},
+    {"log <0..255> undated", add_undated_entry},
+    {"log clear", clear_log},
     {NULL},
 };
 
 static const struct key keys[] = {
     {"password", KEY_SECRET, offsetof(struct breaker, configured[0])},
     {"control_password", KEY_SECRET, offsetof(struct breaker, configured[1])},
-    {"clock_format", KEY_CHOICE, offsetof(struct breaker, bcd_clock),
+    {"clock_format", KEY_CHOICE, offsetof(struct breaker, mechanism.bcd_clock),
      .choices = (const char *const[]){"binary", "bcd", NULL}},
     {NULL},
 };
@@ -356,6 +418,9 @@ const struct model breaker_model = {
     .start = start,
     .power_up = power_up,
     .advance = advance,
+    .next_change = next_change,
+    .purpose = purpose,
+    .may_operate = may_operate,
     .serve = serve,
     .read = read_register,
     .show = show,

@@ -1,4 +1,6 @@
 /* Any ordinary Modbus device: four full tables that hold what was last written. */
+#include <string.h>
+
 #include "common/scalars.h"
 #include "sim/device.h"
 
@@ -7,6 +9,17 @@ enum { PAGE_WORDS = 1024, PAGES = 65536 / PAGE_WORDS, MAX_SET = 16 };
 static const char *const types[] = {"bool", "bit", "u16", "i16", "u32",    "i32",
                                     "f32",  "u64", "i64", "f64", "string", NULL};
 static const int64_t type_widths[] = {1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 0};
+
+enum data {
+    DATA_PATTERN,
+    DATA_ZEROS,
+    DATA_ONES,
+    DATA_ADDRESSES,
+    DATA_TEXT,
+    DATA_RANDOM,
+    DATA_NOISE,
+    DATA_CONSTANT
+};
 
 struct point {
     struct origin origin;
@@ -17,11 +30,15 @@ struct point {
 struct generic {
     struct sim_device device;
     struct list points;
-    bool sparse;
+    bool sparse, lacks_diagnosis;
+    enum data data;
+    uint16_t constant;
+    uint64_t salt;
+    int exception;                      /* the answer to every request, or 0 */
     uint16_t *pages[SIM_TABLES][PAGES]; /* each made when it is first written to */
 };
 
-static uint16_t initial_value(const struct generic *generic, enum sim_table table, unsigned address)
+static uint16_t pattern(const struct generic *generic, enum sim_table table, unsigned address)
 {
     int64_t unit = generic->device.address;
     if (table >= SIM_INPUT)
@@ -29,6 +46,36 @@ static uint16_t initial_value(const struct generic *generic, enum sim_table tabl
     if (table == SIM_COIL)
         return (unit + address) % 2 == 1;
     return (unit + address) % 3 == 0;
+}
+
+static uint16_t invented_word(const struct generic *generic, enum sim_table table, unsigned address)
+{
+    static const char text[] = "POWER METER 3000";
+    uint64_t place = generic->salt + (uint64_t)table * 0x10000 + address;
+    switch (generic->data) {
+    case DATA_PATTERN:
+        return pattern(generic, table, address);
+    case DATA_ONES:
+        return UINT16_MAX;
+    case DATA_ADDRESSES:
+        return (uint16_t)address;
+    case DATA_TEXT:
+        return text_register(text, address % (sizeof text / 2));
+    case DATA_RANDOM:
+        return (uint16_t)sim_next_random(&place);
+    case DATA_NOISE:
+        return (uint16_t)sim_random(generic->device.line->site);
+    case DATA_CONSTANT:
+        return generic->constant;
+    default:
+        return 0;
+    }
+}
+
+static uint16_t initial_value(const struct generic *generic, enum sim_table table, unsigned address)
+{
+    uint16_t word = invented_word(generic, table, address);
+    return table >= SIM_INPUT ? word : word & 1;
 }
 
 static bool exists(const struct generic *generic, enum sim_table table, unsigned address)
@@ -83,19 +130,22 @@ static enum verdict serve_write(struct generic *generic, struct exchange *exchan
 
 static enum verdict serve(struct sim_device *device, struct exchange *exchange)
 {
+    struct generic *generic = (struct generic *)device;
+    if (generic->exception)
+        return (enum verdict)generic->exception;
     switch (exchange->function) {
     case READ_COILS:
     case READ_DISCRETES:
     case READ_HOLDING:
     case READ_INPUTS:
-        return answer_read(device, exchange, exchange->address);
+        return model_answer_read(device, exchange, exchange->address);
     case WRITE_COIL:
     case WRITE_REGISTER:
     case WRITE_COILS:
     case WRITE_REGISTERS:
-        return serve_write((struct generic *)device, exchange);
+        return serve_write(generic, exchange);
     case DIAGNOSE:
-        return answer_diagnosis(exchange);
+        return generic->lacks_diagnosis ? BAD_FUNCTION : answer_diagnosis(exchange);
     default:
         return BAD_FUNCTION;
     }
@@ -115,8 +165,32 @@ static void set(struct call *call)
               (uint16_t)values[i]);
 }
 
+static void fill(struct generic *generic, enum data data)
+{
+    generic->data = data;
+    generic->exception = 0;
+    generic->salt = sim_random(generic->device.line->site);
+    memset(generic->pages, 0, sizeof generic->pages);
+}
+
+static void choose_data(struct call *call)
+{
+    fill(call->target, (enum data)call->value[0]);
+}
+
+static void choose_constant(struct call *call)
+{
+    struct generic *generic = call->target;
+    generic->constant = (uint16_t)call->value[0];
+    fill(generic, DATA_CONSTANT);
+}
+
 static const struct verb verbs[] = {
     {"set " TABLE_CHOICE " <0..65535> ...", set},
+    {"data pattern|zeros|ones|addresses|text|random|noise", choose_data},
+    {"data constant <0..65535>", choose_constant},
+    {"data exception <1..6>", SETS(struct generic, exception)},
+    {"ping on|off", SETS(struct generic, lacks_diagnosis)},
     {"sparse off|on", SETS(struct generic, sparse)},
     {NULL},
 };

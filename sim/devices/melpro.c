@@ -5,11 +5,14 @@
 #include "sim/device.h"
 
 #define STAGING_LIFE (60 * SECOND)
+#define USUAL_START_TIME (130 * SECOND)
 #define APPLY_TIME (5 * SECOND)
 
 enum { MEASUREMENTS = 48, SETTINGS = 62, RECORDS = 10, RECORD_VALUES = 24, RECORD_ELEMENTS = 16 };
 enum { FIRST_LED = 2, FIRST_ELEMENT = 16, FIRST_DIAGNOSIS = 176, FIRST_RECORD_VALUE = 179 };
 enum { RESET_LEDS, CLEAR_RECORDS, CLEAR_DIAGNOSIS, APPLY_SETTINGS = 4, FIRST_CONTACT, FORCE = 26 };
+
+enum starting { STARTS_WITH_DATA, STARTS_WITH_ZEROS, STARTS_SILENT };
 
 struct record {
     uint16_t values[RECORD_VALUES], elements;
@@ -29,7 +32,11 @@ struct melpro {
     struct record records[RECORDS];
     struct changes staged, applying;
     nanos staged_until, applied_at;
-    bool busy, fixed_staging_life;
+    bool busy, fixed_staging_life, restarted;
+    enum starting starting;
+    nanos start_time;
+    int64_t fitted_settings, fitted_contacts;
+    uint64_t applied_settings; /* the mask of the last apply */
     int64_t faults, faults_ever, applies, forced;
 };
 
@@ -42,6 +49,9 @@ static const char *start(struct sim_device *device)
         relay->settings[i] = (uint16_t)(100 * (i + 1));
         relay->limits[i] = UINT16_MAX;
     }
+    relay->start_time = USUAL_START_TIME;
+    relay->fitted_settings = SETTINGS;
+    relay->fitted_contacts = FORCE - FIRST_CONTACT;
     return NULL;
 }
 
@@ -49,6 +59,18 @@ static void drop_staged(struct sim_device *device)
 {
     struct melpro *relay = (struct melpro *)device;
     relay->staged.mask = relay->staged_contacts = 0;
+}
+
+static void power_up(struct sim_device *device)
+{
+    ((struct melpro *)device)->restarted = true;
+    drop_staged(device);
+}
+
+static bool is_starting(const struct melpro *relay, enum starting how)
+{
+    return relay->restarted && relay->starting == how &&
+           relay->device.now - relay->device.powered_since < relay->start_time;
 }
 
 static void copy_changes(uint16_t *target, const struct changes *changes)
@@ -136,6 +158,7 @@ static void execute(struct melpro *relay, unsigned coil)
     case APPLY_SETTINGS:
         copy_changes(relay->applying.values, &relay->staged);
         relay->applying.mask |= relay->staged.mask;
+        relay->applied_settings = relay->staged.mask;
         relay->staged.mask = 0;
         relay->applied_at = relay->device.now + APPLY_TIME;
         relay->applies++;
@@ -157,6 +180,8 @@ static enum verdict serve_coil(struct melpro *relay, struct exchange *exchange)
     if (coil > FORCE || (relay->busy && coil >= APPLY_SETTINGS))
         return SILENCE;
     if (coil >= FIRST_CONTACT && coil < FORCE) {
+        if (coil - FIRST_CONTACT >= relay->fitted_contacts)
+            return SILENCE;
         stage_contact(relay, coil - FIRST_CONTACT, on);
     } else if (on) {
         execute(relay, coil);
@@ -171,6 +196,8 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
     if (exchange->unit == 0 || exchange->function < READ_DISCRETES || exchange->function > WRITE_REGISTER ||
         !exchange_is_well_formed(exchange))
         return SILENCE;
+    if (is_starting(relay, STARTS_SILENT))
+        return SILENCE;
     if (!relay->fixed_staging_life)
         relay->staged_until = device->now + STAGING_LIFE;
 
@@ -178,7 +205,8 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
         return serve_coil(relay, exchange);
     if (exchange->function == WRITE_REGISTER) {
         uint16_t value = written_word(exchange, 0);
-        if (relay->busy || exchange->address >= SETTINGS || value > relay->limits[exchange->address])
+        if (relay->busy || exchange->address >= relay->fitted_settings ||
+            value > relay->limits[exchange->address])
             return SILENCE;
         stage_setting(relay, exchange->address, value);
         return answer_write(exchange);
@@ -188,7 +216,17 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
                         device->name, exchange->function, exchange->count, exchange->address);
         return SILENCE;
     }
-    return answer_read(device, exchange, exchange->address);
+    enum verdict verdict = model_answer_read(device, exchange, exchange->address);
+    if (verdict == ANSWERED && is_starting(relay, STARTS_WITH_ZEROS))
+        memset(exchange->reply + 2, 0, exchange_data_bytes(exchange));
+    return verdict;
+}
+
+static enum sim_purpose purpose(const struct exchange *exchange)
+{
+    bool is_contact =
+        exchange->function == WRITE_COIL && exchange->address >= FIRST_CONTACT && exchange->address < FORCE;
+    return is_contact || exchange->function == WRITE_REGISTER ? SIM_STAGING : SIM_OPERATION;
 }
 
 static void show(struct sim_device *device, struct buffer *out)
@@ -198,6 +236,8 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "staged_settings", __builtin_popcountll(relay->staged.mask));
     field_number(out, "staged_contacts", (int64_t)relay->staged_contacts);
     field_number(out, "forced_contacts", (int64_t)relay->forced_contacts);
+    field_number(out, "applied_settings", (int64_t)relay->applied_settings);
+    field_flag(out, "starting", is_starting(relay, STARTS_WITH_ZEROS) || is_starting(relay, STARTS_SILENT));
     field_number(out, "applies", relay->applies);
     field_number(out, "forced", relay->forced);
 }
@@ -234,18 +274,24 @@ static void set_diagnosis(struct call *call)
     relay->diagnosis = with_bit(relay->diagnosis, call->value[0] - 1, call->value[1]);
 }
 
-static void repeat_fault(struct call *call)
+static void shift_records(struct melpro *relay)
 {
-    struct melpro *relay = call->target;
     memmove(relay->records + 1, relay->records, sizeof relay->records - sizeof *relay->records);
     relay->faults = earlier(relay->faults + 1, RECORDS);
     relay->leds |= 1;
 }
 
+static void repeat_fault(struct call *call)
+{
+    struct melpro *relay = call->target;
+    shift_records(relay);
+    model_recorded(&relay->device, relay->records[0].elements, NULL);
+}
+
 static void add_fault(struct call *call)
 {
     struct melpro *relay = call->target;
-    repeat_fault(call);
+    shift_records(relay);
     int64_t serial = relay->faults_ever++;
     /* Mantissas of three digits cannot give one value under two exponents. */
     for (int64_t i = 0; i < RECORD_VALUES; i++) {
@@ -253,12 +299,22 @@ static void add_fault(struct call *call)
         relay->records[0].values[i] = (uint16_t)(ordinal / 900 % 16 << 10 | (100 + ordinal % 900));
     }
     relay->records[0].elements = (uint16_t)(serial % UINT16_MAX + 1);
+    model_recorded(&relay->device, relay->records[0].elements, NULL);
 }
 
 static void set_setting(struct call *call)
 {
-    struct melpro *relay = call->target;
-    (call->value[0] ? relay->limits : relay->settings)[call->value[1] - 1] = (uint16_t)call->value[2];
+    ((struct melpro *)call->target)->settings[call->value[0] - 1] = (uint16_t)call->value[1];
+}
+
+static void set_limit(struct call *call)
+{
+    ((struct melpro *)call->target)->limits[call->value[0] - 1] = (uint16_t)call->value[1];
+}
+
+static void clear_at_panel(struct call *call)
+{
+    execute(call->target, (unsigned)call->value[0]);
 }
 
 static void leave_setting(struct call *call)
@@ -277,7 +333,14 @@ static const struct verb verbs[] = {
     {"selfdiag <1..32> off|on", set_diagnosis},
     {"fault", add_fault},
     {"fault same", repeat_fault},
-    {"setting|limit <1..62> <0..65535>", set_setting},
+    {"clear leds|faults|selfdiag", clear_at_panel},
+    {"setting <1..62> <0..65535>", set_setting},
+    {"limit <1..62> <0..65535>", set_limit},
+    {"settings <0..62>", SETS(struct melpro, fitted_settings)},
+    {"contacts <0..21>", SETS(struct melpro, fitted_contacts)},
+    {"block-reads off|on", SETS(struct melpro, block_reads)},
+    {"starting data|zeros|silence", SETS(struct melpro, starting)},
+    {"starting <duration>", SETS(struct melpro, start_time)},
     {"busy off|on", SETS(struct melpro, busy)},
     {"stage setting <1..62> <0..65535>", leave_setting},
     {"stage contact <0..20>", leave_contact},
@@ -294,7 +357,8 @@ const struct model melpro_model = {
     .delay = 10 * MILLISECOND,
     .never_refuses = true,
     .start = start,
-    .power_up = drop_staged,
+    .power_up = power_up,
+    .purpose = purpose,
     .advance = advance,
     .serve = serve,
     .read = read_value,

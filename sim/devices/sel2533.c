@@ -1,99 +1,10 @@
-/* The SEL-2533's alarm sequences, and the device word that shows them. */
-#include "sim/devices/sel2533.h"
-
+/* The SEL-2533 annunciator: its keys and its commands. */
 #include <stdio.h>
-#include <string.h>
 
-enum { SEQUENCE_M, SEQUENCE_A, SEQUENCE_R };
-enum { ROW_INPUTS = 2, ROW_LAMPS = 8, ROW_HORNS = 14, ROW_CONTACTS = 21, ROW_REMOTE = 53 };
-enum { ROW_FAST = 79, ROW_SLOW = 85, HALARM = 0x40, CR_ALM = 0x20, STATUS_FAILED = 2 };
-
-static void record_window(struct sel2533 *sel, const char *prefix, size_t index, bool asserted)
-{
-    char element[SER_NAME_SIZE];
-    snprintf(element, sizeof element, "%s_%c%zu", prefix, (int)('A' + index / 2), index % 2 + 1);
-    ser_record_change(sel, element, asserted);
-}
-
-static void enter(struct sel2533 *sel, size_t index, enum sel_state state)
-{
-    struct sel_window *window = &sel->windows[index];
-    if (state == WINDOW_ACKNOWLEDGED && !window->input && sel->sequence != SEQUENCE_M)
-        state = sel->sequence == SEQUENCE_A ? WINDOW_NORMAL : WINDOW_RINGBACK;
-    if ((state == WINDOW_NORMAL) != (window->state == WINDOW_NORMAL))
-        record_window(sel, "AP", index, state != WINDOW_NORMAL);
-    window->state = state;
-    window->horn = state == WINDOW_ALARM;
-}
-
-void sel_press(struct sel2533 *sel, enum sel_button button)
-{
-    static const char *const elements[] = {"SIL", "ACK", "RESET"};
-    ser_record_change(sel, elements[button], true);
-    for (size_t i = 0; i < SEL_WINDOWS; i++) {
-        struct sel_window *window = &sel->windows[i];
-        if (button == SEL_SILENCE)
-            window->horn = false;
-        else if (button == SEL_ACKNOWLEDGE && window->state == WINDOW_ALARM)
-            enter(sel, i, WINDOW_ACKNOWLEDGED);
-        else if (button == SEL_RESET && window->state >= WINDOW_ACKNOWLEDGED && !window->input)
-            enter(sel, i, WINDOW_NORMAL);
-    }
-    ser_record_change(sel, elements[button], false);
-}
-
-static bool any_alarm(const struct sel2533 *sel)
-{
-    bool any = false;
-    for (size_t i = 0; i < SEL_WINDOWS; i++)
-        any |= sel->windows[i].state != WINDOW_NORMAL;
-    return any;
-}
-
-/* OUT01 follows the critical alarm, as it does from the factory. */
-bool sel_output(const struct sel2533 *sel, unsigned index)
-{
-    return sel->device.now < sel->pulse_ends[index] || (index == 0 && any_alarm(sel));
-}
-
-/* The device word lists most series from the high bit of a row downwards. */
-static void set_in_series(struct sel2533 *sel, size_t first_row, size_t place, bool on)
-{
-    if (on)
-        sel->rows[first_row + place / 8] |= (uint8_t)(0x80U >> place % 8);
-}
-
-static bool lamp_is_lit(const struct sel2533 *sel, enum sel_state state)
-{
-    if (!sel->lamp_toggles || state == WINDOW_NORMAL || state == WINDOW_ACKNOWLEDGED)
-        return state != WINDOW_NORMAL;
-    return sel->device.now / (state == WINDOW_ALARM ? SECOND / 4 : SECOND / 2) % 2 == 0;
-}
-
-static void build_device_word(struct sim_device *device)
-{
-    struct sel2533 *sel = (struct sel2533 *)device;
-    memcpy(sel->rows, sel->extra_bits, SEL_ROWS);
-    set_in_series(sel, 0, 0, sel->enabled);
-    sel->rows[1] |= any_alarm(sel) ? CR_ALM : 0;
-    for (size_t i = 0; i < SEL_STATUSES; i++)
-        sel->rows[1] |= sel->statuses[i] == STATUS_FAILED ? HALARM : 0;
-    for (size_t i = 0; i < SEL_WINDOWS; i++) {
-        const struct sel_window *window = &sel->windows[i];
-        size_t place = i / 2 * 8 + 2 + i % 2;
-        set_in_series(sel, ROW_INPUTS, place, window->input);
-        set_in_series(sel, ROW_LAMPS, place, lamp_is_lit(sel, window->state));
-        set_in_series(sel, ROW_HORNS, place, window->horn);
-        set_in_series(sel, ROW_FAST, place, window->state == WINDOW_ALARM);
-        set_in_series(sel, ROW_SLOW, place, window->state == WINDOW_RINGBACK);
-        set_in_series(sel, ROW_CONTACTS, i, window->input);
-    }
-    /* The outputs fill three rows unevenly: 1 to 3, 4 to 7, and 8 to 15. */
-    for (unsigned i = 0; i < SEL_OUTPUTS; i++)
-        set_in_series(sel, 29, i < 3 ? i : i < 7 ? i + 5 : i + 9, sel_output(sel, i));
-    for (size_t i = 0; i < SEL_REMOTE_BITS; i++)
-        set_in_series(sel, ROW_REMOTE, i, sel->remote_bits >> i & 1);
-}
+#include "sim/devices/sel2533_ascii.h"
+#include "sim/devices/sel2533_modbus.h"
+#include "sim/devices/sel2533_ser.h"
+#include "sim/devices/sel2533_windows.h"
 
 static const char *start(struct sim_device *device)
 {
@@ -135,17 +46,7 @@ static void show(struct sim_device *device, struct buffer *out)
 
 static void set_input(struct call *call)
 {
-    struct sel2533 *sel = call->target;
-    size_t index = (size_t)call->value[0];
-    struct sel_window *window = &sel->windows[index];
-    if (window->input == call->value[1])
-        return;
-    window->input = call->value[1];
-    record_window(sel, "ALIN", index, window->input);
-    if (window->state == WINDOW_ACKNOWLEDGED)
-        enter(sel, index, WINDOW_ACKNOWLEDGED);
-    else if (window->input)
-        enter(sel, index, WINDOW_ALARM);
+    sel_set_input(call->target, (size_t)call->value[0], call->value[1]);
 }
 
 static void press(struct call *call)
@@ -182,7 +83,7 @@ static void change_password(struct call *call)
 static const struct verb verbs[] = {
     {"alarm a1|a2|b1|b2|c1|c2|d1|d2|e1|e2 off|on", set_input},
     {"press silence|acknowledge|reset", press},
-    {"sequence m|a|r", SETS(struct sel2533, sequence)},
+    {"sequence m|a|r|t", SETS(struct sel2533, sequence)},
     {"remote-bits off|on", SETS(struct sel2533, remote_wired)},
     {"lamp-toggles off|on", SETS(struct sel2533, lamp_toggles)},
     {"enabled off|on", enable},
@@ -211,7 +112,8 @@ const struct model sel2533_model = {
     .delay = 2 * MILLISECOND,
     .start = start,
     .power_up = power_up,
-    .advance = build_device_word,
+    .advance = sel_build_device_word,
+    .purpose = sel_purpose,
     .serve = sel_serve,
     .read = sel_read,
     .show = show,

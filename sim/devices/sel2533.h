@@ -1,4 +1,4 @@
-/* The SEL-2533 annunciator, shared by its alarm logic, its Modbus map and its ASCII port. */
+/* The state of an SEL-2533 annunciator, shared by its alarm logic, its Modbus map and its ASCII port. */
 #pragma once
 
 #include "sim/device.h"
@@ -11,6 +11,7 @@ enum { SEL_FIRST_STATUS = 150, SEL_STATUSES = 20, SEL_COUNTERS = 10 };
 enum { SER_ROWS = 1012, SER_ALIASES = 32, SER_NAME_SIZE = 16, SER_TEXT_SIZE = 48 };
 
 enum sel_button { SEL_SILENCE, SEL_ACKNOWLEDGE, SEL_RESET, SEL_BUTTONS };
+enum sel_sequence { SEQUENCE_M, SEQUENCE_A, SEQUENCE_R, SEQUENCE_T };
 enum sel_state { WINDOW_NORMAL, WINDOW_ALARM, WINDOW_ACKNOWLEDGED, WINDOW_RINGBACK };
 
 struct sel_window {
@@ -48,6 +49,7 @@ struct sel_terminal {
         int64_t next, left, step; /* rows by their place among all ever recorded */
         int64_t recorded;         /* when the report began, which fixes its row numbers */
     } report;
+    int64_t garbled_row, garbled_column; /* the next time that this row is printed; 0 for none */
 };
 
 struct sel2533 {
@@ -58,7 +60,7 @@ struct sel2533 {
     int date_format;
 
     struct sel_window windows[SEL_WINDOWS];
-    int sequence;
+    enum sel_sequence sequence;
     bool enabled, remote_wired, lamp_toggles;
     uint64_t remote_bits;
     nanos pulse_ends[SEL_OUTPUTS];
@@ -70,22 +72,3 @@ struct sel2533 {
     struct ser ser;
     struct sel_terminal terminal;
 };
-
-/* sel2533.c */
-void sel_press(struct sel2533 *sel, enum sel_button button);
-bool sel_output(const struct sel2533 *sel, unsigned index);
-
-/* sel2533_modbus.c */
-enum verdict sel_serve(struct sim_device *device, struct exchange *exchange);
-bool sel_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
-void sel_reset_counters(struct sel2533 *sel);
-
-/* sel2533_ser.c */
-void ser_start(struct sel2533 *sel);
-void ser_record_text(struct sel2533 *sel, const char *text);
-void ser_record_change(struct sel2533 *sel, const char *element, bool asserted);
-void ser_command(struct call *call);
-
-/* sel2533_ascii.c */
-void terminal_start(struct sel2533 *sel);
-void terminal_log_out(struct sel_terminal *terminal);

@@ -1,17 +1,19 @@
-/* The SEL-2533's second port, which speaks SEL ASCII. */
+#include "sim/devices/sel2533_ascii.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "sim/devices/sel2533.h"
+#include "sim/device_clock.h"
 
 #define STX "\x02"
 #define ETX "\x03"
 #define SUSPENSION (30 * SECOND)
 
 enum { CANCEL = 0x18, ATTEMPTS = 3 };
+enum { DATE_MDY, DATE_YMD };
 
 __attribute__((format(printf, 2, 3))) static void say(struct sel2533 *sel, const char *format, ...)
 {
@@ -38,7 +40,8 @@ __attribute__((format(printf, 2, 3))) static void say(struct sel2533 *sel, const
 static void prompt(struct sel2533 *sel)
 {
     const struct sel_terminal *terminal = &sel->terminal;
-    say(sel, STX "\r\n%s" ETX, terminal->wants_password ? "Password: ? " : terminal->level ? "=>" : "=");
+    const char *level = terminal->level ? "=>" : "=";
+    say(sel, STX "\r\n%s" ETX, terminal->wants_password ? "Password: ? " : level);
 }
 
 static void reply(struct sel2533 *sel, const char *text)
@@ -57,18 +60,19 @@ static struct stamp stamp_of(const struct sel2533 *sel, nanos wall)
     time_t seconds = wall / SECOND;
     struct tm fields;
     localtime_r(&seconds, &fields);
-    strftime(stamp.date, sizeof stamp.date,
-             sel->date_format == 0   ? "%m/%d/%Y"
-             : sel->date_format == 1 ? "%Y/%m/%d"
-                                     : "%d/%m/%Y",
-             &fields);
+    if (sel->date_format == DATE_MDY)
+        strftime(stamp.date, sizeof stamp.date, "%m/%d/%Y", &fields);
+    else if (sel->date_format == DATE_YMD)
+        strftime(stamp.date, sizeof stamp.date, "%Y/%m/%d", &fields);
+    else
+        strftime(stamp.date, sizeof stamp.date, "%d/%m/%Y", &fields);
     strftime(stamp.time, sizeof stamp.time, "%H:%M:%S", &fields);
     return stamp;
 }
 
 static void say_header(struct sel2533 *sel)
 {
-    struct stamp now = stamp_of(sel, device_wall(&sel->device, sel->device.now));
+    struct stamp now = stamp_of(sel, model_wall(&sel->device));
     say(sel, STX "\r\n%-40sDate: %s   Time: %s.%03d\r\nDEVICE\r\n\r\n", "SEL-2533", now.date, now.time,
         now.tenths_of_milliseconds / 10);
 }
@@ -199,7 +203,7 @@ static void type(struct sel2533 *sel, uint8_t character)
 
 static void feed(struct sim_line *line, const uint8_t *bytes, size_t length, struct moment when)
 {
-    device_advance(line->owner, when.latest);
+    model_advance(line->owner, when.latest);
     for (size_t i = 0; i < length && line->owner->powered; i++)
         type((struct sel2533 *)line->owner, bytes[i]);
 }
@@ -209,6 +213,21 @@ static nanos deadline(const struct sim_line *line)
 {
     const struct sel2533 *sel = (const struct sel2533 *)line->owner;
     return sel->terminal.report.left && !line->outbox.count ? sel->device.now : NEVER;
+}
+
+static void say_row(struct sel2533 *sel, int64_t number, const struct ser_row *row)
+{
+    struct sel_terminal *terminal = &sel->terminal;
+    struct stamp stamp = stamp_of(sel, row->wall);
+    char text[160];
+    int length =
+        snprintf(text, sizeof text, "%-5" PRId64 " %s  %s.%04d   %-*s%s\r\n", number, stamp.date, stamp.time,
+                 stamp.tenths_of_milliseconds, *row->state ? 22 : 0, row->element, row->state);
+    if (number == terminal->garbled_row) {
+        text[earlier(terminal->garbled_column, length) - 1] ^= 1;
+        terminal->garbled_row = 0;
+    }
+    say(sel, "%s", text);
 }
 
 static void continue_report(struct sim_line *line, nanos now)
@@ -221,13 +240,9 @@ static void continue_report(struct sim_line *line, nanos now)
     while (sel->terminal.report.left && line->outbox.count < 3) {
         sel->device.now = later(sel->device.now, now);
         int64_t place = sel->terminal.report.next;
-        const struct ser_row *row = &sel->ser.rows[place % SER_ROWS];
-        struct stamp stamp = stamp_of(sel, row->wall);
         /* A row that was overwritten meanwhile is gone. */
         if (sel->ser.recorded - place <= SER_ROWS)
-            say(sel, "%-5" PRId64 " %s  %s.%04d   %-*s%s\r\n", sel->terminal.report.recorded - place,
-                stamp.date, stamp.time, stamp.tenths_of_milliseconds, *row->state ? 22 : 0, row->element,
-                row->state);
+            say_row(sel, sel->terminal.report.recorded - place, &sel->ser.rows[place % SER_ROWS]);
         sel->terminal.report.next += sel->terminal.report.step;
         if (--sel->terminal.report.left == 0)
             end_report(sel);
@@ -236,7 +251,7 @@ static void continue_report(struct sim_line *line, nanos now)
 
 void terminal_start(struct sel2533 *sel)
 {
-    static const struct link ascii_link = {feed, deadline, continue_report};
+    static const struct link ascii_link = {.feed = feed, .deadline = deadline, .advance = continue_report};
     struct sel_terminal *terminal = &sel->terminal;
     struct sim_site *site = sel->device.line->site;
     snprintf(terminal->password, sizeof terminal->password, "%s",

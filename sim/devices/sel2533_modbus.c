@@ -1,7 +1,9 @@
-/* The SEL-2533's coils and registers. */
+#include "sim/devices/sel2533_modbus.h"
+
 #include <string.h>
 
-#include "sim/devices/sel2533.h"
+#include "sim/device_clock.h"
+#include "sim/devices/sel2533_windows.h"
 
 enum { FIRST_BUTTON = 15, FIRST_LATCH = 19, FIRST_PULSE = 59, COILS = 99, MAX_INPUTS = 743, MAX_WRITE = 100 };
 enum { DEVICE_CODE = 54, DEVICE_STATUS = 163, RESERVED_STATUS = 164, CLOCK = 200, CLOCK_FIELDS = 6 };
@@ -44,7 +46,7 @@ static uint16_t counter(const struct sel2533 *sel, unsigned index)
 
 static void read_clock(const struct sel2533 *sel, int fields[CLOCK_FIELDS])
 {
-    struct tm now = device_calendar(&sel->device);
+    struct tm now = model_calendar(&sel->device);
     const int read[] = {now.tm_sec, now.tm_min, now.tm_hour, now.tm_mday, now.tm_mon + 1, now.tm_year + 1900};
     memcpy(fields, read, sizeof read);
 }
@@ -100,7 +102,8 @@ static void drive(struct sel2533 *sel, unsigned address, bool on, nanos output_t
     bool latches = address >= FIRST_LATCH && address < FIRST_PULSE;
     if (!on && !latches)
         return;
-    sel->pulses += !latches;
+    if (!latches)
+        sel->pulses++;
     if (address >= FIRST_LATCH)
         sel->remote_bits =
             with_bit(sel->remote_bits, (address - FIRST_LATCH) % SEL_REMOTE_BITS, on && latches);
@@ -156,8 +159,13 @@ static enum verdict write_clock(struct sel2533 *sel, struct exchange *exchange)
     for (unsigned i = 0; i < exchange->count; i++)
         field[exchange->address - CLOCK + i] = written_word(exchange, i);
     int year = field[5] < 100 ? field[5] + 100 : field[5] - 1900;
-    struct tm date = {field[0], field[1], field[2], field[3], field[4] - 1, year};
-    exchange->operation = year >= 100 && device_set_calendar(&sel->device, date);
+    struct tm date = {.tm_sec = field[0],
+                      .tm_min = field[1],
+                      .tm_hour = field[2],
+                      .tm_mday = field[3],
+                      .tm_mon = field[4] - 1,
+                      .tm_year = year};
+    exchange->operation = year >= 100 && model_set_calendar(&sel->device, date);
     return exchange->operation ? ANSWERED : BAD_VALUE;
 }
 
@@ -189,7 +197,8 @@ enum verdict sel_serve(struct sim_device *device, struct exchange *exchange)
     enum verdict verdict = BAD_FUNCTION;
     sel->counters[RECEIVED]++;
     if (function >= READ_COILS && function <= READ_INPUTS) {
-        verdict = exchange->count > MAX_INPUTS ? BAD_VALUE : answer_read(device, exchange, exchange->address);
+        verdict =
+            exchange->count > MAX_INPUTS ? BAD_VALUE : model_answer_read(device, exchange, exchange->address);
     } else if (function == DIAGNOSE) {
         verdict = answer_diagnosis(exchange);
     } else if (function == WRITE_COIL || function == WRITE_REGISTER || function == WRITE_REGISTERS) {
@@ -203,4 +212,10 @@ enum verdict sel_serve(struct sim_device *device, struct exchange *exchange)
     if (verdict >= BAD_FUNCTION && verdict <= BAD_VALUE)
         sel->counters[counted_as[verdict]]++;
     return verdict;
+}
+
+enum sim_purpose sel_purpose(const struct exchange *exchange)
+{
+    bool is_parameter = exchange->address >= PARAMETER_2 && exchange->address + exchange->count <= COMMAND;
+    return exchange_table(exchange) == SIM_HOLDING && is_parameter ? SIM_STAGING : SIM_OPERATION;
 }

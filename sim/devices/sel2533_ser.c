@@ -1,9 +1,11 @@
-/* The rows of the SEL-2533's Sequential Events Recorder. */
+#include "sim/devices/sel2533_ser.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "sim/devices/sel2533.h"
+#include "sim/device_clock.h"
+#include "sim/devices/sel2533_ascii.h"
 
 static void record(struct sel2533 *sel, const char *element, const char *state)
 {
@@ -12,9 +14,10 @@ static void record(struct sel2533 *sel, const char *element, const char *state)
         return;
     struct ser_row *row = &ser->rows[ser->recorded++ % SER_ROWS];
     ser->kept = earlier(ser->kept + 1, SER_ROWS);
-    row->wall = device_wall(&sel->device, sel->device.now);
+    row->wall = model_wall(&sel->device);
     snprintf(row->element, sizeof row->element, "%s", element);
     snprintf(row->state, sizeof row->state, "%s", state);
+    model_recorded(&sel->device, ser->recorded - 1, row->element);
 }
 
 static struct ser_alias *find_alias(struct ser *ser, const char *element)
@@ -88,12 +91,23 @@ static void log_out(struct call *call)
     terminal_log_out(&((struct sel2533 *)call->target)->terminal);
 }
 
+static void garble(struct call *call)
+{
+    struct sel_terminal *terminal = &((struct sel2533 *)call->target)->terminal;
+    terminal->garbled_row = call->value[0];
+    terminal->garbled_column = call->value[1];
+}
+
 void ser_command(struct call *call)
 {
     static const struct verb verbs[] = {
-        {"add <1..100000>", add_rows}, {"text <text>", add_text},
-        {"alias ...", add_alias},      {"clear", clear},
-        {"logout", log_out},           {NULL},
+        {"add <1..100000>", add_rows},
+        {"text <text>", add_text},
+        {"alias ...", add_alias},
+        {"clear", clear},
+        {"logout", log_out},
+        {"garble <1..1012> <1..100>", garble},
+        {NULL},
     };
     verbs_run((const struct verb *[]){verbs, NULL}, call->rest, call->rest_count, call);
 }

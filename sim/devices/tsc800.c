@@ -1,10 +1,12 @@
-/* The TSC 800 transfer switch controller, with the utility as source 1 and a generator as source 2. */
+#include "sim/devices/tsc800.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/devices/kohler.h"
+#include "sim/device_clock.h"
+#include "sim/devices/kohler_gateway.h"
 
 #define DISPLAY_FETCH_TIME (300 * MILLISECOND)
 
@@ -57,12 +59,14 @@ static const char *const load_names[] = {"none", "src1", "src2"};
 struct tsc800 {
     struct sim_device device;
     const char *via;
-    const struct sim_device *cim;
 
     enum phase phase;
     nanos phase_began, display_due;
     int test, volts, decihertz;
     bool utility_failed, jammed, three_phase, data_valid, linked, display_valid;
+    nanos key_delay, key_due; /* the CIM holds one key, until it has passed it on */
+    uint8_t waiting_key[8];   /* as it was written */
+    bool holds_keys, loses_keys;
     int64_t keys, null_keys, last_key;
     uint16_t image[END - KEY]; /* the CIM's copy, which is what the master reads */
 };
@@ -70,15 +74,16 @@ struct tsc800 {
 struct sim_device *tsc800_find_cim(const struct sim_device *device)
 {
     const char *via = ((const struct tsc800 *)device)->via;
-    struct sim_device *cim = device->line->devices;
-    while (cim && (cim->model != &kohler_model || (via && strcmp(via, cim->name) != 0)))
-        cim = cim->next;
-    return cim;
+    for (struct sim_device *cim = device->line->devices; cim; cim = cim->next)
+        if (cim->connected && strcmp(cim->model->driver, CIM_DRIVER) == 0 &&
+            (!via || strcmp(via, cim->name) == 0))
+            return cim;
+    return NULL;
 }
 
 void tsc800_add(struct sim_device *cim, int64_t address)
 {
-    struct sim_device *device = model_create(cim->line, &tsc800_model);
+    struct sim_device *device = model_create(cim->line, &tsc800_model, cim->now);
     device->name = arena_printf(&cim->line->site->arena, "%s-%" PRId64, cim->name, address);
     device->address = address;
     ((struct tsc800 *)device)->via = cim->name;
@@ -94,7 +99,9 @@ static enum phase wanted_phase(const struct tsc800 *tsc)
         return needs_engine ? START_DELAY : IDLE;
     case RUNNING:
     case COOLING:
-        return needs_transfer ? TO_SOURCE_2 : needs_engine ? RUNNING : COOLING;
+        if (needs_transfer)
+            return TO_SOURCE_2;
+        return needs_engine ? RUNNING : COOLING;
     case SUPPLYING:
     case RETURN_DELAY:
         return needs_transfer ? SUPPLYING : RETURN_DELAY;
@@ -138,7 +145,7 @@ static void copy_summary(const struct tsc800 *tsc, uint16_t *summary)
     static const unsigned load_bits[] = {[ON_SOURCE_1] = 1U << 5, [ON_SOURCE_2] = 1U << 4};
     enum engine engine = phases[tsc->phase].engine;
     nanos left = tsc->phase_began + phases[tsc->phase].lasts - tsc->device.now;
-    struct tm now = device_calendar(&tsc->device);
+    struct tm now = model_calendar(&tsc->device);
     bool generator_side = tsc->phase == TO_SOURCE_2 || phases[tsc->phase].load == ON_SOURCE_2;
     summary[0] = (uint16_t)(load_bits[phases[tsc->phase].load] | (generator_side ? 1U << 6 : 1U << 7) |
                             (engine != STOPPED ? 1U << 10 : 0) | (tsc->phase == FAILED ? 1U << 12 : 0));
@@ -154,8 +161,9 @@ static void copy_summary(const struct tsc800 *tsc, uint16_t *summary)
 static void copy_source(const struct tsc800 *tsc, uint16_t *source, int volts, int decihertz)
 {
     source[0] = (uint16_t)volts;
+    int others = tsc->three_phase ? volts : volts / 2;
     for (int i = 1; i < 3; i++)
-        source[i] = (uint16_t)(volts ? (tsc->three_phase ? volts : volts / 2) + i : 0);
+        source[i] = (uint16_t)(volts ? others + i : 0);
     source[3] = (uint16_t)(volts ? decihertz : 0);
 }
 
@@ -178,11 +186,50 @@ static void copy_display(struct tsc800 *tsc, const char *top, const char *bottom
         tsc->image[DISPLAY - KEY + i] = text_register(text, i);
 }
 
+static void press(struct tsc800 *tsc, uint8_t key, uint8_t presses)
+{
+    tsc->keys += presses;
+    tsc->last_key = key;
+    if (key >= KEY_NO_TEST && key <= KEY_ONLOAD_TEST)
+        tsc->test = key - KEY_NO_TEST;
+    if (key == KEY_LAMP_TEST && tsc->phase == FAILED)
+        tsc->phase = RUNNING;
+}
+
+/* Returns whether that was an operation. */
+static bool pass_key_on(struct tsc800 *tsc)
+{
+    uint8_t key = tsc->waiting_key[6], presses = tsc->waiting_key[7];
+    tsc->key_due = NEVER;
+    tsc->display_due = tsc->device.now + DISPLAY_FETCH_TIME;
+    if (key == KEY_NULL)
+        tsc->null_keys++;
+    if (key == KEY_NULL || !presses)
+        return false;
+    press(tsc, key, presses);
+    return true;
+}
+
+static nanos next_change(const struct sim_device *device)
+{
+    const struct tsc800 *tsc = (const struct tsc800 *)device;
+    return tsc->linked ? tsc->key_due : NEVER;
+}
+
+static void power_up(struct sim_device *device)
+{
+    ((struct tsc800 *)device)->key_due = NEVER;
+}
+
 static void advance(struct sim_device *device)
 {
     static const char *const generator[] = {"Gen Auto", "Gen Starting", "Gen Running"};
     struct tsc800 *tsc = (struct tsc800 *)device;
     run_sequence(tsc);
+    if (device->now >= next_change(device) && pass_key_on(tsc)) {
+        run_sequence(tsc);
+        model_operated(device, tsc->waiting_key, sizeof tsc->waiting_key);
+    }
     tsc->image[VALID - KEY] = 0;
     if (!tsc->linked)
         return;
@@ -201,14 +248,14 @@ static const char *start(struct sim_device *device)
 {
     static const uint16_t version[] = {0x0001, 0x0100, 0x0203};
     struct tsc800 *tsc = (struct tsc800 *)device;
-    tsc->cim = tsc800_find_cim(device);
+    device->holder = tsc800_find_cim(device);
     tsc->volts = 480;
     tsc->decihertz = 600;
     tsc->three_phase = tsc->data_valid = tsc->linked = true;
-    tsc->display_due = NEVER;
+    tsc->display_due = tsc->key_due = NEVER;
     memcpy(&tsc->image[VERSION - KEY], version, sizeof version);
     copy_display(tsc, "*nonvalid*", "");
-    return tsc->via && !tsc->cim ? "via must name a kohler-cim on the same port" : NULL;
+    return tsc->via && !device->holder ? "via must name a kohler-cim on the same port" : NULL;
 }
 
 static bool read_register(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
@@ -219,40 +266,46 @@ static bool read_register(struct sim_device *device, enum sim_table table, unsig
     return true;
 }
 
-static void press(struct tsc800 *tsc, uint8_t key, uint8_t presses)
-{
-    tsc->keys += presses;
-    tsc->last_key = key;
-    if (key >= KEY_NO_TEST && key <= KEY_ONLOAD_TEST)
-        tsc->test = key - KEY_NO_TEST;
-    if (key == KEY_LAMP_TEST && tsc->phase == FAILED)
-        tsc->phase = RUNNING;
-}
-
 static enum verdict serve(struct sim_device *device, struct exchange *exchange)
 {
     struct tsc800 *tsc = (struct tsc800 *)device;
-    enum verdict verdict = kohler_admit(tsc->cim, exchange);
+    enum verdict verdict = kohler_admit(device->holder, exchange);
     if (verdict != ANSWERED)
         return verdict;
     if (exchange->function == READ_HOLDING)
-        return answer_read(device, exchange, exchange->address);
+        return model_answer_read(device, exchange, exchange->address);
     if (exchange->address != KEY || exchange->count != 1)
         return exchange->unit ? BAD_ADDRESS : SILENCE;
-    uint8_t key = exchange->data[0], presses = exchange->data[1];
-    if (key > KEY_ESCAPE)
+    if (exchange->data[0] > KEY_ESCAPE)
         return BAD_VALUE;
 
     tsc->display_valid = false;
+    tsc->display_due = tsc->key_due = NEVER;
     copy_display(tsc, "*nonvalid*", "");
-    if (tsc->linked) {
-        tsc->display_due = device->now + DISPLAY_FETCH_TIME;
-        tsc->null_keys += key == KEY_NULL;
-        exchange->operation = key != KEY_NULL && presses;
-        if (exchange->operation)
-            press(tsc, key, presses);
-    }
+    if (tsc->loses_keys || (!tsc->linked && !tsc->holds_keys))
+        return answer_write(exchange);
+    memcpy(tsc->waiting_key, exchange->request, sizeof tsc->waiting_key);
+    tsc->key_due = device->now + tsc->key_delay;
+    if (tsc->linked && !tsc->key_delay)
+        exchange->operation = pass_key_on(tsc);
     return answer_write(exchange);
+}
+
+static bool is_addressed(const struct sim_device *device, const struct exchange *exchange)
+{
+    bool is_for_cim = device->holder && kohler_is_addressed(device->holder, exchange);
+    return exchange->unit == device->address && !is_for_cim;
+}
+
+static enum sim_purpose purpose(const struct exchange *exchange)
+{
+    bool is_key = exchange->function == WRITE_REGISTERS && exchange->address == KEY && exchange->count == 1;
+    return is_key && exchange->data[0] == KEY_NULL ? SIM_NULL_KEY : SIM_OPERATION;
+}
+
+static bool may_operate(const struct sim_device *device)
+{
+    return !device->holder || kohler_may_operate(device->holder);
 }
 
 static void show(struct sim_device *device, struct buffer *out)
@@ -263,6 +316,7 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "test_mode", test_mode(tsc));
     field_number(out, "keys", tsc->keys);
     field_number(out, "null_keys", tsc->null_keys);
+    field_flag(out, "key_waits", tsc->key_due != NEVER);
     field_number(out, "last_key", tsc->last_key);
 }
 
@@ -283,6 +337,9 @@ static const struct verb verbs[] = {
     {"frequency <number>", set_frequency},
     {"data-valid off|on", SETS(struct tsc800, data_valid)},
     {"link off|on", SETS(struct tsc800, linked)},
+    {"dead-link loses|holds", SETS(struct tsc800, holds_keys)},
+    {"keys passed|lost", SETS(struct tsc800, loses_keys)},
+    {"key-delay <duration>", SETS(struct tsc800, key_delay)},
     {NULL},
 };
 
@@ -294,7 +351,13 @@ const struct model tsc800_model = {
     .spacing = SPACING_CIM,
     .delay = CIM_RESPONSE_DELAY,
     .start = start,
+    .answers_broadcast = true,
+    .power_up = power_up,
     .advance = advance,
+    .next_change = next_change,
+    .is_addressed = is_addressed,
+    .purpose = purpose,
+    .may_operate = may_operate,
     .serve = serve,
     .read = read_register,
     .show = show,

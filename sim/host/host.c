@@ -9,6 +9,7 @@
 
 #include "sim/host/port.h"
 #include "sim/host/script.h"
+#include "sim/sim.h"
 
 /* A line that was used lately is looked at this often, which bounds how late a request can have been seen. */
 #define LOOK_INTERVAL (4 * MILLISECOND)
@@ -46,7 +47,8 @@ static void count_users(struct port *port, const char *events, size_t length)
         if (event->mask & IN_OPEN) {
             port->pty.users++;
         } else if (event->mask & IN_CLOSE) {
-            port->pty.users -= port->pty.users > 0;
+            if (port->pty.users > 0)
+                port->pty.users--;
             closed = true;
         }
     }

@@ -10,6 +10,7 @@
 
 #include "common/log.h"
 #include "common/scalars.h"
+#include "sim/wire.h"
 
 /* Bytes within a frame share wake-ups across all lines on this grid. */
 #define BYTE_GRAIN (500 * MICROSECOND)

@@ -95,6 +95,26 @@ TEST(half_a_second_high_resets_tripped_channels)
     command_shows("fuses show", "\"on\":255,\"tripped\":0");
 }
 
+TEST(channel_that_trips_during_a_telegram_shows_in_its_error_byte)
+{
+    choose("dc", false);
+    command("fuses trip 2 at 4");
+    uint8_t bytes[] = {0xff, 0x80};
+    telegram(bytes, 16, 100 * MILLISECOND);
+    assert_memory_equal(bytes, ((uint8_t[]){0xff, 0x02}), 2);
+    command_shows("fuses show", "\"recloses\":1");
+}
+
+TEST(overcurrent_is_on_with_an_error_and_one_bit_can_be_misread)
+{
+    choose("dc", false);
+    command("fuses overcurrent 1 on");
+    command("fuses misread 1");
+    uint8_t bytes[] = {0, 0};
+    telegram(bytes, 16, 100 * MILLISECOND);
+    assert_memory_equal(bytes, ((uint8_t[]){0x7f, 0x01}), 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -103,6 +123,8 @@ int main(void)
         SITE_TEST(inverted_unit_without_the_long_telegram_stops_after_the_short),
         SITE_TEST(broken_or_unsteady_telegram_switches_nothing),
         SITE_TEST(half_a_second_high_resets_tripped_channels),
+        SITE_TEST(channel_that_trips_during_a_telegram_shows_in_its_error_byte),
+        SITE_TEST(overcurrent_is_on_with_an_error_and_one_bit_can_be_misread),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -84,6 +84,67 @@ TEST(broadcast_sets_the_address_only_after_a_reset)
     assert_broken(SIM_RULE_BROADCAST, 1);
 }
 
+static void assert_logged(const uint8_t *codes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint16_t word;
+        assert_true(sim_peek(sim_find_device(master.site, "feeder"), SIM_HOLDING,
+                             (uint16_t)(0x300 + 7 * i / 2), master.now, &word));
+        assert_int_equal(i % 2 ? word & 0xff : word >> 8, codes[i]);
+    }
+}
+
+TEST(close_onto_a_fault_logs_the_close_and_a_relay_trip)
+{
+    command("feeder position open");
+    command("feeder fault-on-close 80ms");
+    LOG_IN("56 78");
+    exchange("05 05 00 01 ff 00", "05 05 00 01 ff 00");
+    command_shows("feeder show", "\"position\":\"open\"");
+    assert_logged((uint8_t[]){133, 131, 0}, 3);
+}
+
+TEST(recloser_has_one_shot)
+{
+    command("feeder recloser 1s");
+    command("feeder trip relay");
+    pass(2 * SECOND);
+    command_shows("feeder show", "\"position\":\"closed\"");
+    command("feeder trip relay");
+    pass(MINUTE);
+    command_shows("feeder show", "\"position\":\"open\"");
+}
+
+TEST(slow_mechanism_is_between_its_contacts)
+{
+    command("feeder travel 3s");
+    command("feeder trip manual");
+    pass(2900 * MILLISECOND);
+    command_shows("feeder show", "\"position\":\"intermediate\"");
+    pass(200 * MILLISECOND);
+    command_shows("feeder show", "\"position\":\"open\"");
+}
+
+TEST(log_comes_in_each_order)
+{
+    for (int i = 0; i < 10; i++)
+        command("feeder log 129");
+    command("feeder log 130");
+    command("feeder log 131");
+    assert_logged((uint8_t[]){130, 131, 129}, 3);
+    command("feeder log-order newest-first");
+    assert_logged((uint8_t[]){131, 130, 129}, 3);
+    command("feeder log-order oldest-first");
+    assert_logged((uint8_t[]){129, 129, 129, 129, 129, 129, 129, 129, 130, 131}, 10);
+}
+
+TEST(reset_after_the_login_refuses_the_trip)
+{
+    command("line mixed reset once login");
+    LOG_IN("56 78");
+    exchange(TRIP, "05 85 01");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -95,6 +156,11 @@ int main(void)
         SITE_TEST(name_has_thirteen_registers_and_the_printed_byte_count),
         SITE_TEST(eleventh_entry_overwrites_the_first),
         SITE_TEST(broadcast_sets_the_address_only_after_a_reset),
+        SITE_TEST(close_onto_a_fault_logs_the_close_and_a_relay_trip),
+        SITE_TEST(recloser_has_one_shot),
+        SITE_TEST(slow_mechanism_is_between_its_contacts),
+        SITE_TEST(log_comes_in_each_order),
+        SITE_TEST(reset_after_the_login_refuses_the_trip),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -84,6 +84,48 @@ TEST(dead_controller_leaves_old_data_marked_invalid)
     exchange("0b 03 04 0d 00 01", "0b 03 02 01 e0");
 }
 
+TEST(own_registers_answer_under_a_switch_only_if_told)
+{
+    log_in();
+    exchange("0b 03 01 40 00 01", "0b 83 02");
+    command("cim answers-for-switches on");
+    exchange("0b 03 01 40 00 01", "0b 03 02 00 0a");
+    exchange(READ_VALID, "0b 03 02 00 01");
+}
+
+TEST(switch_may_share_the_id_of_its_cim)
+{
+    log_in();
+    command("ats address 10");
+    exchange(READ_TYPE, "0a 03 06 c5 3a 43 49 4d 33");
+    exchange("0a 03 04 01 00 01", "0a 03 02 00 01");
+    exchange("0a 03 05 01 00 01", "0a 03 02 02 0a");
+}
+
+TEST(waiting_key_acts_later_unless_a_null_key_replaces_it)
+{
+    log_in();
+    command("ats key-delay 3s");
+    PRESS("08");
+    exchange(READ_VALID, "0b 03 02 00 01");
+    PRESS("00");
+    pass(5 * SECOND);
+    command_shows("ats show", "\"test_mode\":0");
+    PRESS("08");
+    pass(5 * SECOND);
+    command_shows("ats show", "\"test_mode\":5");
+    exchange(READ_VALID, "0b 03 02 00 03");
+}
+
+TEST(port_settings_wait_for_a_power_cycle)
+{
+    command("cim fixed-modbus on");
+    exchange("0a 10 01 00 00 01 02 00 02", "0a 10 01 00 00 01");
+    exchange("0a 03 01 00 00 01", "0a 03 02 00 02");
+    command("cim reset");
+    exchange("0a 03 01 00 00 01", "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -95,6 +137,10 @@ int main(void)
         SITE_TEST(key_eight_starts_an_onload_test),
         SITE_TEST(display_is_valid_some_time_after_the_null_key),
         SITE_TEST(dead_controller_leaves_old_data_marked_invalid),
+        SITE_TEST(own_registers_answer_under_a_switch_only_if_told),
+        SITE_TEST(switch_may_share_the_id_of_its_cim),
+        SITE_TEST(waiting_key_acts_later_unless_a_null_key_replaces_it),
+        SITE_TEST(port_settings_wait_for_a_power_cycle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

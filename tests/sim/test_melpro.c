@@ -85,6 +85,28 @@ TEST(records_shift_down)
     command_shows("relay peek discrete 32", ":1}");
 }
 
+TEST(starting_relay_gives_zeros_or_nothing)
+{
+    use_line("relays");
+    command("relay starting zeros");
+    command("relay reset");
+    exchange(READ_SETTING, "01 03 02 00 00");
+    command("relay starting silence");
+    exchange(READ_SETTING, "");
+    pass(130 * SECOND);
+    exchange(READ_SETTING, "01 03 02 00 64");
+}
+
+TEST(what_the_model_lacks_draws_silence)
+{
+    use_line("relays");
+    command("relay contacts 3");
+    command("relay settings 1");
+    exchange("01 05 00 07 ff 00", "01 05 00 07 ff 00");
+    exchange("01 05 00 08 ff 00", "");
+    exchange("01 06 00 01 00 01", "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -96,6 +118,8 @@ int main(void)
         SITE_TEST(setting_shows_five_seconds_after_it_is_applied),
         SITE_TEST(polling_keeps_leftovers_alive),
         SITE_TEST(records_shift_down),
+        SITE_TEST(starting_relay_gives_zeros_or_nothing),
+        SITE_TEST(what_the_model_lacks_draws_silence),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

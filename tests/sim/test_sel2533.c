@@ -93,6 +93,16 @@ TEST(third_wrong_password_suspends_access)
     assert_broken(SIM_RULE_SER_SUSPENDED, 1);
 }
 
+TEST(one_character_of_a_report_can_be_garbled_once)
+{
+    command("panel ser text HELLO");
+    command("panel ser garble 1 35");
+    type("ACC\r", "Password");
+    type("OTTER\r", "Level 1");
+    type("SER\r", "IELLO");
+    type("SER\r", "HELLO");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -104,6 +114,7 @@ int main(void)
         SITE_TEST(clock_is_set_and_checked),
         SITE_TEST(report_needs_level_one_and_ends_with_the_newest_row),
         SITE_TEST(third_wrong_password_suspends_access),
+        SITE_TEST(one_character_of_a_report_can_be_garbled_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,63 @@
+#include "sim/units.h"
+
+struct sim_device *units_find(const struct sim_line *line, const struct exchange *exchange)
+{
+    if (exchange->unit == 0)
+        return NULL;
+    struct sim_device *device = line->devices;
+    while (device && !model_is_addressed(device, exchange))
+        device = device->next;
+    return device;
+}
+
+static bool replies(struct sim_device *device, struct exchange *exchange, nanos now)
+{
+    return model_serve(device, exchange, now) && (exchange->unit != 0 || device->model->answers_broadcast);
+}
+
+static bool later_unit_wins(struct sim_line *line)
+{
+    if (line->winner == WINNER_EITHER)
+        return sim_random(line->site) % 2 == 0;
+    return line->winner == WINNER_LAST;
+}
+
+struct sim_device *units_serve(struct sim_line *line, struct exchange *exchange, nanos now)
+{
+    const struct exchange asked = *exchange;
+    struct sim_device *heard = NULL;
+    bool operated = false, expected = false, collided = false;
+    for (struct sim_device *device = line->devices; device; device = device->next) {
+        if (!device->powered || !model_is_addressed(device, &asked))
+            continue;
+        struct exchange own = asked;
+        bool replied = replies(device, &own, now);
+        operated |= own.operation;
+        expected |= own.expected_broadcast;
+        if (replied && heard)
+            collided = line->winner == WINNER_NEITHER;
+        if (replied && (!heard || later_unit_wins(line))) {
+            *exchange = own;
+            heard = device;
+        }
+    }
+    exchange->operation = operated;
+    exchange->expected_broadcast = expected;
+    exchange->collided = collided;
+    /* Several replies to a broadcast drown each other. */
+    return asked.unit == 0 && collided ? NULL : heard;
+}
+
+nanos units_frame_time(const struct sim_line *line, size_t length)
+{
+    return (nanos)(1 + length + CRC_LENGTH) * line->character;
+}
+
+void units_frame(struct burst *burst, uint8_t unit, const uint8_t *message, size_t length)
+{
+    size_t first = burst->length;
+    burst_append(burst, &unit, 1);
+    burst_append(burst, message, length);
+    uint16_t check = frame_check(burst->bytes + first, burst->length - first);
+    burst_append(burst, (const uint8_t[]){(uint8_t)check, (uint8_t)(check >> 8)}, CRC_LENGTH);
+}
