@@ -11,6 +11,7 @@ struct sim_device *model_create(struct sim_line *line, const struct model *model
     device->delay = model->delay;
     device->now = device->powered_since = now;
     device->clock_stopped_at = device->accepted.due = NEVER;
+    device->thinks_until = LONG_AGO;
     device->powered = device->connected = true;
 
     struct sim_device **end = &line->devices;

@@ -64,6 +64,7 @@ struct sim_device {
     int64_t address;
 
     nanos now, powered_since, delay, rest;
+    nanos thinks_until; /* it hears nothing before its slow reply has gone out */
     nanos clock_offset, clock_stopped_at;
     bool powered, connected;
     bool unconfigured;               /* the master does not know of it, and so cannot break its rules */

@@ -117,7 +117,8 @@ static void arm_stray(struct call *call)
 
 static void arm_late(struct call *call)
 {
-    arm(call, call->value[0] ? FAULT_ACT_LATE : FAULT_LATE, call->value[1], 0);
+    static const enum fault_kind kinds[] = {FAULT_LATE, FAULT_SLOW, FAULT_ACT_LATE};
+    arm(call, kinds[call->value[0]], call->value[1], 0);
 }
 
 static void arm_exception(struct call *call)
@@ -141,7 +142,7 @@ const struct verb fault_verbs[] = {
     {"echo|lose-request|lose-reply|corrupt|power-cut|reset|ignore ...", arm_plain},
     {"pieces|echo-pieces <1..256> <duration> ...", arm_pieces},
     {"stray-before|stray-after <0..255> ...", arm_stray},
-    {"late|act-late <duration> ...", arm_late},
+    {"late|slow|act-late <duration> ...", arm_late},
     {"exception <1..255> ...", arm_exception},
     {"master-cuts-in|client-cuts-in <0..65535> ...", arm_cutting_in},
     {"clear", clear},

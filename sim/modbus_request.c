@@ -72,6 +72,13 @@ static void append_with_faults(struct burst *burst, const struct request *reques
         burst->start += late->argument[0];
         burst->excused = true;
     }
+    const struct fault *slow = request->device ? strikes(request, FAULT_SLOW) : NULL;
+    if (slow) {
+        burst->start += slow->argument[0];
+        burst->excused = true;
+        burst->heedless = request->line->protocol == PROTOCOL_RTU;
+        request->device->thinks_until = burst_time(burst, burst->length);
+    }
 }
 
 /* Returns the reply's time on the wire. */
@@ -94,6 +101,8 @@ static nanos send_reply(const struct request *request, nanos delay)
         burst.character = burst.pause = 0;
     }
     append_with_faults(&burst, request);
+    if (outbox_collide(&line->outbox, burst.start, burst_time(&burst, burst.length)))
+        burst.bytes[burst.reply_end - 1]++;
 
     /* A reply that is still owed means that the master has moved on, and this one may be shifted. */
     for (size_t i = 0; i < line->outbox.count; i++)
@@ -142,7 +151,8 @@ static bool gets_through(struct request *request)
     if (client)
         others_imitate(line, OTHER_CLIENT, &request->exchange, (uint16_t)client->argument[0],
                        began - request->duration);
-    if (others_collide(line, began, request->duration))
+    if (others_collide(line, began, request->duration) ||
+        outbox_collide(&line->outbox, began, began + request->duration))
         return false;
     if (line->shared && began < line->server_free_at) {
         request->began = (struct moment){line->server_free_at, line->server_free_at};

@@ -30,6 +30,19 @@ void outbox_add(struct outbox *outbox, const struct burst *burst)
         bursts[i].start = later(bursts[i].start, burst_time(&bursts[i - 1], bursts[i - 1].length));
 }
 
+bool outbox_collide(struct outbox *outbox, nanos start, nanos end)
+{
+    bool collided = false;
+    for (size_t i = 0; i < outbox->count; i++) {
+        struct burst *burst = &outbox->bursts[i];
+        if (burst->heedless && burst->start < end && start < burst_time(burst, burst->length)) {
+            burst->bytes[burst->reply_end - 1]++;
+            collided = true;
+        }
+    }
+    return collided;
+}
+
 void outbox_remove(struct outbox *outbox, size_t index)
 {
     struct burst *burst = &outbox->bursts[index];

@@ -12,6 +12,7 @@ struct burst {
     size_t reply_end; /* the length without a trailing stray byte; 0 if this is no reply */
     bool excused;     /* the master cannot be expected to keep clear of it */
     bool foreign;     /* it belongs to the exchange of another master or client */
+    bool heedless;    /* it is sent whatever else is on the wire */
     size_t length, sent;
     uint8_t bytes[MAX_BURST];
 };
@@ -32,6 +33,10 @@ nanos burst_time(const struct burst *burst, size_t count);
 
 /* Bursts never overlap: one that would is held until the wire is free. A full outbox drops it. */
 void outbox_add(struct outbox *outbox, const struct burst *burst);
+
+/* Spoils each heedless burst that is on the wire in this time. Returns whether there was one. */
+bool outbox_collide(struct outbox *outbox, nanos start, nanos end);
+
 void outbox_remove(struct outbox *outbox, size_t index);
 nanos outbox_deadline(const struct outbox *outbox);
 size_t outbox_take(struct outbox *outbox, nanos now, uint8_t *bytes, size_t size);

@@ -28,7 +28,7 @@ struct sim_device *units_serve(struct sim_line *line, struct exchange *exchange,
     struct sim_device *heard = NULL;
     bool operated = false, expected = false, collided = false;
     for (struct sim_device *device = line->devices; device; device = device->next) {
-        if (!device->powered || !model_is_addressed(device, &asked))
+        if (!device->powered || now < device->thinks_until || !model_is_addressed(device, &asked))
             continue;
         struct exchange own = asked;
         bool replied = replies(device, &own, now);

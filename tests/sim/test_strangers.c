@@ -82,6 +82,19 @@ TEST(write_may_be_acknowledged_and_not_done_or_done_after_exception_five)
     exchange(READ_METER, "01 03 02 00 07");
 }
 
+TEST(slow_device_is_deaf_meanwhile_and_its_reply_can_collide)
+{
+    command("line mixed slow 600ms once");
+    exchange(READ_METER, "");
+    exchange("01 03 00 01 00 01", "01 03 02 03 e8");
+    command("line mixed slow 600ms once");
+    send_request(READ_METER);
+    pass(612 * MILLISECOND);
+    send_request("14 03 00 36 00 01");
+    pass(SECOND);
+    assert_string_equal(heard_hex(), "01 03 02 03 e8 b8 fb");
+}
+
 static void note(void *context, const struct sim_event *event)
 {
     static const char *const kinds[] = {"read", "write", "operated", "recorded"};
@@ -110,6 +123,7 @@ int main(void)
         SITE_TEST(shared_server_passes_on_the_reply_for_another_client),
         SITE_TEST(gateway_answers_for_a_silent_unit),
         SITE_TEST(write_may_be_acknowledged_and_not_done_or_done_after_exception_five),
+        SITE_TEST(slow_device_is_deaf_meanwhile_and_its_reply_can_collide),
         SITE_TEST(observer_sees_reads_writes_deeds_and_records),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
