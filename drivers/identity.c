@@ -45,6 +45,8 @@ enum finding interview_answer(struct interview *interview, const struct reply *r
     enum evidence evidence = can_be_weighed(reply) ? interview->question->weigh(reply, unit) : EVIDENCE_NONE;
     if (evidence == EVIDENCE_AGAINST)
         return FINDING_OTHER;
+    if (evidence == EVIDENCE_PROVES)
+        return FINDING_PROVEN;
     if (evidence == EVIDENCE_LOCKED && !interview->locked && interview->identity->before_login) {
         interview->locked = true;
         interview->question = interview->identity->before_login;

@@ -12,6 +12,7 @@
 /* What one answer says. */
 enum evidence {
     EVIDENCE_FITS,    /* this family gives it: go on to the next question */
+    EVIDENCE_PROVES,  /* only this family gives it: the rest of the proof is not asked */
     EVIDENCE_AGAINST, /* this family cannot give it */
     EVIDENCE_NONE,    /* it tells nothing, as silence mostly does: start again later */
     EVIDENCE_LOCKED,  /* this family gives it while it is not logged in to */

@@ -16,6 +16,7 @@ struct unit {
     const void *settings;
     void *state;
     uint8_t address;
+    nanos timeout; /* for its reply to begin, as configured */
     enum order_phase order;
     const char
         *problem; /* set by a session while the device answers but cannot be used; shown as the reason */

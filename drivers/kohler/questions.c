@@ -1,0 +1,161 @@
+#include "drivers/kohler/questions.h"
+
+#include <string.h>
+
+#include "drivers/kohler/registers.h"
+
+size_t cim_listed_controllers(const struct reply *reply, uint8_t addresses[256])
+{
+    size_t count = 0;
+    for (size_t at = 2; at + 1 < reply->length; at += 2)
+        if (reply->data[at] == CIM_SLOT_TSC800 && reply->data[at + 1] != 0)
+            addresses[count++] = reply->data[at + 1];
+    return count;
+}
+
+/* What a CIM does with a register that it lacks is not stated. It may send zero, as a meter may. */
+static enum evidence must_hold_nothing(const struct reply *reply, uint8_t unit)
+{
+    (void)unit;
+    if (reply->result != RESULT_OK)
+        return EVIDENCE_FITS;
+    return get_be16(reply->data) == 0 ? EVIDENCE_NONE : EVIDENCE_AGAINST;
+}
+
+/* The CIM has functions 3 and 16 only, and no register below 0x100. */
+#define NO_LOOPBACK                                                              \
+    {                                                                            \
+        .function = FC_LOOPBACK, .weigh = must_not_answer, .may_be_silent = true \
+    }
+#define NO_INPUT_REGISTERS                                                                     \
+    {                                                                                          \
+        .function = FC_READ_INPUT, .count = 1, .weigh = must_not_answer, .may_be_silent = true \
+    }
+#define NO_REGISTER(at)                                                                       \
+    {                                                                                         \
+        .function = FC_READ_HOLDING, .address = (at), .count = 1, .weigh = must_hold_nothing, \
+        .may_be_silent = true                                                                 \
+    }
+
+/* The CIM 3.0 */
+
+static enum evidence names_a_cim(const struct reply *reply, uint8_t unit)
+{
+    (void)unit;
+    if (reply->result != RESULT_OK)
+        return EVIDENCE_LOCKED;
+    bool named = get_be16(reply->data) == CIM_TYPE_CODE && memcmp(reply->data + 2, "CIM3", 4) == 0;
+    return named ? EVIDENCE_FITS : EVIDENCE_AGAINST;
+}
+
+/* Another id is no proof against it yet: a new one may be stored, and wait for a power cycle. */
+static enum evidence holds_this_id(const struct reply *reply, uint8_t unit)
+{
+    if (reply->result != RESULT_OK)
+        return EVIDENCE_LOCKED;
+    return reply->data[1] == unit ? EVIDENCE_PROVES : EVIDENCE_FITS;
+}
+
+/* Its own registers may also answer under the address of each controller. */
+static enum evidence lists_no_controller_here(const struct reply *reply, uint8_t unit)
+{
+    if (reply->result != RESULT_OK)
+        return EVIDENCE_NONE;
+    uint8_t addresses[256];
+    size_t count = cim_listed_controllers(reply, addresses);
+    return memchr(addresses, unit, count) ? EVIDENCE_AGAINST : EVIDENCE_FITS;
+}
+
+static const struct question cim_proof[] = {
+    {.function = FC_READ_HOLDING,
+     .address = CIM_TYPE,
+     .count = 4,
+     .weigh = names_a_cim,
+     .may_be_silent = true},
+    {.function = FC_READ_HOLDING, .address = CIM_ID, .count = 1, .weigh = holds_this_id},
+    {.function = FC_READ_HOLDING,
+     .address = CIM_CONTROLLERS,
+     .count = 1 + CIM_SLOTS,
+     .weigh = lists_no_controller_here},
+    {0},
+};
+
+/* The login also compares the first two replies, so that one lost frame lets no other device pass. */
+static const struct question cim_before_login[] = {
+    NO_LOOPBACK, NO_INPUT_REGISTERS, NO_REGISTER(0), NO_REGISTER(TSC_TYPE), {0},
+};
+
+const struct identity cim_identity = {
+    .proof = cim_proof,
+    .before_login = cim_before_login,
+    .undecided = "it answers, but does not name itself as a CIM 3.0",
+    .roll_call = {.function = FC_READ_HOLDING, .address = CIM_TYPE, .count = 1},
+};
+
+/* The TSC 800 */
+
+static unsigned data_register(const struct reply *reply, unsigned address)
+{
+    return get_be16(reply->data + 2 * (size_t)(address - TSC_VALID));
+}
+
+/* Valid data, with the type as the manual gives it and zeros where it has nothing. */
+static bool is_by_the_manual(const struct reply *reply)
+{
+    unsigned valid = data_register(reply, TSC_VALID);
+    return (valid & ~(unsigned)TSC_DISPLAY_VALID) == TSC_DATA_VALID &&
+           data_register(reply, TSC_TYPE) == TSC_TYPE_CODE && data_register(reply, TSC_UNUSED) == 0 &&
+           data_register(reply, TSC_UNUSED + 1) == 0 && (data_register(reply, TSC_PHASES) & 0x7fff) == 0 &&
+           (data_register(reply, TSC_SUMMARY) & 0x000f) == 0;
+}
+
+/* While its data is not valid the registers may hold anything, so other reads must rule a meter out. */
+static enum evidence could_be_a_controller(const struct reply *reply, uint8_t unit)
+{
+    (void)unit;
+    if (reply->result == RESULT_EXCEPTION)
+        return EVIDENCE_LOCKED;
+    if (reply->result != RESULT_OK)
+        return EVIDENCE_NONE;
+    unsigned valid = data_register(reply, TSC_VALID);
+    if (valid > UINT8_MAX)
+        return EVIDENCE_AGAINST;
+    if ((valid & TSC_DATA_VALID) && (data_register(reply, TSC_TYPE) & 0xff) != TSC_TYPE_CODE)
+        return EVIDENCE_AGAINST;
+    return is_by_the_manual(reply) ? EVIDENCE_PROVES : EVIDENCE_FITS;
+}
+
+/* A CIM that tells its own id refuses a controller's registers only because there is none at that id. */
+static enum evidence is_not_the_cim_itself(const struct reply *reply, uint8_t unit)
+{
+    return reply->result == RESULT_OK && reply->data[1] == unit ? EVIDENCE_AGAINST : EVIDENCE_FITS;
+}
+
+#define CONTROLLER_DATA                                                                      \
+    {                                                                                        \
+        .function = FC_READ_HOLDING, .address = TSC_VALID, .count = TSC_DISPLAY - TSC_VALID, \
+        .weigh = could_be_a_controller                                                       \
+    }
+
+static const struct question tsc800_proof[] = {
+    CONTROLLER_DATA, NO_INPUT_REGISTERS, NO_REGISTER(0), NO_REGISTER(1), CONTROLLER_DATA, {0},
+};
+
+static const struct question tsc800_before_login[] = {
+    NO_LOOPBACK,
+    NO_INPUT_REGISTERS,
+    NO_REGISTER(0),
+    {.function = FC_READ_HOLDING,
+     .address = CIM_ID,
+     .count = 1,
+     .weigh = is_not_the_cim_itself,
+     .may_be_silent = true},
+    {0},
+};
+
+const struct identity tsc800_identity = {
+    .proof = tsc800_proof,
+    .before_login = tsc800_before_login,
+    .undecided = "it answers, but not with the data of a TSC 800",
+    .roll_call = {.function = FC_READ_HOLDING, .address = TSC_TYPE, .count = 3},
+};

@@ -1,0 +1,174 @@
+#include "drivers/kohler/tsc800_keypad.h"
+
+#include "drivers/kohler/registers.h"
+#include "drivers/kohler/tsc800_points.h"
+
+#define FETCH_TIME (900 * MILLISECOND) /* after which the manual takes a key for lost */
+#define FETCH_RECHECK (100 * MILLISECOND)
+#define OLDEST_DISPLAY (2 * SECOND)
+#define LONGEST_KEY_WAIT MINUTE
+
+struct request keypad_press(enum tsc800_key key)
+{
+    return pdu_write_word(TSC_KEY, (unsigned)key << 8 | 1);
+}
+
+/* A key that waits. That one may is remembered, as a byte of 1, so that a restart does not displace it. */
+
+static void remember_waiting(struct unit *unit, bool waits)
+{
+    uint8_t memory = waits ? 1 : 0;
+    unit->calls->remember(unit, &memory, sizeof memory);
+}
+
+static void key_may_wait(struct unit *unit)
+{
+    struct keypad *keypad = unit->state;
+    keypad->key = KEYPAD_KEY_WAITS;
+    keypad->key_given_up_at = unit->calls->now(unit) + LONGEST_KEY_WAIT;
+    keypad->fetching = false;
+}
+
+static void begin_fetch(struct keypad *keypad, nanos now)
+{
+    keypad->fetching = true;
+    keypad->fetch_began = now;
+    keypad->display_newer_than = now;
+}
+
+void keypad_start(struct unit *unit, const void *memory, size_t size)
+{
+    if (size == 1 && *(const uint8_t *)memory == 1)
+        key_may_wait(unit);
+}
+
+/* A null key that still waits would set the very bit that is to prove ours. */
+bool keypad_make_ready(struct unit *unit)
+{
+    const struct keypad *keypad = unit->state;
+    if (unit->calls->now(unit) < keypad->null_key_over_at) {
+        unit->calls->want(unit, TSC_BLOCK_DATA, true);
+        return false;
+    }
+    key_may_wait(unit);
+    remember_waiting(unit, true);
+    return true;
+}
+
+void keypad_key_sent(struct unit *unit, enum delivery delivery)
+{
+    struct keypad *keypad = unit->state;
+    key_may_wait(unit);
+    if (delivery == DELIVERY_ACKNOWLEDGED)
+        begin_fetch(keypad, unit->calls->now(unit));
+    if (delivery == DELIVERY_ACKNOWLEDGED || delivery == DELIVERY_UNCERTAIN)
+        unit->calls->outdate(unit, TSC_BLOCK_DISPLAY, "a key was pressed since");
+}
+
+bool keypad_key_passed(const struct unit *unit)
+{
+    const struct keypad *keypad = unit->state;
+    return keypad->key == KEYPAD_KEY_PASSED;
+}
+
+void keypad_raw_intended(struct unit *unit, const struct request *request)
+{
+    if (get_be16(request->bytes + 1) != TSC_KEY)
+        return;
+    key_may_wait(unit);
+    remember_waiting(unit, true);
+}
+
+static void follow_key(struct unit *unit, bool passed, nanos now)
+{
+    struct keypad *keypad = unit->state;
+    if (passed && keypad->fetching)
+        keypad->null_key_over_at = 0;
+    /* Until our key is out, the bit speaks of an earlier one. */
+    if (keypad->key != KEYPAD_KEY_WAITS || unit->order == ORDER_SENDING)
+        return;
+    if (passed || now >= keypad->key_given_up_at) {
+        keypad->key = passed ? KEYPAD_KEY_PASSED : KEYPAD_NO_KEY;
+        remember_waiting(unit, false);
+    }
+}
+
+/* The display */
+
+static bool may_press_null_key(const struct unit *unit)
+{
+    const struct keypad *keypad = unit->state;
+    return keypad->key != KEYPAD_KEY_WAITS && unit->order != ORDER_SENDING &&
+           (keypad->validity & TSC_DATA_VALID);
+}
+
+void keypad_ask(struct unit *unit, unsigned block, struct request *request)
+{
+    struct keypad *keypad = unit->state;
+    if (block != TSC_BLOCK_DISPLAY || keypad->fetching || !may_press_null_key(unit))
+        return;
+    *request = keypad_press(TSC_KEY_NULL);
+    keypad->null_key_over_at = unit->calls->now(unit) + FETCH_TIME;
+}
+
+/* Each block begins with the validity of both, and what it says of the other holds at once. */
+static void spread_validity(struct unit *unit, enum tsc800_block read)
+{
+    const struct keypad *keypad = unit->state;
+    bool data_valid = keypad->validity & TSC_DATA_VALID;
+    if (read == TSC_BLOCK_DISPLAY) {
+        if (!data_valid && unit_shows(unit, "data_valid", flag_value(true))) {
+            unit->calls->invalidate(unit, TSC_BLOCK_DATA,
+                                    tsc800_block_invalid(TSC_BLOCK_DATA, keypad->validity));
+            unit->calls->want(unit, TSC_BLOCK_DATA, false);
+        }
+        return;
+    }
+    /* Our own fetch clears the display's bit, which says nothing against the text that we have. */
+    if (data_valid && keypad->fetching)
+        return;
+    const char *reason = tsc800_block_invalid(TSC_BLOCK_DISPLAY, keypad->validity);
+    if (reason && unit->calls->value(unit, "display.line1"))
+        unit->calls->invalidate(unit, TSC_BLOCK_DISPLAY, reason);
+}
+
+static struct verdict judge_display(struct keypad *keypad, nanos now)
+{
+    const struct verdict again = {.withhold = true, .after = FETCH_RECHECK}, publish = {0};
+    bool data_valid = keypad->validity & TSC_DATA_VALID, shown = keypad->validity & TSC_DISPLAY_VALID;
+    bool ours = keypad->fetching;
+    if (ours && data_valid && !shown && now - keypad->fetch_began < FETCH_TIME)
+        return again;
+    keypad->fetching = false;
+    if (!data_valid)
+        return publish;
+    if (!shown)
+        return ours || keypad->key == KEYPAD_KEY_WAITS ? publish : again;
+    /* The CIM keeps a text, and calls it valid, for as long as no key is pressed. */
+    return ours && now - keypad->display_newer_than <= OLDEST_DISPLAY ? publish : again;
+}
+
+struct verdict keypad_answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
+{
+    struct keypad *keypad = unit->state;
+    bool is_acknowledgement = reply->length == 0;
+    if (is_acknowledgement) {
+        begin_fetch(keypad, now);
+        keypad->null_key_over_at = now + FETCH_TIME;
+        return (struct verdict){.withhold = true, .after = FETCH_RECHECK};
+    }
+    keypad->validity = get_be16(reply->data);
+    bool passed = keypad->validity & TSC_DISPLAY_VALID;
+    follow_key(unit, passed, now);
+    spread_validity(unit, block);
+    if (!passed)
+        keypad->display_newer_than = now;
+    return block == TSC_BLOCK_DISPLAY ? judge_display(keypad, now) : (struct verdict){0};
+}
+
+void keypad_failed(struct unit *unit, unsigned block)
+{
+    struct keypad *keypad = unit->state;
+    if (block == TSC_BLOCK_DISPLAY)
+        keypad->fetching = false;
+}
