@@ -50,7 +50,6 @@ bool keypad_make_ready(struct unit *unit)
         unit->calls->want(unit, TSC_BLOCK_DATA, true);
         return false;
     }
-    key_may_wait(unit);
     remember_waiting(unit, true);
     return true;
 }
@@ -58,11 +57,14 @@ bool keypad_make_ready(struct unit *unit)
 void keypad_key_sent(struct unit *unit, enum delivery delivery)
 {
     struct keypad *keypad = unit->state;
+    if (delivery != DELIVERY_ACKNOWLEDGED && delivery != DELIVERY_UNCERTAIN) {
+        remember_waiting(unit, keypad->key == KEYPAD_KEY_WAITS);
+        return;
+    }
     key_may_wait(unit);
     if (delivery == DELIVERY_ACKNOWLEDGED)
         begin_fetch(keypad, unit->calls->now(unit));
-    if (delivery == DELIVERY_ACKNOWLEDGED || delivery == DELIVERY_UNCERTAIN)
-        unit->calls->outdate(unit, TSC_BLOCK_DISPLAY, "a key was pressed since");
+    unit->calls->outdate(unit, TSC_BLOCK_DISPLAY, "a key was pressed since");
 }
 
 bool keypad_key_passed(const struct unit *unit)

@@ -10,6 +10,7 @@ driver_tests = {
   'melpro': 'melpro',
   'sel2533': 'sel2533',
   'sel_ser': 'sel2533',
+  'tsc800': 'kohler',
 }
 foreach name, family : driver_tests
   test(name,

@@ -1,19 +1,63 @@
-/* The CIM 3.0 and the TSC 800, against section 3 of their manual. */
-#include "drivers/kohler.h"
+/* The CIM 3.0 itself, against section 3 of its manual. */
+#include "drivers/kohler/cim.h"
+#include "drivers/kohler/cim_port.h"
 #include "tests/unit/slave.h"
 
 #define ZEROS_14 "00 00 00 00 00 00 00 00 00 00 00 00 00 00"
 #define LOGIN(line_protocol) "0A 10 01 80 00 0B 16 00 01 00 " line_protocol " 75 73 65 72 " ZEROS_14
+#define ANY_LOGIN "0A 10 01 80"
+#define LOGOFF "0A 10 01 81 00 01 02 00 00"
 
+/* With the defaults of the manual, and 10 for its id. */
 static void start_cim(const char *keys)
 {
-    slave_start(textf("- {name: c, driver: kohler-cim, address: 10, control: true, %s}", keys));
+    slave_start(&kohler_cim_driver, textf("{name: c, address: 10, control: true, %s}", keys));
+    slave_set(0x100, "00 04 00 08 00 01 00 02 00 14 00 03");
+    slave_set(0x140, "00 0A 00 1E FF 00");
+    slave_set(0x1a0, "C5 3A 43 49 4D 33");
+    rig.unit.timeout = 500 * MILLISECOND;
 }
 
-static void start_tsc(void)
+static void forget_requests(void)
 {
-    slave_start("- {name: t, driver: tsc800, address: 11, control: true}");
-    slave.holding[0x401] = 3;
+    buffer_clear(&rig.requests);
+    buffer_puts(&rig.requests, "\n");
+}
+
+/* The login */
+
+/* What the far end does instead of answering from its tables: 0 is silence, and the rest are exceptions. */
+static struct {
+    bool locked;
+    const char *password; /* that unlocks it, in hexadecimal */
+    uint8_t to_holding, to_input, to_loopback;
+} door;
+
+static void respond_behind_door(const uint8_t *request, size_t length, struct buffer *reply)
+{
+    bool login = request[1] == 16 && get_be16(request + 2) == 0x180;
+    if (login)
+        door.locked = !strstr(to_hex(request, length), textf("00 01 00 03 %s 00", door.password));
+    if (!door.locked || request[1] == 16) {
+        slave_respond(request, length, reply);
+        return;
+    }
+    const uint8_t codes[] = {[3] = door.to_holding, [4] = door.to_input, [8] = door.to_loopback};
+    if (!codes[request[1]])
+        return;
+    buffer_append(reply, (uint8_t[]){request[0], request[1] | 0x80, codes[request[1]]}, 3);
+    append_crc(reply);
+}
+
+static void start_locked(uint8_t to_holding, uint8_t to_input, uint8_t to_loopback)
+{
+    start_cim("password: user");
+    rig.respond = respond_behind_door;
+    door.locked = true;
+    door.password = "75 73 65 72";
+    door.to_holding = to_holding;
+    door.to_input = to_input;
+    door.to_loopback = to_loopback;
 }
 
 TEST(login_asks_for_plain_modbus_and_names_the_wiring)
@@ -23,7 +67,7 @@ TEST(login_asks_for_plain_modbus_and_names_the_wiring)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         start_cim(textf("password: user, line_protocol: %s", cases[i][0]));
         rig_run(SECOND);
-        assert_ptr_equal(strstr(rig.requests.data, textf("\n%s\n", cases[i][1])), rig.requests.data);
+        assert_sent(cases[i][1]);
     }
 }
 
@@ -31,6 +75,7 @@ TEST(without_a_password_it_only_reads_and_never_the_passwords)
 {
     start_cim("");
     rig_run(10 * SECOND);
+    rig_log_out();
     for (const char *line = rig.requests.data + 1; *line; line = strchr(line, '\n') + 1) {
         const uint8_t *frame = from_hex(textf("%.17s", line)).data;
         assert_int_equal(frame[1], 3);
@@ -39,12 +84,141 @@ TEST(without_a_password_it_only_reads_and_never_the_passwords)
     assert_sent("0A 03 01 50 00 09");
 }
 
+TEST(a_logged_out_cim_is_logged_in_to_however_it_refuses)
+{
+    static const uint8_t cases[][3] = {{0, 0, 0}, {1, 1, 1}, {2, 2, 2}, {4, 4, 4},
+                                       {0, 1, 1}, {2, 1, 1}, {1, 0, 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        start_locked(cases[i][0], cases[i][1], cases[i][2]);
+        assert_int_equal(rig_identify(), FINDING_PROVEN);
+        assert_sent(LOGIN("03"));
+    }
+}
+
+TEST(no_login_goes_to_a_unit_that_knows_input_registers_or_lost_its_loopback)
+{
+    static const uint8_t cases[][3] = {{2, 2, 1}, {1, 1, 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        start_locked(cases[i][0], cases[i][1], cases[i][2]);
+        assert_int_not_equal(rig_identify(), FINDING_PROVEN);
+        assert_lacks(rig.requests.data, "0A 10");
+    }
+}
+
+TEST(one_answer_that_a_cim_cannot_give_prevents_the_login)
+{
+    static const char *const answers[][2] = {{"0A 03 01 A0 00 04", "0A 03 08 00 00 00 00 00 00 00 00"},
+                                             {"0A 04 00 00 00 01", "0A 04 02 00 00"},
+                                             {"0A 03 00 00 00 01", "0A 03 02 53 45"},
+                                             {"0A 03 04 02 00 01", "0A 03 02 00 01"}};
+    for (size_t i = 0; i < COUNT_OF(answers); i++) {
+        start_cim("password: user");
+        const char *const refused[] = {answers[0][0], answers[1][0], answers[2][0], answers[3][0]};
+        for (size_t at = 0; at < COUNT_OF(refused); at++) {
+            slave.exact[at].request = refused[at];
+            slave.exact[at].reply = at == i ? answers[i][1] : "";
+        }
+        struct request loopback = pdu_loopback();
+        slave.exact[4].request = textf("0A %s", to_hex(loopback.bytes, loopback.length));
+        slave.exact[4].reply = "";
+        assert_int_equal(rig_identify(), FINDING_OTHER);
+        assert_sent(answers[i][0]);
+        assert_lacks(rig.requests.data, "0A 10");
+    }
+}
+
+TEST(its_own_registers_under_a_listed_address_are_not_the_cim)
+{
+    start_cim("");
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+    slave_set(0x501, "02 0A");
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+    slave_set(0x140, "00 01");
+    assert_int_equal(rig_identify(), FINDING_OTHER);
+    /* A new id that waits for a power cycle. */
+    slave_set(0x501, "02 0B");
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+}
+
+TEST(it_logs_off_only_after_a_login)
+{
+    start_cim("password: user");
+    rig_log_out();
+    assert_string_equal(rig.requests.data, "\n");
+    rig_run(SECOND);
+    rig_log_out();
+    assert_sent(LOGOFF);
+}
+
+TEST(a_cim_found_in_fixed_mode_gets_no_login_and_no_logoff)
+{
+    start_cim("password: user");
+    slave_set(0x180, "00 02");
+    rig_run(MINUTE);
+    rig_log_out();
+    assert_shows("c.id", "10");
+    assert_lacks(rig.requests.data, "0A 10");
+}
+
+TEST(silence_after_fixed_modbus_does_not_undo_it_even_after_a_restart)
+{
+    start_cim("password: user");
+    slave.keeps_writes = true;
+    rig_run(SECOND);
+    assert_string_equal(written("c.fixed_modbus", NULL),
+                        "|0A 10 01 80 00 0B 16 00 02 00 03 75 73 65 72 " ZEROS_14);
+    forget_requests();
+    slave.exact[0].request = "0A 03 01 A0 00 04";
+    slave.exact[0].reply = "";
+    slave.exact[1].request = "0A 10 01 81 00 0A 14 00 03 75 73 65 72 " ZEROS_14;
+    slave.exact[1].reply = "";
+    rig_run(MINUTE);
+    rig_restart();
+    rig_run(MINUTE);
+    assert_sent(slave.exact[1].request);
+    assert_lacks(rig.requests.data, ANY_LOGIN);
+}
+
+TEST(a_fixed_mode_that_ths_2000_has_undone_does_not_lock_us_out)
+{
+    start_locked(1, 1, 1);
+    buffer_append(&rig.memory, "\2", 1);
+    rig_restart();
+    for (int round = 0; round < 4 && door.locked; round++) {
+        rig_identify();
+        rig.now += 4 * SECOND;
+    }
+    assert_false(door.locked);
+    assert_int_equal(rig.memory.data[0], 1);
+}
+
+TEST(after_a_change_of_password_either_one_gets_in)
+{
+    static const char *const taken[] = {"75 73 65 72", "6E 65 77"};
+    for (size_t i = 0; i < 2 * COUNT_OF(taken); i++) {
+        start_locked(1, 1, 1);
+        assert_int_equal(rig_identify(), FINDING_PROVEN);
+        bool acknowledged = i < COUNT_OF(taken);
+        if (!acknowledged) {
+            slave.exact[0].request = "0A 10 01 62 00 09 12 6E 65 77 00 " ZEROS_14;
+            slave.exact[0].reply = "";
+        }
+        assert_int_equal(rig_operate("c.password", "new"), acknowledged ? RIG_ACCEPTED : RIG_UNKNOWN);
+        door.password = taken[i % COUNT_OF(taken)];
+        door.locked = true;
+        rig_identify();
+        assert_int_equal(rig_identify(), FINDING_PROVEN);
+    }
+}
+
+/* Reading */
+
 TEST(pretransmit_delay_follows_figure_47)
 {
     static const int64_t cases[][2] = {{1200, 130}, {2400, 80},  {4800, 40},
                                        {9600, 30},  {14400, 30}, {19200, 30}};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        assert_int_equal(kohler_pretransmit_delay(cases[i][0]), cases[i][1] * MILLISECOND);
+        assert_int_equal(cim_port_pretransmit_delay(cases[i][0]), cases[i][1] * MILLISECOND);
 }
 
 static void assert_all_show(const char *device, const char *const (*points)[2], size_t count)
@@ -102,7 +276,7 @@ TEST(cim_registers_decode)
     slave_set(
         0x1a0,
         "C5 3A 43 49 4D 33 00 01 01 23 45 67 89 AB CD EF 00 01 00 02 00 03 00 04 00 05 00 06 00 07 01 00");
-    slave_set(0x500, "00 02 02 0B");
+    slave_set(0x500, "00 02 02 0B 00 00 02 0A");
     slave_set(0x50a, "02 FF");
     slave_set_text(0x600, "111");
     slave_set(0x611, "00 03 32 32 32");
@@ -110,9 +284,10 @@ TEST(cim_registers_decode)
     slave_set(0x635, "00 09");
     rig_run(20 * SECOND);
     assert_all_show("c", points, COUNT_OF(points));
-    assert_shows("c_tsc11.online", "true");
-    assert_shows("c_tsc255.online", "true");
+    assert_string_equal(rig.discovered.data, " 11 10 255");
 }
+
+/* Writing */
 
 TEST(cim_writes_go_to_their_registers_and_are_confirmed)
 {
@@ -132,154 +307,47 @@ TEST(cim_writes_go_to_their_registers_and_are_confirmed)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_string_equal(written(textf("c.%s", cases[i][0]), cases[i][1]),
                             textf("|0A 10 %s", cases[i][2]));
-        assert_int_equal(rig.outcome, OUTCOME_CONFIRMED);
+        assert_int_equal(rig.outcome, RIG_CONFIRMED);
     }
     assert_string_equal(written("c.site_name", "Nineteen bytes 6789"), "refused");
     assert_string_equal(written("c.port2.baud", "38400"), "refused");
     assert_string_equal(written("c.password", "pass"), "|0A 10 01 62 00 09 12 70 61 73 73 " ZEROS_14);
 }
 
-TEST(all_95_statuses_have_their_names)
+TEST(what_would_lock_a_master_out_is_refused)
 {
-    static const char *const delays[] = {"src1_start_delay",   "src2_start_delay",  "src1_warmup_delay",
-                                         "src2_warmup_delay",  "pretransfer_delay", "finding_neutral",
-                                         "neutral_delay",      "transferring",      "transfer_failed",
-                                         "posttransfer_delay", "src1_return_delay", "src2_return_delay",
-                                         "src1_cooling",       "src2_cooling"};
-    static const char *const sources[] = {"auto",  "failed",  "normal",   "offload_test", "onload_test",
-                                          "ready", "running", "starting", "switch_off"};
-    start_tsc();
-    for (uint16_t code = 0; code < 256; code++) {
-        slave.holding[0x406] = code;
-        const char *expected =
-            code < 14   ? textf("\"%s\"", delays[code])
-            : code < 95 ? textf("\"src1_%s_src2_%s\"", sources[(code - 14) / 9], sources[(code - 14) % 9])
-                        : "invalid";
-        assert_reads("t.status", expected);
-    }
-}
-
-TEST(test_mode_is_the_high_byte)
-{
-    static const char *const modes[] = {"\"none\"",         "\"switch_offload\"", "\"switch_onload\"",
-                                        "\"switch_off\"",   "\"manual_offload\"", "\"manual_onload\"",
-                                        "\"auto_offload\"", "\"auto_onload\"",    "invalid"};
-    start_tsc();
-    for (unsigned mode = 0; mode < COUNT_OF(modes); mode++) {
-        slave.holding[0x406] = (uint16_t)(mode << 8 | 37);
-        assert_reads("t.test_mode", modes[mode]);
-        assert_shows("t.status", "\"src1_normal_src2_ready\"");
-    }
-}
-
-TEST(load_follows_the_inputs_and_not_the_outputs)
-{
-    static const struct {
-        uint16_t summary;
-        const char *load_on, *flags;
-    } cases[] = {{0x0020, "src1", ""},
-                 {0x0010, "src2", ""},
-                 {0x0030, "both", ""},
-                 {0x0040, "none", " src2.transfer"},
-                 {0x0080, "none", " src1.transfer"},
-                 {0x0100, "none", " src2.pretransfer"},
-                 {0x0200, "none", " src1.pretransfer"},
-                 {0x0400, "none", " src2.start"},
-                 {0x0800, "none", ""},
-                 {0x4800, "none", " dual_prime src1.start"},
-                 {0x1000, "none", " transfer_failed"},
-                 {0x8000, "none", " callout_required"},
-                 {0x200f, "none", ""}};
-    start_tsc();
+    static const char *const cases[][3] = {
+        {"port2.data_bits", "7", "8 data bits"},
+        {"port2.parity", "mark", "lock us out"},
+        {"port2.parity", "space", "lock us out"},
+        {"port2.baud", "57600", "19200"},
+        {"port2.rx_timeout", "1", "lock every master out"},
+        {"port2.rx_timeout", "470", "after 500 ms"},
+        {"response_delay", "480", "after 500 ms"},
+        {"password", "seventeen-letters", "THS 2000"},
+        {"ths_password", "seventeen-letters", "THS 2000"},
+        {"site_name", "seventeen-letters", "THS 2000"},
+    };
+    start_cim("");
+    rig_run(SECOND);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        slave.holding[0x405] = cases[i].summary;
-        assert_reads("t.load_on", textf("\"%s\"", cases[i].load_on));
-        assert_string_equal(raised_flags("*"), textf("%s data_valid", cases[i].flags));
-        assert_shows("t.prime", cases[i].summary & 0x2000 ? "\"src2\"" : "\"src1\"");
+        assert_string_equal(written(textf("c.%s", cases[i][0]), cases[i][1]), "refused");
+        assert_contains(rig.reason, cases[i][2]);
     }
+    assert_int_equal(rig_operate("c.ths_password", "sixteen--letters"), RIG_ACCEPTED);
+    slave_set(0x104, "00 05");
+    assert_string_equal(written("c.port2.baud", "1200"), "refused");
 }
 
-TEST(active_faults_are_told_from_visible_ones)
+TEST(a_port_setting_says_that_it_waits_for_a_power_cycle)
 {
-    static const char *const faults[] = {"undervoltage", "overvoltage", "underfrequency", "overfrequency"};
-    start_tsc();
-    for (unsigned bit = 0; bit < 16; bit++) {
-        slave.holding[0x408] = (uint8_t)(1u << bit);
-        slave.holding[0x409] = (uint16_t)(1u << bit >> 8);
-        rig_read("t.status");
-        assert_string_equal(raised_flags("src*"), textf(" src%u.%s%s", bit / 4 % 2 + 1,
-                                                        bit < 8 ? "" : "visible.", faults[bit % 4]));
-    }
-}
-
-TEST(analogs_are_named_for_the_phase_mode)
-{
-    static const char *const common[][2] = {
-        {"src1.voltage.ab", "480"}, {"src1.frequency", "60.0"},    {"src2.voltage.ab", "470"},
-        {"src2.frequency", "59.9"}, {"load.voltage.ab", "479"},    {"load.frequency", "60.1"},
-        {"timer", "300"},           {"weekday", "\"saturday\""},   {"clock", "\"23:59:07\""},
-        {"type", "\"tsc800\""},     {"version.format", "\"1.0\""}, {"version.software", "\"2.3\""}};
-    static const char *const voltages[][3] = {{"t.src1.voltage.bc", "t.src1.voltage.an", "481"},
-                                              {"t.src1.voltage.ca", "t.src1.voltage.bn", "482"},
-                                              {"t.src2.voltage.bc", "t.src2.voltage.an", "471"},
-                                              {"t.src2.voltage.ca", "t.src2.voltage.bn", "472"}};
-    start_tsc();
-    slave_set(0x402, "00 01 01 00 02 03 00 00 00 00 01 2C 00 00 00 00 06 17 3B 07");
-    slave_set(0x40d, "01 E0 01 E1 01 E2 02 58 01 D6 01 D7 01 D8 02 57 01 DF 00 00 00 00 02 59");
-    for (unsigned single = 0; single < 2; single++) {
-        slave.holding[0x40c] = single ? 0x7fff : 0x8000;
-        rig_read("t.status");
-        assert_all_show("t", common, COUNT_OF(common));
-        for (size_t i = 0; i < COUNT_OF(voltages); i++) {
-            assert_shows(voltages[i][single], voltages[i][2]);
-            assert_shows(voltages[i][!single], "invalid");
-        }
-    }
-    slave_set(0x40a, "07 18");
-    assert_reads("t.clock", "invalid");
-    assert_shows("t.weekday", "invalid");
-}
-
-TEST(each_validity_bit_vouches_for_its_own_points)
-{
-    start_tsc();
-    slave_set_text(0x419, "Util Normal     Gen \x1b[2J\xff       ");
-    for (uint16_t valid = 0; valid < 4; valid++) {
-        slave.holding[0x401] = valid;
-        assert_reads("t.load_on", valid & 1 ? "\"none\"" : "invalid");
-        assert_shows("t.src1.frequency", valid & 1 ? "0.0" : "invalid");
-        assert_reads("t.display.line1", valid & 2 ? "\"Util Normal\"" : "invalid");
-    }
-    assert_shows("t.display.line2", "\"Gen \\\\x1b[2J\\\\xff\"");
-    assert_sent("0B 10 04 00 00 01 02 00 01");
-}
-
-TEST(display_is_not_fetched_unasked)
-{
-    start_tsc();
-    rig_run(MINUTE);
-    assert_shows("t.display.line1", "unknown");
-    assert_lacks(rig.requests.data, "0B 10");
-}
-
-TEST(key_is_the_high_byte_and_is_pressed_once)
-{
-    static const char *const keys[] = {
-        "null",           "lamp_test",           "previous",           "decrement", "increment", "next",
-        "no_manual_test", "manual_offload_test", "manual_onload_test", "escape"};
-    start_tsc();
-    for (unsigned key = 0; key < COUNT_OF(keys); key++)
-        assert_string_equal(written("t.key", keys[key]), textf("|0B 10 04 00 00 01 02 %02X 01", key));
-}
-
-TEST(test_key_is_followed_by_nothing_but_null_keys)
-{
-    static const char *const commands[] = {"t.end_test", "t.start_offload_test", "t.start_onload_test"};
-    start_tsc();
-    for (unsigned i = 0; i < COUNT_OF(commands); i++) {
-        const char *writes = written(commands[i], NULL), *key = textf("|0B 10 04 00 00 01 02 %02X 01", 6 + i);
-        assert_memory_equal(writes, key, strlen(key));
-        while (*(writes += strlen(key)))
-            assert_memory_equal(writes, "|0B 10 04 00 00 01 02 00 01", strlen(key));
+    static const char *const cases[][2] = {{"baud", "1200"},     {"data_bits", "8"},
+                                           {"stop_bits", "2"},   {"parity", "even"},
+                                           {"rx_timeout", "50"}, {"line_protocol", "rs485"}};
+    start_cim("");
+    slave.keeps_writes = true;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_int_equal(rig_operate(textf("c.port2.%s", cases[i][0]), cases[i][1]), RIG_CONFIRMED);
+        assert_contains(rig.reason, "next power cycled");
     }
 }
