@@ -1,272 +1,441 @@
-/*
- * Journals each fault record once. Records carry no time and shift down as new ones arrive, so a sweep
- * finds the smallest shift of the known records that agrees with the relay, reading no more than it
- * needs to tell: the records above that shift are new. A second pass shows that nothing moved meanwhile.
- */
-#include <string.h>
+#include "drivers/melpro/faults.h"
 
-#include "drivers/melpro/melpro.h"
+#include "drivers/melpro/fault_journal.h"
+#include "drivers/melpro/state.h"
 
-#define SWEEP_WHILE_LIT (15 * SECOND) /* a further trip lights no further LED */
-#define SWEEP_WHILE_DARK MINUTE
-
-static bool differ(int32_t a, int32_t b)
+static struct melpro_faults *faults_of(const struct unit *unit)
 {
-    return a >= 0 && b >= 0 && a != b;
+    return &melpro_state(unit)->faults;
 }
 
-static bool shift_fits(const struct melpro_state *state, unsigned shift)
+static bool same_spot(struct spot a, struct spot b)
 {
-    for (unsigned record = shift; record < RECORDS; record++)
-        for (unsigned field = 0; field < RECORD_FIELDS; field++)
-            if (differ(state->sweep.seen[record][field], state->memory.records[record - shift][field]))
-                return false;
-    return true;
+    return a.record == b.record && a.field == b.field;
 }
 
-static unsigned smallest_shift(const struct melpro_state *state)
+static bool is_empty(const struct fault_list *list)
 {
-    unsigned shift = 0;
-    while (!shift_fits(state, shift))
-        shift++;
-    return shift;
+    return fault_list_end(list) == 0;
 }
 
-static bool is_read(const struct unit *unit, unsigned field)
+/* Points */
+
+static void outdate_record(struct unit *unit, unsigned record)
 {
-    const struct melpro_settings *settings = unit->settings;
-    return field == 0 || (melpro_chosen(&settings->fault_values, RECORD_VALUES) >> (field - 1) & 1);
+    uint64_t fields = melpro_fields(unit->settings);
+    faults_of(unit)->stale[record] = fields;
+    for (unsigned field = 0; field < RECORD_FIELDS; field++)
+        if (mask_has(fields, field))
+            unit->calls->outdate(unit, melpro_spot_block(unit->settings, (struct spot){record, field}),
+                                 "the fault records may have changed; this one is yet to be read again");
 }
 
-static bool await(struct unit *unit, unsigned record, unsigned field)
+static void outdate_all(struct unit *unit)
 {
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    sweep->record = record;
-    sweep->field = field;
-    unit->calls->want(unit, melpro_record_block(unit->settings, record, field), sweep->urgent);
-    return true;
-}
-
-/* Asks for a field that only one of two shifts can explain. */
-static bool await_decider(struct unit *unit, unsigned shift, unsigned rival)
-{
-    const struct melpro_state *state = unit->state;
-    for (unsigned record = rival; record < RECORDS; record++)
-        for (unsigned field = 1; field < RECORD_FIELDS; field++)
-            if (state->sweep.seen[record][field] == UNREAD && is_read(unit, field) &&
-                differ(state->memory.records[record - shift][field],
-                       state->memory.records[record - rival][field]))
-                return await(unit, record, field);
-    return false;
-}
-
-static bool await_next_field(struct unit *unit)
-{
-    const struct melpro_state *state = unit->state;
-    const struct sweep *sweep = &state->sweep;
     for (unsigned record = 0; record < RECORDS; record++)
-        if (sweep->seen[record][0] == UNREAD)
-            return await(unit, record, 0);
-    unsigned shift = smallest_shift(state);
-    for (unsigned record = 0; record <= shift && record < RECORDS; record++)
-        for (unsigned field = 1; sweep->seen[record][0] && field < RECORD_FIELDS; field++)
-            if (sweep->seen[record][field] == UNREAD && is_read(unit, field))
-                return await(unit, record, field);
-    for (unsigned rival = shift + 1; rival < RECORDS; rival++)
-        if (shift_fits(state, rival) && await_decider(unit, shift, rival))
-            return true;
-    return false;
+        outdate_record(unit, record);
 }
 
-/* Whether a new record could leave the ten sets of elements looking as they do. */
-static bool elements_can_hide_a_shift(const struct sweep *sweep)
+/* The values of empty records, and silent ones, are left to their own turn. */
+static bool next_stale(const struct melpro_faults *faults, struct spot *spot)
 {
-    for (unsigned period = 1; period <= RECORDS / 2; period++) {
-        unsigned record = period;
-        while (record < RECORDS && sweep->seen[record][0] == sweep->seen[record - period][0])
-            record++;
-        if (record == RECORDS && sweep->seen[0][0])
-            return true;
-    }
-    return false;
-}
-
-/* The second pass: all elements, then if need be the latest record's values. */
-static bool await_next_check(struct unit *unit)
-{
-    const struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    if (sweep->field == 0 && sweep->record + 1 < RECORDS)
-        return await(unit, sweep->record + 1, 0);
-    for (unsigned field = sweep->field + 1; field < RECORD_FIELDS && elements_can_hide_a_shift(sweep);
-         field++)
-        if (sweep->seen[0][field] >= 0 && is_read(unit, field))
-            return await(unit, 0, field);
-    return false;
-}
-
-static void append_name(struct buffer *out, const struct list *names, unsigned number, bool first)
-{
-    const struct melpro_item *item = melpro_item(names, number);
-    if (item && item->name)
-        buffer_printf(out, "%s\"%s\"", first ? "" : ",", item->name);
-    else
-        buffer_printf(out, "%s\"%u\"", first ? "" : ",", number);
-}
-
-static void record_fault(struct unit *unit, const int32_t *fields)
-{
-    const struct melpro_settings *settings = unit->settings;
-    char storage[4096];
-    struct buffer out = BUFFER_ON(storage);
-    buffer_puts(&out, ",\"elements\":[");
-    for (unsigned bit = 0; bit < RECORD_ELEMENTS; bit++)
-        if (fields[0] >> bit & 1)
-            append_name(&out, &settings->fault_elements, bit + 1, storage[out.length - 1] == '[');
-    buffer_puts(&out, "],\"values\":{");
-    for (unsigned field = 1; field < RECORD_FIELDS; field++) {
-        if (!is_read(unit, field))
-            continue;
-        append_name(&out, &settings->fault_values, field, storage[out.length - 1] == '{');
-        buffer_puts(&out, ":");
-        struct value value = fields[field] < 0 ? (struct value){VALUE_NONE}
-                                               : decimal_value(melpro_float((unsigned)fields[field]));
-        value_json(&value, &out);
-    }
-    buffer_puts(&out, "}");
-    unit->calls->record(unit, &(struct record){"fault", "fault", NULL, storage});
-}
-
-static void conclude(struct unit *unit, unsigned shift)
-{
-    struct melpro_state *state = unit->state;
-    struct melpro_memory *memory = &state->memory;
-    struct sweep *sweep = &state->sweep;
-    if (shift == RECORDS && sweep->seen[RECORDS - 1][0] && memory->records_known)
-        unit_record_gap(unit, "fault");
-    for (unsigned record = RECORDS; record--;) {
-        if (record < shift && sweep->seen[record][0])
-            record_fault(unit, sweep->seen[record]);
-        for (unsigned field = 0; field < RECORD_FIELDS; field++) {
-            int32_t seen = sweep->seen[record][field];
-            memory->records[record][field] =
-                seen >= 0 || record < shift ? seen : memory->records[record - shift][field];
+    unsigned end = fault_list_end(&faults->known);
+    for (spot->record = 0; spot->record < RECORDS; spot->record++) {
+        for (spot->field = 0; spot->field < RECORD_FIELDS; spot->field++) {
+            bool matters = spot->field == ELEMENTS || spot->record < end;
+            if (matters && mask_has(faults->stale[spot->record], spot->field) &&
+                fault_list_at(&faults->known, *spot) != UNANSWERED)
+                return true;
         }
     }
-    if (shift || !memory->records_known) {
-        memory->records_known = true;
-        melpro_remember(unit);
+    return false;
+}
+
+/* Asking */
+
+static bool is_urgent(const struct melpro_faults *faults)
+{
+    if (faults->got_only_zero || faults->phase == FAULTS_IN_STEP)
+        return false;
+    bool has_new_fault = faults->draft.waiting != faults->draft.backlog;
+    return faults->prompted || faults->saving || has_new_fault || !fault_list_has_landmark(&faults->known);
+}
+
+static void ask_for_awaited(struct unit *unit)
+{
+    const struct melpro_faults *faults = faults_of(unit);
+    if (faults->awaits)
+        unit->calls->want(unit, melpro_spot_block(unit->settings, faults->awaited), is_urgent(faults));
+}
+
+static void begin_locating(struct melpro_faults *faults)
+{
+    faults->phase = FAULTS_LOCATING;
+    faults->seen = fault_list_blank();
+    faults->disturbed = faults->again = false;
+}
+
+static bool next_to_locate(const struct melpro_faults *faults, struct spot *spot)
+{
+    *spot = faults->clue;
+    if (faults->has_clue && fault_list_at(&faults->seen, *spot) == UNREAD)
+        return true;
+    return fault_list_next_evidence(&faults->known, &faults->seen, spot);
+}
+
+/* Each step in this order makes a shift easier to see, and so is kept before more is read on its strength. */
+enum footing { NOTHING_KNOWN, ELEMENTS_KNOWN, LANDMARK_KNOWN, LENGTH_KNOWN };
+
+static enum footing footing_of(const struct fault_list *list)
+{
+    if (fault_list_is_blank(list))
+        return NOTHING_KNOWN;
+    if (!fault_list_has_landmark(list))
+        return ELEMENTS_KNOWN;
+    return list->fields[RECORDS - 1][ELEMENTS] == UNREAD ? LANDMARK_KNOWN : LENGTH_KNOWN;
+}
+
+static bool next_to_gather(const struct unit *unit, struct spot *spot)
+{
+    const struct melpro_faults *faults = faults_of(unit);
+    const struct fault_list *draft = &faults->draft;
+    if (faults->shift == 0 && footing_of(draft) > footing_of(&faults->known))
+        return false;
+    uint64_t fields = melpro_fields(unit->settings);
+    if (!fault_list_has_landmark(draft))
+        for (*spot = (struct spot){0, ELEMENTS}; spot->field < RECORD_FIELDS; spot->field++)
+            if (mask_has(fields, spot->field) && fault_list_at(draft, *spot) == UNREAD)
+                return true;
+    return fault_journal_needs(unit, draft, spot);
+}
+
+/* Concluding */
+
+static bool must_postpone(const struct unit *unit)
+{
+    const struct melpro_faults *faults = faults_of(unit);
+    nanos now = unit->calls->now(unit);
+    if (faults->shift != ALL_GONE || faults->clear_sent)
+        return false;
+    if (melpro_may_be_starting(unit, now))
+        return fault_list_end(&faults->seen) < RECORDS;
+    return is_empty(&faults->seen) && now < faults->first_tick_at + MELPRO_START_UP;
+}
+
+static bool records_were_lost(const struct melpro_faults *faults)
+{
+    if (faults->shift == ALL_GONE && faults->seen.fields[RECORDS - 1][ELEMENTS] > 0)
+        return true;
+    for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++)
+        if (mask_has(faults->known.waiting, record) && faults->known.fields[record][ELEMENTS] > 0)
+            return true;
+    return false;
+}
+
+static void keep_draft(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    if (records_were_lost(faults))
+        unit_record_gap(unit, "fault");
+    if (faults->shift > 0)
+        faults->moves++;
+    else if (faults->tripped_early)
+        faults->draft.backlog &= ~1U;
+    fault_journal_write(unit, &faults->draft);
+    faults->known = faults->draft;
+    melpro_remember_faults(unit, &faults->known);
+    if (faults->shift > 0 || unit->order != ORDER_CHECKING)
+        faults->clear_sent = false;
+    faults->shift = 0;
+    faults->has_clue = faults->tripped_early = false;
+}
+
+static void begin_draft(struct unit *unit, unsigned shift)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    if (!faults->disturbed)
+        outdate_all(unit);
+    faults->shift = shift;
+    faults->draft = fault_list_shifted(&faults->known, shift);
+    if (shift != ALL_GONE)
+        return;
+    /* Nothing known is left to check a draft against, so it holds only what the next round reads again. */
+    for (struct spot spot = {0, ELEMENTS}; spot.record < RECORDS; spot.record++)
+        if (fault_list_at(&faults->seen, spot) != UNREAD)
+            fault_list_note(&faults->draft, spot, fault_list_at(&faults->seen, spot));
+}
+
+static void finish_locating(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    unsigned shift = fault_list_shift(&faults->known, &faults->seen);
+    bool confirms_draft = shift == faults->shift && !faults->disturbed;
+    if (!confirms_draft) {
+        begin_draft(unit, shift);
+    } else if (must_postpone(unit)) {
+        faults->phase = FAULTS_POSTPONED;
+        return;
+    } else {
+        keep_draft(unit);
     }
-    sweep->completed = sweep->started;
-    sweep->phase = SWEEP_IDLE;
+    if (faults->again || faults->shift == ALL_GONE) {
+        begin_locating(faults);
+        return;
+    }
+    faults->prompted = false;
+    faults->phase = confirms_draft && !faults->known.waiting ? FAULTS_IN_STEP : FAULTS_GATHERING;
 }
 
-static void begin(struct unit *unit, bool urgent)
+/* Moves on until a field must be read. Returns false if none must. */
+static bool next_to_read(struct unit *unit, struct spot *spot)
 {
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    *sweep = (struct sweep){SWEEP_READING, urgent, .started = sweep->started + 1,
-                            .completed = sweep->completed, .ended_at = sweep->ended_at};
-    memset(sweep->seen, UNREAD, sizeof sweep->seen);
-    await_next_field(unit);
-}
-
-/* Whatever was read before the records moved now belongs to another record. */
-static void outdate_unseen(struct unit *unit)
-{
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    sweep->shift_seen = true;
-    sweep->urgent = sweep->urgent || ((struct melpro_state *)unit->state)->memory.records_known;
-    for (unsigned record = 0; record < RECORDS; record++)
-        for (unsigned field = 0; field < RECORD_FIELDS; field++)
-            if (sweep->seen[record][field] == UNREAD && is_read(unit, field))
-                unit->calls->outdate(unit, melpro_record_block(unit->settings, record, field),
-                                     "the fault records have changed; this one is yet to be read again");
-}
-
-void faults_distrust(struct unit *unit)
-{
-    begin(unit, true);
-    outdate_unseen(unit);
+    struct melpro_faults *faults = faults_of(unit);
+    for (;;) {
+        switch (faults->phase) {
+        case FAULTS_LOCATING:
+            if (next_to_locate(faults, spot))
+                return true;
+            finish_locating(unit);
+            break;
+        case FAULTS_GATHERING:
+            if (next_to_gather(unit, spot))
+                return true;
+            begin_locating(faults);
+            break;
+        case FAULTS_IN_STEP:
+            return next_stale(faults, spot);
+        default:
+            return false;
+        }
+    }
 }
 
 static void advance(struct unit *unit)
 {
-    struct melpro_state *state = unit->state;
-    struct sweep *sweep = &state->sweep;
-    if (!sweep->shift_seen && !shift_fits(state, 0))
-        outdate_unseen(unit);
-    if (sweep->phase == SWEEP_READING ? await_next_field(unit) : await_next_check(unit))
+    struct melpro_faults *faults = faults_of(unit);
+    struct spot spot = {0};
+    faults->awaits = next_to_read(unit, &spot);
+    if (!same_spot(spot, faults->awaited)) {
+        faults->silences = 0;
+        faults->got_only_zero = false;
+    }
+    faults->awaited = spot;
+    ask_for_awaited(unit);
+}
+
+/* Readings */
+
+static void note_contradiction(struct unit *unit, struct spot spot)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    if (faults->phase != FAULTS_LOCATING)
+        begin_locating(faults);
+    if (faults->disturbed)
         return;
-    unsigned shift = smallest_shift(state);
-    if (sweep->phase == SWEEP_READING && shift) {
-        sweep->phase = SWEEP_CHECKING;
-        await(unit, 0, 0);
+    outdate_all(unit);
+    faults->disturbed = faults->has_clue = faults->prompted = true;
+    faults->clue = spot;
+}
+
+static void note_field(struct unit *unit, struct spot spot, int32_t value, enum belief belief)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    bool is_awaited = faults->awaits && same_spot(spot, faults->awaited);
+    if (is_awaited)
+        faults->silences = 0;
+    if (faults->phase == FAULTS_LOCATING && fault_list_contradicts(&faults->seen, spot, value)) {
+        begin_locating(faults);
+        note_contradiction(unit, spot);
+    }
+    if (fault_list_contradicts(&faults->draft, spot, value))
+        note_contradiction(unit, spot);
+    /* An early zero will do to find known records by, but not to go into the journal. */
+    if (faults->phase == FAULTS_LOCATING)
+        fault_list_note(&faults->seen, spot, value);
+    else if (belief != BELIEVED)
+        faults->got_only_zero = faults->got_only_zero || is_awaited;
+    else if (faults->phase == FAULTS_GATHERING && spot.record == faults->awaited.record)
+        fault_list_note(&faults->draft, spot, value);
+}
+
+static int32_t field_in(const uint8_t *data, unsigned field)
+{
+    if (field == ELEMENTS)
+        return data[0] | data[1] << 8;
+    return get_be16(data);
+}
+
+void melpro_faults_answered(struct unit *unit, struct content content, const uint8_t *data,
+                            enum belief belief)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    uint64_t fields = melpro_fields(unit->settings);
+    if (belief == WITNESS_AWAITED)
+        return;
+    if (belief == NO_WITNESS) {
+        faults->got_only_zero = true;
         return;
     }
-    conclude(unit, shift);
-    if (sweep->again)
-        begin(unit, true);
-}
-
-static bool is_awaited(const struct unit *unit, unsigned block)
-{
-    const struct sweep *sweep = &((const struct melpro_state *)unit->state)->sweep;
-    return sweep->phase != SWEEP_IDLE &&
-           block == melpro_record_block(unit->settings, sweep->record, sweep->field);
-}
-
-void faults_answered(struct unit *unit, unsigned block, const uint8_t *data, nanos now)
-{
-    const struct melpro_settings *settings = unit->settings;
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    if (!is_awaited(unit, block))
-        return;
-    bool whole_record = settings->block_reads && sweep->field > 0;
-    unsigned first = whole_record ? 1 : sweep->field, last = whole_record ? RECORD_VALUES : sweep->field;
-    for (unsigned field = first; field <= last; field++) {
-        int32_t value = field ? get_be16(data + 2 * (field - first)) : data[0] | data[1] << 8;
-        if (sweep->phase == SWEEP_CHECKING && differ(value, sweep->seen[sweep->record][field])) {
-            faults_distrust(unit);
-            return;
-        }
-        sweep->seen[sweep->record][field] = value;
+    faults->got_only_zero = false;
+    for (size_t i = 0; i < content.count; i++) {
+        struct spot spot = {content.record, content.first + (unsigned)i};
+        if (mask_has(fields, spot.field))
+            note_field(unit, spot, field_in(data + 2 * i, spot.field), belief);
     }
-    sweep->field = last;
-    advance(unit);
-    sweep->ended_at = now;
-}
-
-void faults_failed(struct unit *unit, unsigned block)
-{
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    if (block == PANEL) {
-        /* The relay was away, so anything may have happened. */
-        sweep->phase = SWEEP_IDLE;
-        sweep->ended_at = 0;
-    } else if (is_awaited(unit, block) && sweep->field == 0) {
-        sweep->phase = SWEEP_IDLE;
-    } else if (is_awaited(unit, block)) {
-        /* A model may leave a value's address silent. */
-        if (sweep->phase == SWEEP_READING)
-            sweep->seen[sweep->record][sweep->field] = UNANSWERED;
+    if (belief == BELIEVED)
+        faults->stale[content.record] &= ~((mask_of(content.count) - 1) << content.first);
+    if (!faults->got_only_zero)
         advance(unit);
-    }
 }
 
-unsigned faults_request(struct unit *unit)
+static bool was_silent_elsewhere(const struct fault_list *list, unsigned field)
 {
-    struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    if (sweep->phase == SWEEP_IDLE || !sweep->shift_seen) {
-        begin(unit, true);
-        return sweep->started;
-    }
-    sweep->urgent = sweep->again = true;
-    return sweep->started + 1;
+    for (unsigned record = 0; record < RECORDS; record++)
+        if (list->fields[record][field] == UNANSWERED)
+            return true;
+    return false;
 }
 
-void faults_tick(struct unit *unit, bool led_lit, nanos now)
+/* The relay answers for its LEDs, and not for the awaited field. A model may lack a value, but no elements.
+ */
+static void give_up_awaited(struct unit *unit, nanos now)
 {
-    const struct sweep *sweep = &((struct melpro_state *)unit->state)->sweep;
-    if (sweep->phase == SWEEP_IDLE &&
-        (!sweep->ended_at || now >= sweep->ended_at + (led_lit ? SWEEP_WHILE_LIT : SWEEP_WHILE_DARK)))
-        begin(unit, false);
+    struct melpro_faults *faults = faults_of(unit);
+    struct spot spot = faults->awaited;
+    if (faults->phase == FAULTS_IN_STEP) {
+        faults->stale[spot.record] &= ~mask_of(spot.field);
+        return;
+    }
+    if (spot.field == ELEMENTS || melpro_may_be_starting(unit, now))
+        return;
+    if (faults->silences < 2 && !was_silent_elsewhere(&faults->draft, spot.field))
+        return;
+    fault_list_note(faults->phase == FAULTS_LOCATING ? &faults->seen : &faults->draft, spot, UNANSWERED);
+}
+
+void melpro_faults_failed(struct unit *unit, unsigned block)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    struct content content = melpro_content(unit->settings, block);
+    if (faults->awaits && block == melpro_spot_block(unit->settings, faults->awaited))
+        faults->silences++;
+    else if (content.kind == HOLDS_RECORD)
+        faults->stale[content.record] |= mask_of(content.first) & melpro_fields(unit->settings);
+}
+
+/* The watch */
+
+struct request melpro_watch_request(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    faults->watched = fault_list_watch(&faults->draft, faults->watch_turn);
+    if (faults->watched.field == ELEMENTS)
+        return pdu_read(FC_READ_DISCRETE, melpro_spot_address(faults->watched), RECORD_ELEMENTS);
+    return pdu_read(FC_READ_INPUT, melpro_spot_address(faults->watched), 1);
+}
+
+void melpro_watch_answered(struct unit *unit, const uint8_t *data, enum belief belief)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    int32_t value = field_in(data, faults->watched.field);
+    faults->watch_turn++;
+    if (faults->phase == FAULTS_POSTPONED)
+        begin_locating(faults);
+    if (belief == NO_WITNESS || !fault_list_contradicts(&faults->draft, faults->watched, value))
+        return;
+    note_contradiction(unit, faults->watched);
+    if (value == 0)
+        melpro_zeros_suspect(unit, unit->calls->now(unit));
+    else
+        note_field(unit, faults->watched, value, BELIEVED);
+    advance(unit);
+}
+
+/* Events */
+
+bool melpro_faults_start(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    *faults = (struct melpro_faults){.known = melpro_recall_faults(unit), .first_tick_at = NEVER};
+    faults->draft = faults->known;
+    for (unsigned record = 0; record < RECORDS; record++)
+        faults->stale[record] = melpro_fields(unit->settings);
+    begin_locating(faults);
+    return !fault_list_is_blank(&faults->known) && !is_empty(&faults->known);
+}
+
+void melpro_faults_tick(struct unit *unit, nanos now)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    faults->first_tick_at = earlier(faults->first_tick_at, now);
+    if (unit->order != ORDER_SENDING)
+        faults->saving = false;
+    if (faults->awaits && faults->silences > 0)
+        give_up_awaited(unit, now);
+    advance(unit);
+}
+
+void melpro_faults_returned(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    faults->silences = 0;
+    if (faults->phase == FAULTS_LOCATING)
+        faults->again = true;
+    else
+        begin_locating(faults);
+}
+
+void melpro_faults_check(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    if (faults->phase == FAULTS_LOCATING)
+        faults->again = true;
+    else
+        begin_locating(faults);
+    faults->prompted = true;
+    advance(unit);
+}
+
+void melpro_faults_led_lit(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    outdate_record(unit, 0);
+    faults->tripped_early = !fault_list_has_landmark(&faults->known);
+    melpro_faults_check(unit);
+}
+
+/* Commands */
+
+void melpro_faults_save(struct unit *unit)
+{
+    faults_of(unit)->saving = true;
+    melpro_faults_check(unit);
+}
+
+bool melpro_faults_are_saved(const struct unit *unit)
+{
+    return faults_of(unit)->phase == FAULTS_IN_STEP;
+}
+
+void melpro_faults_clear_sent(struct unit *unit)
+{
+    struct melpro_faults *faults = faults_of(unit);
+    outdate_all(unit);
+    faults->clear_sent = true;
+}
+
+bool melpro_faults_are_located(const struct unit *unit)
+{
+    const struct melpro_faults *faults = faults_of(unit);
+    return faults->phase == FAULTS_IN_STEP || (faults->phase == FAULTS_GATHERING && faults->shift == 0);
+}
+
+bool melpro_faults_are_empty(const struct unit *unit)
+{
+    return is_empty(&faults_of(unit)->known);
+}
+
+unsigned melpro_faults_moves(const struct unit *unit)
+{
+    return faults_of(unit)->moves;
 }

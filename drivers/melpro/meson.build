@@ -1,1 +1,16 @@
-driver_sources += files('commands.c', 'faults.c', 'melpro.c')
+driver_sources += files(
+  'commands.c',
+  'fault_journal.c',
+  'fault_list.c',
+  'faults.c',
+  'formats.c',
+  'keys.c',
+  'layout.c',
+  'melpro.c',
+  'memory.c',
+  'panel.c',
+  'points.c',
+  'setting_command.c',
+  'staging.c',
+  'zeros.c',
+)

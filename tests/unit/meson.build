@@ -8,6 +8,8 @@ driver_tests = {
   'generic': 'generic',
   'kohler': 'kohler',
   'melpro': 'melpro',
+  'melpro_records': 'melpro',
+  'melpro_staging': 'melpro',
   'sel2533': 'sel2533',
   'sel_ser': 'sel2533',
   'tsc800': 'kohler',

@@ -451,6 +451,10 @@ void rig_read_block(unsigned block)
     for (unsigned endings = inner.blocks[block].endings; endings == inner.blocks[block].endings;) {
         REQUIRE(rig.now < end);
         take_turn(block);
+        /* A reply may be withheld until another block has been read. */
+        for (unsigned other = 0; other < rig.catalog.block_count; other++)
+            if (other != block && inner.blocks[other].awaited && endings == inner.blocks[block].endings)
+                take_turn(other);
     }
 }
 

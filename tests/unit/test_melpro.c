@@ -1,10 +1,13 @@
 /* MELPRO-S relays, against their manual. Its reference numbers count from 10001, 30001 and 40001. */
-#include "drivers/melpro/melpro.h"
+#include "drivers/melpro/formats.h"
 #include "tests/unit/slave.h"
+
+extern const struct driver melpro_driver;
 
 static void start(const char *keys)
 {
-    slave_start(textf("- {name: r, driver: melpro, address: 1, control: true, %s}", keys));
+    slave_start(&melpro_driver, textf("{name: r, address: 1, control: true, %s}", keys));
+    slave.holding[0] = 500;
 }
 
 /* The C library reads the decimal text, so no arithmetic of ours is involved. */
@@ -107,9 +110,10 @@ TEST(records_lie_at_their_addresses_the_fourth_too)
 static void assert_setting_round_trip(const char *text, const char *json, unsigned raw)
 {
     slave.keeps_writes = true;
+    rig_run(SECOND);
     assert_string_equal(written("r.setting.62", text),
                         textf("|01 06 00 3D %02X %02X|01 05 00 04 FF 00", raw >> 8, raw & 0xff));
-    assert_int_equal(rig.outcome, OUTCOME_CONFIRMED);
+    assert_int_equal(rig.outcome, RIG_CONFIRMED);
     assert_shows("r.setting.62", json);
 }
 
@@ -155,11 +159,74 @@ TEST(resets_are_coils_1_to_3)
     assert_string_equal(written("r.clear_selfdiag", NULL), "|01 05 00 02 FF 00");
 }
 
-TEST(forcing_clears_the_other_contacts_before_coil_27)
+TEST(forcing_disarms_the_other_contacts_before_coil_27_and_its_own_after)
 {
     const char *expected = "";
     for (unsigned coil = 7; coil <= 26; coil++)
         expected = textf("%s|01 05 00 %02X 00 00", expected, coil - 1);
     start("");
-    assert_contains(written("r.force", "0"), textf("%s|01 05 00 05 FF 00|01 05 00 1A FF 00", expected));
+    assert_contains(written("r.force", "0"),
+                    textf("%s|01 05 00 05 FF 00|01 05 00 1A FF 00|01 05 00 05 00 00", expected));
+}
+
+/* Identity */
+
+static void start_silent_beyond_its_map(void)
+{
+    start("");
+    slave.exact[0].request = "01 02 03 E8 00 18";
+    slave.exact[1].request = "01 01 03 E8 00 01";
+    slave.exact[0].reply = slave.exact[1].reply = "";
+}
+
+TEST(four_reads_prove_a_relay_whatever_it_shows)
+{
+    start_silent_beyond_its_map();
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+    assert_string_equal(rig.requests.data,
+                        "\n01 04 0B B8 00 01\n01 02 03 E8 00 18\n01 01 03 E8 00 01\n01 02 00 00 00 0F\n");
+    for (unsigned i = 0; i < 419; i++)
+        slave.discretes[i % 208] = slave.inputs[i] = 1;
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+}
+
+TEST(a_meter_of_zeros_is_no_relay_even_if_one_reply_is_lost)
+{
+    for (size_t lost = 0; lost < 2; lost++) {
+        start_silent_beyond_its_map();
+        slave.exact[lost].request = "01 03 00 00 00 01";
+        assert_int_equal(rig_identify(), FINDING_OTHER);
+    }
+}
+
+/* An SEL-2533 has no register 3000, and says so by exception 2. */
+TEST(a_unit_that_refuses_33001_or_has_data_there_is_no_relay_whatever_else_is_lost)
+{
+    static const char *const replies[] = {"01 84 02", "01 84 01", "01 04 02 80 00", "01 04 02 00 01"};
+    for (size_t i = 0; i < COUNT_OF(replies); i++) {
+        start_silent_beyond_its_map();
+        slave.exact[2].request = "01 04 0B B8 00 01";
+        slave.exact[2].reply = replies[i];
+        assert_int_equal(rig_identify(), FINDING_OTHER);
+    }
+}
+
+TEST(silence_alone_proves_nothing)
+{
+    static const char *const requests[] = {"01 04 0B B8 00 01", "01 02 00 00 00 0F"};
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
+        start_silent_beyond_its_map();
+        slave.exact[2].request = requests[i];
+        slave.exact[2].reply = "";
+        assert_int_equal(rig_identify(), FINDING_NONE);
+    }
+}
+
+TEST(the_named_leds_sum_a_relay_up_and_a_lit_one_asks_for_attention)
+{
+    start("leds: [{number: 1, name: trip.a}, {number: 2, name: pickup}]");
+    assert_string_equal(rig_point("r.led.trip.a")->def->normal, "false");
+    assert_string_equal(rig_point("r.selfdiag.alarm")->def->normal, "false");
+    assert_true(rig_point("r.led.pickup")->def->headline);
+    assert_false(rig_point("r.led.3")->def->headline);
 }

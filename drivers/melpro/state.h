@@ -1,0 +1,28 @@
+/* What is kept about one relay. Each of the first five members belongs to the file of its name. */
+#pragma once
+
+#include "drivers/melpro/faults.h"
+#include "drivers/melpro/memory.h"
+#include "drivers/melpro/panel.h"
+#include "drivers/melpro/staging.h"
+#include "drivers/melpro/zeros.h"
+
+struct melpro_state {
+    struct melpro_memory memory;
+    struct melpro_zeros zeros;
+    struct melpro_faults faults;
+    struct melpro_staging staging;
+    struct melpro_panel panel;
+
+    /* For the judge of the command under way. */
+    struct {
+        unsigned leds, fault_moves;
+        int32_t setting;
+    } before_order;
+    char reason[160];
+};
+
+static inline struct melpro_state *melpro_state(const struct unit *unit)
+{
+    return unit->state;
+}

@@ -1,0 +1,191 @@
+#include "drivers/melpro/zeros.h"
+
+#include <string.h>
+
+#include "drivers/melpro/state.h"
+
+/* A shorter silence is mostly lost frames. It still calls for a witness. */
+#define SHORTEST_ABSENCE (3 * SECOND)
+#define SLOW_TRIES_EVERY (2 * SECOND)
+enum { QUICK_TRIES = 3 };
+
+static struct melpro_zeros *zeros_of(const struct unit *unit)
+{
+    return &melpro_state(unit)->zeros;
+}
+
+static bool is_all_zero(const struct reply *reply)
+{
+    for (size_t i = 0; i < reply->length; i++)
+        if (reply->data[i])
+            return false;
+    return true;
+}
+
+/* The witness */
+
+static void choose_witness(struct melpro_zeros *zeros)
+{
+    if (zeros->nonzero_settings)
+        zeros->witness = (unsigned)__builtin_ctzll(zeros->nonzero_settings);
+}
+
+static void begin_suspicion(struct melpro_zeros *zeros, nanos now)
+{
+    zeros->suspect_until = now + MELPRO_START_UP;
+    zeros->witnesses_tried = 0;
+    choose_witness(zeros);
+}
+
+static void end_suspicion(struct melpro_zeros *zeros)
+{
+    zeros->suspect_until = 0;
+    zeros->states_suspect = false;
+}
+
+void melpro_zeros_suspect(struct unit *unit, nanos now)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (!zeros->nonzero_settings)
+        return;
+    if (now >= zeros->suspect_until)
+        begin_suspicion(zeros, now);
+    zeros->states_suspect = true;
+}
+
+struct request melpro_witness_request(const struct unit *unit)
+{
+    return pdu_read(FC_READ_HOLDING, zeros_of(unit)->witness, 1);
+}
+
+void melpro_witness_failed(struct unit *unit)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (!zeros->suspect_until)
+        return;
+    zeros->nonzero_settings &= ~mask_of(zeros->witness);
+    zeros->witness = (zeros->witness + 1) % SETTINGS;
+    choose_witness(zeros);
+    zeros->witnesses_tried++;
+    /* Dark LEDs are believed at the start, unless a relay that has tripped before now shows nothing at all.
+     */
+    if (zeros->witnesses_tried >= QUICK_TRIES && zeros->had_records)
+        zeros->states_suspect = true;
+}
+
+void melpro_zeros_tick(struct unit *unit, nanos now)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (now >= zeros->suspect_until) {
+        end_suspicion(zeros);
+    } else if (now >= zeros->next_try_at) {
+        zeros->next_try_at = now + SLOW_TRIES_EVERY;
+        unit->calls->want(unit, BLOCK_WITNESS, false);
+    }
+}
+
+static enum belief call_witness(struct unit *unit)
+{
+    if (zeros_of(unit)->witnesses_tried >= QUICK_TRIES)
+        return NO_WITNESS;
+    unit->calls->want(unit, BLOCK_WITNESS, true);
+    return WITNESS_AWAITED;
+}
+
+static void note_settings(struct melpro_zeros *zeros, unsigned first, const struct reply *reply)
+{
+    for (size_t i = 0; i < reply->length / 2; i++) {
+        uint64_t bit = mask_of(first + (unsigned)i);
+        if (get_be16(reply->data + 2 * i))
+            zeros->nonzero_settings |= bit;
+        else
+            zeros->nonzero_settings &= ~bit;
+    }
+}
+
+/* Absences */
+
+void melpro_zeros_start(struct unit *unit, bool had_records)
+{
+    *zeros_of(unit) = (struct melpro_zeros){.had_records = had_records};
+}
+
+void melpro_zeros_returned(struct unit *unit, nanos now)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (zeros->begun && now - zeros->heard_at < SHORTEST_ABSENCE) {
+        melpro_zeros_suspect(unit, now);
+        return;
+    }
+    begin_suspicion(zeros, now);
+    zeros->begun = zeros->states_suspect = true;
+    zeros->early_until = now + MELPRO_START_UP;
+    memset(zeros->collected, 0, sizeof zeros->collected);
+}
+
+bool melpro_may_be_starting(const struct unit *unit, nanos now)
+{
+    return now < zeros_of(unit)->early_until;
+}
+
+/* Replies */
+
+static enum belief weigh_zero(struct unit *unit, unsigned block, bool is_state, nanos now)
+{
+    const struct melpro_zeros *zeros = zeros_of(unit);
+    if (now < zeros->suspect_until && (zeros->states_suspect || !is_state))
+        return call_witness(unit);
+    if (now >= zeros->early_until || zeros->collected[block])
+        return BELIEVED;
+    /* A relay collects its LEDs every 100 ms and its self-diagnosis every 2.3 s, far sooner than a setting.
+     */
+    if (is_state && zeros->last[block] == ANSWER_ZERO)
+        return BELIEVED;
+    return TOO_EARLY;
+}
+
+enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    struct content content = melpro_content(unit->settings, block);
+    if (!zeros->begun)
+        begin_suspicion(zeros, now);
+    zeros->begun = true;
+    zeros->heard_at = now;
+    if (content.kind == HOLDS_SETTINGS)
+        note_settings(zeros, content.first, reply);
+    if (block == BLOCK_WITNESS)
+        note_settings(zeros, zeros->witness, reply);
+
+    if (!is_all_zero(reply)) {
+        bool is_collected_early = content.kind == HOLDS_STATES || content.kind == HOLDS_MEASUREMENTS;
+        if (!is_collected_early)
+            end_suspicion(zeros);
+        if (content.kind != HOLDS_NO_POINTS) {
+            zeros->last[block] = ANSWER_NONZERO;
+            zeros->collected[block] = true;
+        }
+        return BELIEVED;
+    }
+    if (block == BLOCK_WITNESS)
+        melpro_witness_failed(unit);
+    if (zeros->last[block] == ANSWER_NONZERO) {
+        zeros->last[block] = ANSWER_FELL;
+        melpro_zeros_suspect(unit, now);
+    }
+    enum belief belief = weigh_zero(unit, block, content.kind == HOLDS_STATES, now);
+    if (belief == BELIEVED)
+        zeros->last[block] = ANSWER_ZERO;
+    return belief;
+}
+
+struct verdict melpro_zeros_verdict(enum belief belief)
+{
+    if (belief == BELIEVED)
+        return (struct verdict){0};
+    if (belief == WITNESS_AWAITED)
+        return (struct verdict){.withhold = true, .after = 200 * MILLISECOND};
+    return (struct verdict){
+        .disbelieved = "it reads zero, but the relay may have restarted, and then has no data for 130 s",
+        .after = 500 * MILLISECOND};
+}
