@@ -28,7 +28,7 @@ struct kept_frame {
 };
 
 /* Whose reply is heard when two units have one address. */
-enum winner { WINNER_NEITHER, WINNER_FIRST, WINNER_LAST, WINNER_EITHER };
+enum winner { WINNER_NEITHER, WINNER_FIRST, WINNER_LAST, WINNER_EITHER, WINNER_BOTH };
 
 enum other_kind { OTHER_MASTER, OTHER_CLIENT };
 

@@ -32,7 +32,7 @@ const struct verb line_verbs[] = {
     {"mute off|on", SETS(struct sim_line, muted)},
     {"strict off|on", SETS(struct sim_line, strict)},
     {"chunk <1..272>", SETS(struct sim_line, outbox.chunk)},
-    {"winner neither|first|last|either", SETS(struct sim_line, winner)},
+    {"winner neither|first|last|either|both", SETS(struct sim_line, winner)},
     {"gateway <10..11>", SETS(struct sim_line, gateway_exception)},
     {"gateway off", end_gateway},
     {"shared off|on", SETS(struct sim_line, shared)},

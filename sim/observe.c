@@ -21,6 +21,15 @@ const char *sim_device_name(const struct sim_device *device)
     return device->name;
 }
 
+struct sim_place sim_device_place(const struct sim_device *device)
+{
+    return (struct sim_place){.line = device->line,
+                              .driver = device->model->driver,
+                              .address = device->address,
+                              .powered = device->powered,
+                              .connected = device->connected};
+}
+
 uint64_t sim_broken_rules(const struct sim_site *site)
 {
     uint64_t broken = 0;

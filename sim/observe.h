@@ -7,6 +7,15 @@ const struct sim_line_counters *sim_line_counters(const struct sim_line *line);
 const struct sim_device_counters *sim_device_counters(const struct sim_device *device);
 const char *sim_device_name(const struct sim_device *device);
 
+struct sim_place {
+    const struct sim_line *line;
+    const char *driver;
+    int64_t address;
+    bool powered, connected;
+};
+
+struct sim_place sim_device_place(const struct sim_device *device);
+
 /* The number of broken rules on all lines. */
 uint64_t sim_broken_rules(const struct sim_site *site);
 

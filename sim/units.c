@@ -22,6 +22,34 @@ static bool later_unit_wins(struct sim_line *line)
     return line->winner == WINNER_LAST;
 }
 
+/*
+ * Each of two units replies after its own delay. If there is room between them, the quicker reply is left in
+ * `first` and the other follows it. Returns the quicker unit, or NULL if they overlap.
+ */
+static struct sim_device *reply_in_turn(struct sim_device *units[2], struct exchange *first,
+                                        const struct exchange *second, nanos now)
+{
+    struct sim_line *line = units[0]->line;
+    const struct exchange *replies[] = {first, second};
+    size_t quick = units[1]->delay < units[0]->delay ? 1 : 0, slow = 1 - quick;
+    if (units[quick]->delay + units_frame_time(line, replies[quick]->reply_length) > units[slow]->delay)
+        return NULL;
+    struct burst burst = {
+        .start = now + units_frame_time(line, first->request_length) + line->gap + units[slow]->delay,
+        .character = line->character,
+        .excused = true,
+        .heedless = true,
+    };
+    units_frame(&burst, first->unit, replies[slow]->reply, replies[slow]->reply_length);
+    burst.reply_end = burst.length;
+    /* A Modbus TCP gateway passes on one reply only. */
+    if (line->protocol == PROTOCOL_RTU)
+        outbox_add(&line->outbox, &burst);
+    if (quick == 1)
+        *first = *second;
+    return units[quick];
+}
+
 struct sim_device *units_serve(struct sim_line *line, struct exchange *exchange, nanos now)
 {
     const struct exchange asked = *exchange;
@@ -34,11 +62,18 @@ struct sim_device *units_serve(struct sim_line *line, struct exchange *exchange,
         bool replied = replies(device, &own, now);
         operated |= own.operation;
         expected |= own.expected_broadcast;
-        if (replied && heard)
-            collided = line->winner == WINNER_NEITHER;
-        if (replied && (!heard || later_unit_wins(line))) {
+        if (!replied)
+            continue;
+        if (!heard || later_unit_wins(line)) {
             *exchange = own;
             heard = device;
+        } else if (line->winner == WINNER_BOTH) {
+            struct sim_device *quicker =
+                reply_in_turn((struct sim_device *[]){heard, device}, exchange, &own, now);
+            collided |= !quicker;
+            heard = quicker ? quicker : heard;
+        } else if (line->winner == WINNER_NEITHER) {
+            collided = true;
         }
     }
     exchange->operation = operated;

@@ -53,6 +53,7 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "applies", block->applies);
     field_number(out, "resets", block->resets);
     field_number(out, "recloses", block->recloses);
+    field_number(out, "was_on", block->was_on);
 }
 
 static bool has_channel(struct call *call)

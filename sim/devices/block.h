@@ -31,6 +31,7 @@ struct block {
     int64_t channels, nominal_volts;
     bool long_telegram, virtual_selector;
 
+    uint8_t was_on; /* before the last telegram that switched */
     uint8_t on, tripped, voltage, garbage[LONG_TELEGRAM];
     uint8_t currents[BLOCK_CHANNELS], selectors[BLOCK_CHANNELS];
     int64_t telegrams, dropped, applies, resets, recloses;

@@ -44,6 +44,7 @@ static void switch_channels(struct block *block, uint8_t wanted)
     unsigned in_overcurrent = block->tripped & block->on & on;
     block->recloses += __builtin_popcount(on & tripped);
     block->tripped = (uint8_t)((tripped & ~on) | in_overcurrent);
+    block->was_on = block->on;
     block->on = (uint8_t)on;
     block->applies++;
 }

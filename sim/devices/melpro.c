@@ -36,7 +36,7 @@ struct melpro {
     enum starting starting;
     nanos start_time;
     int64_t fitted_settings, fitted_contacts;
-    uint64_t applied_settings; /* the mask of the last apply */
+    uint64_t applied_settings, applied_changes; /* masks, of the last apply */
     int64_t faults, faults_ever, applies, forced;
 };
 
@@ -142,6 +142,18 @@ static void stage_contact(struct melpro *relay, int64_t index, bool on)
     relay->staged_until = relay->device.now + STAGING_LIFE;
 }
 
+/* The settings that an apply would change. */
+static uint64_t staged_changes(const struct melpro *relay)
+{
+    uint16_t in_force[SETTINGS];
+    memcpy(in_force, relay->settings, sizeof in_force);
+    copy_changes(in_force, &relay->applying);
+    uint64_t differing = 0;
+    for (unsigned i = 0; i < SETTINGS; i++)
+        differing = with_bit(differing, i, relay->staged.values[i] != in_force[i]);
+    return differing & relay->staged.mask;
+}
+
 static void execute(struct melpro *relay, unsigned coil)
 {
     switch (coil) {
@@ -156,6 +168,7 @@ static void execute(struct melpro *relay, unsigned coil)
         relay->diagnosis = 0;
         break;
     case APPLY_SETTINGS:
+        relay->applied_changes = staged_changes(relay);
         copy_changes(relay->applying.values, &relay->staged);
         relay->applying.mask |= relay->staged.mask;
         relay->applied_settings = relay->staged.mask;
@@ -237,6 +250,8 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "staged_contacts", (int64_t)relay->staged_contacts);
     field_number(out, "forced_contacts", (int64_t)relay->forced_contacts);
     field_number(out, "applied_settings", (int64_t)relay->applied_settings);
+    field_number(out, "applied_changes", (int64_t)relay->applied_changes);
+    field_number(out, "staged_changes", (int64_t)staged_changes(relay));
     field_flag(out, "starting", is_starting(relay, STARTS_WITH_ZEROS) || is_starting(relay, STARTS_SILENT));
     field_number(out, "applies", relay->applies);
     field_number(out, "forced", relay->forced);

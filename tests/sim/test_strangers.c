@@ -43,6 +43,12 @@ TEST(two_units_at_one_address_both_act)
     exchange(READ_METER, "01 03 02 03 e8");
     command("line mixed winner last");
     exchange(READ_METER, "01 03 02 00 00");
+    command("line mixed winner both");
+    command("meter delay 30ms");
+    send_request(READ_METER);
+    pass(SECOND);
+    assert_string_equal(heard_hex(), "01 03 02 00 00 b8 44 01 03 02 03 e8 b8 fa");
+    command("line mixed winner first");
     exchange(WRITE_METER, WRITE_METER);
     command_shows("meter peek holding 0", "\"value\":7");
     command_shows("twin peek holding 0", "\"value\":7");
