@@ -76,7 +76,8 @@ struct address_range {
 struct staging {
     /* Whether something that we staged may still be there, unused. An order's outcome waits 3 s for this. */
     bool (*is_pending)(const struct unit *unit);
-    /* The next write that takes it back; false if there is none just now. Not asked during ORDER_SENDING. */
+    /* The next write that takes it back; false if there is none just now. Not asked during ORDER_SENDING.
+     * The write may be put off or never sent, so count only in `replied`. */
     bool (*take_back)(struct unit *unit, struct request *request);
     /* Sees the reply to each such write, and to each step of a plan, or its absence. */
     void (*replied)(struct unit *unit, const struct request *request, const struct reply *reply);
@@ -108,11 +109,11 @@ struct session {
     enum access (*next)(struct unit *unit, nanos now, struct request *request);
     void (*login_replied)(struct unit *unit, const struct request *request, const struct reply *reply);
     /*
-     * Sees every other reply or silence, those to identity questions included, but not the steps of a plan
-     * with its own login. Returns true if the request failed only for want of a login.
+     * Sees every other reply or silence, those to identity questions included, but not raw reads or the steps
+     * of a plan with its own login. Returns true if the request failed only for want of a login.
      */
     bool (*observe)(struct unit *unit, const struct request *request, const struct reply *reply, nanos now);
-    /* Optional: a plan's own login is about to replace ours. */
+    /* Optional: a plan's own login replaces ours. Called before each of its steps. */
     void (*replaced)(struct unit *unit);
     /* Optional: the request that ends the session, if one is open. It changes nothing itself. */
     bool (*logout)(const struct unit *unit, struct request *request);

@@ -22,7 +22,7 @@ enum evidence {
 typedef enum evidence weigher(const struct reply *reply, uint8_t unit);
 
 struct question {
-    uint8_t function; /* a read, or FC_LOOPBACK */
+    uint8_t function; /* a read; or FC_LOOPBACK, after a read has shown whether the line echoes */
     uint16_t address, count;
     weigher *weigh; /* NULL ends a list */
 

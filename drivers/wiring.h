@@ -16,6 +16,9 @@ struct line_rules {
     nanos usual_delay;  /* before its reply, if the manual gives one; only for the forecast */
 };
 
+/* The longer of each. */
+struct line_rules line_rules_slower(struct line_rules a, struct line_rules b);
+
 struct wiring {
     enum link_kind link;
     int64_t max_address;                 /* 0 if it has no unit address */

@@ -1,47 +1,29 @@
-/* Mistakes that show only when devices and ports are seen together. */
-#include "daemon/config/config.h"
+#include "daemon/config/cross_check.h"
 
 #include <inttypes.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
-static bool same_path(const char *a, const char *b)
-{
-    char real_a[PATH_MAX], real_b[PATH_MAX];
-    return strcmp(realpath(a, real_a) ? real_a : a, realpath(b, real_b) ? real_b : b) == 0;
-}
+#include "daemon/config/device_config.h"
+#include "drivers/registry.h"
 
-static bool same_port(const struct port_config *a, const struct port_config *b)
+static void check_port(const struct port_config *ports, const struct port_config *port,
+                       struct mistakes *mistakes)
 {
-    if (a->server && b->server)
-        return strcmp(a->server, b->server) == 0;
-    if (!a->path || !b->path || !same_path(a->path, b->path))
-        return false;
-    /* One GPIO chip can serve many units. */
-    return a->pins != PINS_GPIO || b->pins != PINS_GPIO || a->output == b->output || a->input == b->input ||
-           a->output == b->input || a->input == b->output;
-}
-
-static void check_port(const struct config *config, const struct port_config *port, struct mistakes *mistakes)
-{
-    for (const struct port_config *other = config->ports; other != port; other = other->next) {
+    for (const struct port_config *other = ports; other != port; other = other->next) {
         if (strcmp(port->name, other->name) == 0)
             mistake(mistakes, port->origin, "%s names the port '%s' too; rename or remove one",
                     other->origin.file, port->name);
-        else if (same_port(port, other))
+        else if (port_same_place(port, other))
             mistake(mistakes, port->origin,
                     "%s is already the port of %s:%u; put all its devices in one file",
                     port->server ? port->server : port->path, other->origin.file, other->origin.line);
     }
-    if (port->pins == PINS_GPIO && port->output == port->input)
-        mistake(mistakes, port->origin, "output and input are the same line; give two");
 }
 
-static void check_name(const struct config *config, const struct device_config *device,
+static void check_name(const struct port_config *ports, const struct device_config *device,
                        struct mistakes *mistakes)
 {
-    for (const struct port_config *port = config->ports; port; port = port->next)
+    for (const struct port_config *port = ports; port; port = port->next)
         for (size_t index = 0; index < port->device_count; index++) {
             const struct device_config *other = &port->devices[index];
             if (other == device)
@@ -54,38 +36,53 @@ static void check_name(const struct config *config, const struct device_config *
         }
 }
 
-static void check_neighbours(const struct port_config *port, const struct device_config *device,
-                             struct mistakes *mistakes)
+static bool is_behind(const struct device_config *device, const struct device_config *front)
 {
-    const struct device_config *via = NULL, *possible = NULL;
-    for (size_t i = 0; i < port->device_count; i++) {
-        const struct device_config *other = &port->devices[i];
-        if (other < device && device->address && other->address == device->address)
+    return device->via && strcmp(front->name, device->via) == 0;
+}
+
+/* A device may have the address of the one that it is behind: they come that way from the factory. */
+static void check_address(const struct port_config *port, const struct device_config *device,
+                          struct mistakes *mistakes)
+{
+    for (const struct device_config *other = port->devices; other != device; other++)
+        if (device->address && other->address == device->address && !is_behind(device, other) &&
+            !is_behind(other, device))
             mistake(mistakes, device->origin,
                     "address %" PRId64 " is already that of %s (line %u); each device needs its own",
                     device->address, other->name, other->origin.line);
-        if (other->driver->behind == device->driver)
-            possible = other;
-        if (device->via && strcmp(other->name, device->via) == 0)
-            via = other;
+}
+
+static void check_via(const struct port_config *port, const struct device_config *device,
+                      struct mistakes *mistakes)
+{
+    const struct device_config *possible = NULL;
+    for (const struct device_config *other = port->devices; other != port->devices + port->device_count;
+         other++) {
+        if (driver_behind(other->driver) != device->driver)
+            continue;
+        if (is_behind(device, other))
+            return;
+        possible = other;
     }
-    if (device->via && (!via || via->driver->behind != device->driver))
+    if (device->via)
         mistake(mistakes, device->origin,
                 "via: %s is not a device on this port that a %s can be behind; %s%s", device->via,
                 device->driver->name, possible ? "did you mean " : "remove via, or add that device",
                 possible ? possible->name : "");
-    else if (!device->via && possible)
+    else if (possible)
         caution(mistakes, device->origin, "without via, no login is renewed for it; add via: %s",
                 possible->name);
 }
 
-void config_cross_check(const struct config *config, struct mistakes *mistakes)
+void cross_check(const struct port_config *ports, struct mistakes *mistakes)
 {
-    for (const struct port_config *port = config->ports; port; port = port->next) {
-        check_port(config, port, mistakes);
+    for (const struct port_config *port = ports; port; port = port->next) {
+        check_port(ports, port, mistakes);
         for (size_t i = 0; i < port->device_count; i++) {
-            check_name(config, &port->devices[i], mistakes);
-            check_neighbours(port, &port->devices[i], mistakes);
+            check_name(ports, &port->devices[i], mistakes);
+            check_address(port, &port->devices[i], mistakes);
+            check_via(port, &port->devices[i], mistakes);
         }
     }
 }

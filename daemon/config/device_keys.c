@@ -1,26 +1,38 @@
-/* The keys that every device has, and the checks of a device against its driver. */
-#include "daemon/config/config.h"
+#include "daemon/config/device_keys.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 
 #include "common/text.h"
+#include "drivers/registry.h"
 
 #define DEVICE(member) offsetof(struct device_config, member)
 
 static const struct key device_keys[] = {
-    {"name", KEY_NAME, DEVICE(name), .required = true},
-    {"driver", KEY_TEXT, DEVICE(driver_name), .required = true, .max = 64},
-    {"via", KEY_NAME, DEVICE(via)},
-    {"poll", KEY_DURATION, DEVICE(poll), .max = DAY},
-    {"timeout", KEY_DURATION, DEVICE(timeout), .min = 5 * MILLISECOND, .max = MINUTE},
-    {"pause", KEY_DURATION, DEVICE(pause), .max = 10 * SECOND},
-    {"control", KEY_FLAG, DEVICE(control)},
-    {"sync_clock", KEY_FLAG, DEVICE(sync_clock)},
-    {"clock_zone", KEY_CHOICE, DEVICE(clock_zone), .choices = (const char *const[]){"local", "utc", NULL}},
-    {NULL},
+    {.name = "name", .type = KEY_NAME, .offset = DEVICE(name), .required = true},
+    {.name = "driver", .type = KEY_TEXT, .offset = DEVICE(driver_name), .required = true, .max = 64},
+    {.name = "via", .type = KEY_NAME, .offset = DEVICE(via)},
+    {.name = "poll", .type = KEY_DURATION, .offset = DEVICE(poll), .max = DAY},
+    {.name = "timeout",
+     .type = KEY_DURATION,
+     .offset = DEVICE(timeout),
+     .min = 5 * MILLISECOND,
+     .max = MINUTE},
+    {.name = "pause", .type = KEY_DURATION, .offset = DEVICE(pause), .max = 10 * SECOND},
+    {.name = "max_age",
+     .type = KEY_DURATION,
+     .offset = DEVICE(max_age),
+     .min = 100 * MILLISECOND,
+     .max = 30 * DAY},
+    {.name = "identify", .type = KEY_FLAG, .offset = DEVICE(identify), .fallback = "true"},
+    {.name = "expect", .type = KEY_TEXT, .offset = DEVICE(expect), .max = LONGEST_TEXT},
+    {.name = "control", .type = KEY_FLAG, .offset = DEVICE(control)},
+    {.name = "sync_clock", .type = KEY_FLAG, .offset = DEVICE(sync_clock)},
+    {.name = "clock_zone",
+     .type = KEY_CHOICE,
+     .offset = DEVICE(clock_zone),
+     .choices = (const char *const[]){"local", "utc", NULL}},
+    {.name = NULL},
 };
 
 static const struct driver *find_driver(struct mistakes *mistakes, const struct node *name)
@@ -45,48 +57,14 @@ static const struct driver *find_driver(struct mistakes *mistakes, const struct 
     return NULL;
 }
 
-static int by_text(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-static void check_point_names(const struct device_config *device, struct mistakes *mistakes)
-{
-    const struct catalog *catalog = &device->catalog;
-    size_t count = catalog->point_count + 2;
-    const char **names = must_alloc(count * sizeof *names);
-    names[0] = "online";
-    names[1] = "raw";
-    for (size_t i = 2; i < count; i++)
-        names[i] = catalog->points[i - 2].name;
-    qsort(names, count, sizeof *names, by_text);
-    for (size_t i = 1; i < count; i++)
-        if (strcmp(names[i], names[i - 1]) == 0)
-            mistake(mistakes, device->origin, "the point name '%s' is taken twice in this device; rename one",
-                    names[i]);
-    free(names);
-}
-
-void device_declare(struct device_config *device, struct arena *arena, struct mistakes *mistakes)
-{
-    device->catalog = (struct catalog){.arena = arena,
-                                       .mistakes = mistakes,
-                                       .origin = device->origin,
-                                       .poll = device->poll,
-                                       .control = device->control};
-    device->driver->declare(&device->catalog, device->settings);
-    device->catalog.mistakes = NULL;
-    check_point_names(device, mistakes);
-}
-
 static void check_baud(const struct device_config *device, const struct port_config *port,
                        struct mistakes *mistakes)
 {
     char storage[128];
     struct buffer offered = BUFFER_ON(storage);
-    if (!device->driver->bauds || port->framing == FRAMING_MODBUS_TCP)
+    if (!device->driver->wiring.bauds || port->framing == FRAMING_MODBUS_TCP)
         return;
-    for (const int64_t *baud = device->driver->bauds; *baud; baud++) {
+    for (const int64_t *baud = device->driver->wiring.bauds; *baud; baud++) {
         if (*baud == port->baud)
             return;
         buffer_printf(&offered, "%s%" PRId64, offered.length ? ", " : "", *baud);
@@ -97,7 +75,7 @@ static void check_baud(const struct device_config *device, const struct port_con
 
 static void check_secrets(const struct device_config *device, struct mistakes *mistakes)
 {
-    for (const struct key *key = device->driver->keys; key && key->name; key++) {
+    for (const struct key *key = device->driver->settings.keys; key && key->name; key++) {
         const struct secret *secret = (const void *)((const char *)device->settings + key->offset);
         struct stat status;
         if (key->type == KEY_SECRET && secret->text && stat(secret->file, &status) == 0 &&
@@ -121,8 +99,40 @@ static void check_clock_sync(const struct device_config *device, struct mistakes
                 "sync_clock writes to the device; add control: true");
 }
 
-void device_read(struct device_config *device, const struct port_config *port, struct key_reader *reader,
-                 const struct node *map)
+static void check_against_driver(const struct device_config *device, const struct port_config *port,
+                                 struct mistakes *mistakes, const struct node *map)
+{
+    const struct driver *driver = device->driver;
+    if (driver->wiring.link != port->link && port->pins != PINS_NONE)
+        mistake(mistakes, keys_origin(map, "driver"),
+                "a %s cannot be on a port with pins; give it a serial port", driver->name);
+    else if (driver->wiring.link != port->link)
+        mistake(mistakes, keys_origin(map, "driver"), "a %s needs %s", driver->name,
+                link_traits[driver->wiring.link].port);
+    if (device->expect && !device->catalog.name_point)
+        mistake(mistakes, keys_origin(map, "expect"),
+                "a %s has no name that expect could be compared with; remove it", driver->name);
+    if (device->sync_clock)
+        check_clock_sync(device, mistakes, map);
+    check_baud(device, port, mistakes);
+    check_secrets(device, mistakes);
+}
+
+/* Without the driver, its keys cannot be told from mistakes. */
+static void read_without_driver(struct device_config *device, struct key_reader *reader,
+                                const struct node *map)
+{
+    static const struct key any_address[] = {
+        {.name = "address", .type = KEY_INTEGER, .offset = DEVICE(address), .min = 1, .max = UINT8_MAX},
+        {.name = NULL}};
+    const struct key_set sets[] = {{device_keys, device}, {any_address, device}};
+    reader->ignore_unknown = node_find(map, "driver") != NULL;
+    keys_read(reader, map, sets, COUNT_OF(sets));
+    reader->ignore_unknown = false;
+}
+
+void device_keys_read(struct device_config *device, const struct port_config *port, struct key_reader *reader,
+                      const struct node *map)
 {
     *device = (struct device_config){.origin = map->origin};
     map = keys_expand(reader, map);
@@ -130,59 +140,24 @@ void device_read(struct device_config *device, const struct port_config *port, s
         return;
     struct mistakes *mistakes = reader->mistakes;
     const struct driver *driver = device->driver = find_driver(mistakes, node_find(map, "driver"));
-    const struct key address_keys[] = {{!driver || driver->max_address ? "address" : NULL, KEY_INTEGER,
-                                        DEVICE(address), .required = driver, .min = 1,
-                                        .max = driver ? driver->max_address : 255},
-                                       {NULL}};
-    device->settings = driver ? arena_alloc(reader->keep, driver->settings_size) : NULL;
-    const struct key_set sets[] = {
-        {device_keys, device}, {address_keys, device}, {driver ? driver->keys : NULL, device->settings}};
-    /* Without the driver, its keys cannot be told from mistakes. */
-    reader->ignore_unknown = !driver && node_find(map, "driver");
-    bool clean = keys_read(reader, map, sets, COUNT_OF(sets));
-    reader->ignore_unknown = false;
-    if (!driver)
+    if (!driver) {
+        read_without_driver(device, reader, map);
         return;
-
+    }
+    const struct key address_keys[] = {{.name = driver->wiring.max_address ? "address" : NULL,
+                                        .type = KEY_INTEGER,
+                                        .offset = DEVICE(address),
+                                        .required = true,
+                                        .min = 1,
+                                        .max = driver->wiring.max_address},
+                                       {.name = NULL}};
+    device->settings = arena_alloc(reader->keep, driver->settings.size);
+    const struct key_set sets[] = {
+        {device_keys, device}, {address_keys, device}, {driver->settings.keys, device->settings}};
     unsigned failures = mistakes->failures;
-    device_declare(device, reader->keep, mistakes);
-    if (clean && failures == mistakes->failures && !device->catalog.block_count)
+    keys_read(reader, map, sets, COUNT_OF(sets));
+    device_config_declare(device, reader->keep, mistakes);
+    if (failures == mistakes->failures && !device->catalog.block_count)
         mistake(mistakes, device->origin, "there is nothing to read; list at least one point");
-    if (driver->link != port->link)
-        mistake(mistakes, keys_origin(map, "driver"),
-                port->link == LINK_TWO_WIRE
-                    ? "a %s cannot be on a port with pins; give it a serial port"
-                    : "a %s needs a port of its own with pins: gpio, modem or virtual",
-                driver->name);
-    if (device->sync_clock)
-        check_clock_sync(device, mistakes, map);
-    check_baud(device, port, mistakes);
-    check_secrets(device, mistakes);
-}
-
-struct device_config *device_config_default(struct port_config *port, const struct driver *driver,
-                                            const char *name, uint8_t address)
-{
-    struct device_config *device = arena_alloc(&port->arena, sizeof *device);
-    *device = (struct device_config){port->origin, arena_printf(&port->arena, "%s", name), .driver = driver,
-                                     .address = address};
-    device->settings = driver_declare_defaults(driver, &port->arena, &device->catalog);
-    return device;
-}
-
-struct line_rules device_rules(const struct port_config *port, const struct device_config *device)
-{
-    const struct driver *driver = device->driver;
-    struct line_rules rules = driver->rules;
-    if (device->timeout || port->timeout)
-        rules.timeout = device->timeout ? device->timeout : port->timeout;
-    if (driver->quiet_before)
-        rules.quiet_before = driver->quiet_before(port->baud);
-    rules.quiet_before = later(rules.quiet_before, device->pause);
-    return rules;
-}
-
-bool period_is_asked_for(const struct device_config *device, const struct block_def *block)
-{
-    return block->period && (block->period == device->poll || device->driver->splits_blocks);
+    check_against_driver(device, port, mistakes, map);
 }

@@ -25,13 +25,14 @@ struct frame {
     nanos time, latency; /* the latency is negative unless this is a reply */
 };
 
+/* None of these may wait, and none may call back into the site. */
 struct host {
     void *context;
     nanos (*wall_time)(void *context);
     bool (*clock_is_synchronised)(void *context);
     uint64_t (*random)(void *context);
 
-    /* Returns a ticket for site_journal_progress(), or 0 if the event cannot be recorded. */
+    /* Returns a receipt for site_journal_progress(), or 0 if the event cannot be recorded. */
     uint64_t (*record)(void *context, const struct event *event);
     void (*remember)(void *context, const char *key, const void *memory, size_t size);
     const void *(*recall)(void *context, const char *key, size_t *size);

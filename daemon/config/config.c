@@ -3,33 +3,56 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "common/text.h"
+#include "daemon/config/cross_check.h"
+#include "daemon/config/port_keys.h"
 
 static const struct key journal_keys[] = {
-    {"max_age", KEY_DURATION, offsetof(struct journal_limits, max_age), .fallback = "400d", .min = SECOND,
+    {.name = "max_age",
+     .type = KEY_DURATION,
+     .offset = offsetof(struct journal_limits, max_age),
+     .fallback = "400d",
+     .min = SECOND,
      .max = 36500 * DAY},
-    {"max_size", KEY_SIZE, offsetof(struct journal_limits, max_size), .fallback = "64MB", .min = 1000000,
+    {.name = "max_size",
+     .type = KEY_SIZE,
+     .offset = offsetof(struct journal_limits, max_size),
+     .fallback = "64MB",
+     .min = 1000000,
      .max = 1000000000000},
-    {NULL},
+    {.name = NULL},
 };
 
 static const struct key main_keys[] = {
-    {"control_group", KEY_TEXT, offsetof(struct config, control_group), .fallback = "cimd-control",
+    {.name = "control_group",
+     .type = KEY_TEXT,
+     .offset = offsetof(struct config, control_group),
+     .fallback = "cimd-control",
      .max = 64},
-    {"socket_group", KEY_TEXT, offsetof(struct config, socket_group), .fallback = "cimd", .max = 64},
-    {"journal", KEY_MAP, offsetof(struct config, journal), .fallback = "", .items = journal_keys},
-    {NULL},
+    {.name = "socket_group",
+     .type = KEY_TEXT,
+     .offset = offsetof(struct config, socket_group),
+     .fallback = "cimd",
+     .max = 64},
+    {.name = "journal",
+     .type = KEY_MAP,
+     .offset = offsetof(struct config, journal),
+     .fallback = "",
+     .items = journal_keys},
+    {.name = NULL},
 };
 
 /* With no path, only the defaults are set. */
 static void load_main_file(struct config *config, const char *directory, const char *path,
                            struct mistakes *mistakes)
 {
-    struct key_reader reader = {&config->arena, &config->arena, mistakes, directory};
+    struct key_reader reader = {
+        .keep = &config->arena, .scratch = &config->arena, .mistakes = mistakes, .directory = directory};
     const struct node *root = path ? yaml_tree_load(&config->arena, mistakes, path) : NULL;
     struct node empty = {NODE_MAP, {"cimd.yaml", 1, 1}};
     keys_read(&reader, root ? root : &empty, &(struct key_set){main_keys, config}, 1);
@@ -46,10 +69,20 @@ static struct port_config *append_port(struct config *config)
     return *tail;
 }
 
+static void resolve_path(struct port_config *port)
+{
+    char real[PATH_MAX];
+    if (port->path)
+        port->real_path = realpath(port->path, real) ? arena_printf(&port->arena, "%s", real) : port->path;
+}
+
 static void add_companion(struct config *config, struct port_config *owner,
                           const struct device_config *device, struct mistakes *mistakes)
 {
-    struct companion companion = device->driver->companion(device->settings);
+    const struct relatives *relatives = device->driver->relatives;
+    if (!relatives || !relatives->companion)
+        return;
+    struct companion companion = relatives->companion(device->settings);
     if (!companion.path)
         return;
     struct port_config *port = append_port(config);
@@ -58,14 +91,18 @@ static void add_companion(struct config *config, struct port_config *owner,
     port->digest = owner->digest;
     port->origin = device->origin;
     port->name = arena_printf(&port->arena, "%s.%s", device->name, companion.name);
-    port->link = companion.driver->link;
+    port->link = companion.driver->wiring.link;
     port->path = companion.path;
+    resolve_path(port);
     port->baud = companion.baud;
     port->device_count = 1;
     port->devices = arena_alloc(&port->arena, sizeof *port->devices);
-    *port->devices = (struct device_config){device->origin, port->name, .driver = companion.driver,
+    *port->devices = (struct device_config){.origin = device->origin,
+                                            .name = port->name,
+                                            .driver = companion.driver,
+                                            .identify = device->identify,
                                             .settings = device->settings};
-    device_declare(port->devices, &port->arena, mistakes);
+    device_config_declare(port->devices, &port->arena, mistakes);
 }
 
 /* Reads the file, or else the text. */
@@ -74,7 +111,11 @@ static void load_port(struct config *config, const char *directory, const char *
 {
     struct port_config *port = append_port(config);
     struct arena scratch = {0};
-    struct key_reader reader = {&port->arena, &scratch, mistakes, directory, .digest = HASH_START};
+    struct key_reader reader = {.keep = &port->arena,
+                                .scratch = &scratch,
+                                .mistakes = mistakes,
+                                .directory = directory,
+                                .digest = HASH_START};
     const char *path =
         file ? arena_printf(&port->arena, "%s/ports.d/%s", directory, file) : "the command line";
     port->name = file ? arena_printf(&port->arena, "%.*s", (int)(strrchr(file, '.') - file), file) : "port";
@@ -85,12 +126,12 @@ static void load_port(struct config *config, const char *directory, const char *
     const struct node *root = file ? yaml_tree_load(&scratch, mistakes, path)
                                    : yaml_tree_parse(&scratch, mistakes, path, text, strlen(text));
     if (root)
-        port_read(port, &reader, root);
+        port_keys_read(port, &reader, root);
+    resolve_path(port);
     port->digest = reader.digest;
     arena_free(&scratch);
     for (size_t i = 0; i < port->device_count; i++)
-        if (port->devices[i].driver->companion)
-            add_companion(config, port, &port->devices[i], mistakes);
+        add_companion(config, port, &port->devices[i], mistakes);
 }
 
 static int is_port_file(const struct dirent *entry)
@@ -128,9 +169,10 @@ bool config_load(struct config *config, const char *directory, struct mistakes *
     bool has_yaml = access(yaml, F_OK) == 0, has_yml = access(yml, F_OK) == 0;
     if (has_yaml && has_yml)
         mistake(mistakes, (struct origin){yml, 1, 1}, "there is a cimd.yaml too; keep one");
-    load_main_file(config, directory, has_yaml ? yaml : has_yml ? yml : NULL, mistakes);
+    const char *main_file = has_yaml ? yaml : yml;
+    load_main_file(config, directory, has_yaml || has_yml ? main_file : NULL, mistakes);
     load_ports(config, directory, mistakes);
-    config_cross_check(config, mistakes);
+    cross_check(config->ports, mistakes);
     return !mistakes->failures;
 }
 
@@ -140,20 +182,8 @@ bool config_load_text(struct config *config, const char *port_text, struct mista
     load_main_file(config, NULL, NULL, mistakes);
     if (*port_text)
         load_port(config, NULL, NULL, port_text, mistakes);
-    config_cross_check(config, mistakes);
+    cross_check(config->ports, mistakes);
     return !mistakes->failures;
-}
-
-void port_config_release(struct port_config *port)
-{
-    while (port && !--port->references) {
-        struct port_config *owner = port->owner;
-        for (size_t i = 0; i < port->device_count; i++)
-            catalog_free(&port->devices[i].catalog);
-        arena_free(&port->arena);
-        free(port);
-        port = owner;
-    }
 }
 
 void config_free(struct config *config)
@@ -169,7 +199,7 @@ void config_free(struct config *config)
 void config_simulate(struct config *config, const char *directory)
 {
     for (struct port_config *port = config->ports; port; port = port->next) {
-        port->path = arena_printf(&port->arena, "%s/%s", directory, port->name);
+        port->path = port->real_path = arena_printf(&port->arena, "%s/%s", directory, port->name);
         port->server = NULL;
         port->framing = FRAMING_RTU;
         port->rs485 = false;

@@ -1,0 +1,87 @@
+#include "daemon/config/device_config.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "drivers/registry.h"
+
+static int by_text(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+static void check_point_names(const struct device_config *device, struct mistakes *mistakes)
+{
+    const struct catalog *catalog = &device->catalog;
+    size_t count = catalog->point_count + 2;
+    const char **names = must_alloc(count * sizeof *names);
+    names[0] = "online";
+    names[1] = "raw";
+    for (size_t i = 2; i < count; i++)
+        names[i] = catalog->points[i - 2].name;
+    qsort(names, count, sizeof *names, by_text);
+    for (size_t i = 1; i < count; i++)
+        if (strcmp(names[i], names[i - 1]) == 0)
+            mistake(mistakes, device->origin, "the point name '%s' is taken twice in this device; rename one",
+                    names[i]);
+    free(names);
+}
+
+void device_config_declare(struct device_config *device, struct arena *arena, struct mistakes *mistakes)
+{
+    device->catalog = (struct catalog){.expected = device->expect,
+                                       .arena = arena,
+                                       .mistakes = mistakes,
+                                       .origin = device->origin,
+                                       .poll = device->poll,
+                                       .control = device->control};
+    device->driver->declare(&device->catalog, device->settings);
+    device->catalog.mistakes = NULL;
+    check_point_names(device, mistakes);
+}
+
+struct device_config *device_config_default(struct port_config *port, const struct driver *driver,
+                                            const char *name, uint8_t address)
+{
+    struct device_config *device = arena_alloc(&port->arena, sizeof *device);
+    *device = (struct device_config){.origin = port->origin,
+                                     .name = arena_printf(&port->arena, "%s", name),
+                                     .driver = driver,
+                                     .address = address,
+                                     .identify = true};
+    device->settings = driver_declare_defaults(driver, &port->arena, &device->catalog);
+    return device;
+}
+
+struct line_rules device_config_rules(const struct port_config *port, const struct device_config *device)
+{
+    const struct wiring *wiring = &device->driver->wiring;
+    struct line_rules rules = wiring->rules;
+    if (device->timeout)
+        rules.timeout = device->timeout;
+    else if (port->timeout)
+        rules.timeout = port->timeout;
+    if (wiring->quiet_before)
+        rules.quiet_before = wiring->quiet_before(port->baud);
+    rules.quiet_before = later(rules.quiet_before, device->pause);
+    return rules;
+}
+
+struct line_rules device_config_slowest_rules(const struct port_config *port)
+{
+    struct line_rules slowest = {0};
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        if ((*driver)->wiring.link != port->link)
+            continue;
+        struct line_rules rules = device_config_rules(port, &(struct device_config){.driver = *driver});
+        slowest = line_rules_slower(slowest, rules);
+    }
+    return slowest;
+}
+
+bool device_config_sets_period(const struct device_config *device, const struct block_def *block)
+{
+    if (!block->period || block->period == NEVER)
+        return false;
+    return block->period == device->poll || device->catalog.splits_blocks;
+}

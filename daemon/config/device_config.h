@@ -1,0 +1,35 @@
+/* One device as it is configured. */
+#pragma once
+
+#include "daemon/config/port_config.h"
+#include "drivers/driver.h"
+
+enum clock_zone { ZONE_LOCAL, ZONE_UTC };
+
+struct device_config {
+    struct origin origin;
+    const char *name, *driver_name, *via, *expect;
+    const struct driver *driver;
+    int64_t address;
+    nanos poll, timeout, pause, max_age;
+    bool control, sync_clock, identify;
+    int clock_zone;
+    void *settings;
+    struct catalog catalog;
+};
+
+/* Has the driver fill the catalog. */
+void device_config_declare(struct device_config *device, struct arena *arena, struct mistakes *mistakes);
+
+/* A device with its driver's default settings, as when it is discovered. Its catalog is the caller's. */
+struct device_config *device_config_default(struct port_config *port, const struct driver *driver,
+                                            const char *name, uint8_t address);
+
+/* The driver's rules, with the user's timeout and pause. */
+struct line_rules device_config_rules(const struct port_config *port, const struct device_config *device);
+
+/* For a unit that may be of any family: the slowest rules of all. */
+struct line_rules device_config_slowest_rules(const struct port_config *port);
+
+/* Whether the user asked for the block's period, rather than the driver choosing it. */
+bool device_config_sets_period(const struct device_config *device, const struct block_def *block);

@@ -1,0 +1,7 @@
+/* The keys that every device has, and the checks of a device against its driver. */
+#pragma once
+
+#include "daemon/config/device_config.h"
+
+void device_keys_read(struct device_config *device, const struct port_config *port, struct key_reader *reader,
+                      const struct node *map);

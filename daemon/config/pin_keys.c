@@ -1,0 +1,80 @@
+#include "daemon/config/pin_keys.h"
+
+#include <sys/ioctl.h>
+
+#include "common/scalars.h"
+
+/* What these mean depends on `pins`. */
+struct words {
+    const char *output, *input;
+};
+
+#define PORT(member) offsetof(struct port_config, member)
+#define WORDS(member) offsetof(struct words, member)
+
+static const struct key pin_keys[] = {
+    {.name = "pins",
+     .type = KEY_CHOICE,
+     .offset = PORT(pins),
+     .choices = (const char *const[]){"gpio", "modem", "virtual", NULL}},
+    {.name = "path", .type = KEY_TEXT, .offset = PORT(path), .required = true},
+    {.name = "invert_output", .type = KEY_FLAG, .offset = PORT(invert_output)},
+    {.name = "invert_input", .type = KEY_FLAG, .offset = PORT(invert_input)},
+    {.name = "bit_time",
+     .type = KEY_DURATION,
+     .offset = PORT(bit_time),
+     .fallback = "100ms",
+     .min = 70 * MILLISECOND,
+     .max = 200 * MILLISECOND},
+    {.name = NULL},
+};
+
+static const struct key pin_words[] = {
+    {.name = "output", .type = KEY_TEXT, .offset = WORDS(output)},
+    {.name = "input", .type = KEY_TEXT, .offset = WORDS(input)},
+    {.name = NULL},
+};
+
+struct direction {
+    const char *key, *offer;
+    const char *names[4];
+    int modem_bits[3];
+};
+
+static const struct direction output = {
+    .key = "output", .offer = "rts or dtr", .names = {"rts", "dtr"}, .modem_bits = {TIOCM_RTS, TIOCM_DTR}};
+static const struct direction input = {.key = "input",
+                                       .offer = "cts, dsr or dcd",
+                                       .names = {"cts", "dsr", "dcd"},
+                                       .modem_bits = {TIOCM_CTS, TIOCM_DSR, TIOCM_CD}};
+
+static int64_t read_pin(const struct port_config *port, struct mistakes *mistakes, const struct node *map,
+                        const struct direction *direction, const char *text)
+{
+    struct origin origin = keys_origin(map, direction->key);
+    int64_t offset = 0;
+    if (port->pins == PINS_MODEM) {
+        int index = text ? parse_choice(text, direction->names) : -1;
+        if (index >= 0)
+            return direction->modem_bits[index];
+        mistake(mistakes, origin, "%s must be %s", direction->key, direction->offer);
+    }
+    if (port->pins == PINS_GPIO &&
+        (!text || !parse_integer(text, &offset) || offset < 0 || offset > UINT16_MAX))
+        mistake(mistakes, origin, "%s must be the number of a line of the GPIO chip, as gpioinfo lists it",
+                direction->key);
+    return offset;
+}
+
+void pin_keys_read(struct port_config *port, struct key_reader *reader, const struct node *map,
+                   struct key_set shared)
+{
+    struct words words = {0};
+    const struct key_set sets[] = {{pin_keys, port}, {pin_words, &words}, shared};
+    port->link = LINK_TWO_WIRE;
+    keys_read(reader, map, sets, COUNT_OF(sets));
+    port->output = read_pin(port, reader->mistakes, map, &output, words.output);
+    port->input = read_pin(port, reader->mistakes, map, &input, words.input);
+    if (port->pins == PINS_GPIO && port->output == port->input)
+        mistake(reader->mistakes, port->origin, "output and input are the same line; give two");
+}

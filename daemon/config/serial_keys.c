@@ -1,0 +1,101 @@
+#include "daemon/config/serial_keys.h"
+
+#include <inttypes.h>
+
+#include "common/scalars.h"
+
+/* Keys that take more spellings than a table can say. */
+struct words {
+    const char *parity, *echo;
+};
+
+#define PORT(member) offsetof(struct port_config, member)
+#define WORDS(member) offsetof(struct words, member)
+
+static const struct key serial_keys[] = {
+    {.name = "path", .type = KEY_TEXT, .offset = PORT(path)},
+    {.name = "server", .type = KEY_TEXT, .offset = PORT(server)},
+    {.name = "protocol",
+     .type = KEY_CHOICE,
+     .offset = PORT(framing),
+     .choices = (const char *const[]){"rtu", "modbus-tcp", NULL}},
+    {.name = "baud", .type = KEY_INTEGER, .offset = PORT(baud), .min = 300, .max = 921600},
+    {.name = "stop_bits", .type = KEY_INTEGER, .offset = PORT(stop_bits), .min = 1, .max = 2},
+    {.name = "rs485", .type = KEY_FLAG, .offset = PORT(rs485)},
+    {.name = "timeout", .type = KEY_DURATION, .offset = PORT(timeout), .min = 5 * MILLISECOND, .max = MINUTE},
+    {.name = NULL},
+};
+
+static const struct key serial_words[] = {
+    {.name = "parity",
+     .type = KEY_TEXT,
+     .offset = WORDS(parity),
+     .fallback = "none",
+     .choices = (const char *const[]){"none", "even", "odd", NULL}},
+    {.name = "echo",
+     .type = KEY_TEXT,
+     .offset = WORDS(echo),
+     .fallback = "auto",
+     .choices = (const char *const[]){"auto", "true", "false", NULL}},
+    {.name = NULL},
+};
+
+static void check_baud(const struct port_config *port, struct mistakes *mistakes, const struct node *map)
+{
+    static const int64_t rates[] = {300,   600,   1200,  2400,  4800,   9600,   14400,  19200,
+                                    28800, 38400, 57600, 76800, 115200, 230400, 460800, 921600};
+    char storage[160];
+    struct buffer list = BUFFER_ON(storage);
+    for (size_t i = 0; i < COUNT_OF(rates); i++) {
+        if (rates[i] == port->baud)
+            return;
+        buffer_printf(&list, "%s%" PRId64, i ? ", " : "", rates[i]);
+    }
+    mistake(mistakes, keys_origin(map, "baud"), "baud cannot be %" PRId64 "; give one of %s", port->baud,
+            storage);
+}
+
+static void check_place(struct port_config *port, struct mistakes *mistakes, const struct node *map)
+{
+    bool has_path = node_find(map, "path"), has_server = node_find(map, "server");
+    if (has_path == has_server)
+        mistake(mistakes, keys_origin(map, "server"),
+                "give either path (a serial port) or server (host:port)");
+    if (port->server && !parse_endpoint(port->server, port->host, sizeof port->host, &port->tcp_port))
+        mistake(mistakes, keys_origin(map, "server"),
+                "server cannot be '%.60s'; give host:port, as in 10.0.0.7:4001", port->server);
+    if (port->framing == FRAMING_MODBUS_TCP && !has_server)
+        mistake(mistakes, keys_origin(map, "protocol"),
+                "modbus-tcp needs a server; give one, or remove protocol");
+    if (has_path && !node_find(map, "baud"))
+        caution(mistakes, map->origin, "no baud is given, so it is 9600");
+}
+
+static void read_words(struct port_config *port, struct mistakes *mistakes, const struct node *map,
+                       const struct words *words)
+{
+    static const char *const parities[] = {"none", "even", "odd", "n", "e", "o", NULL};
+    bool echoes = false;
+    int parity = words->parity ? parse_choice(words->parity, parities) : 0;
+    if (parity < 0)
+        mistake(mistakes, keys_origin(map, "parity"), "parity cannot be '%.60s'; give none, even or odd",
+                words->parity);
+    port->parity = parity < 0 ? PARITY_NONE : parity % 3;
+    if (words->echo && parse_flag(words->echo, &echoes))
+        port->echo = echoes ? ECHO_ON : ECHO_OFF;
+    else if (words->echo && !same_word(words->echo, "auto"))
+        mistake(mistakes, keys_origin(map, "echo"), "echo cannot be '%.60s'; give auto, true or false",
+                words->echo);
+}
+
+void serial_keys_read(struct port_config *port, struct key_reader *reader, const struct node *map,
+                      struct key_set shared)
+{
+    struct words words = {0};
+    const struct key_set sets[] = {{serial_keys, port}, {serial_words, &words}, shared};
+    port->link = LINK_MODBUS;
+    keys_read(reader, map, sets, COUNT_OF(sets));
+    check_place(port, reader->mistakes, map);
+    check_baud(port, reader->mistakes, map);
+    read_words(port, reader->mistakes, map, &words);
+}

@@ -1,0 +1,47 @@
+/* Who asks for a command, and what they are told. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "daemon/table/device.h"
+
+#define TOKEN_LIFETIME (10 * SECOND)
+
+enum { TOKEN_SIZE = 33 };
+
+struct caller {
+    uid_t uid;
+    pid_t pid;
+    char user[64], process[64]; /* printable */
+    bool may_operate;
+};
+
+enum outcome {
+    OUTCOME_SELECTED,
+    OUTCOME_CONFIRMED,
+    OUTCOME_ACCEPTED,
+    OUTCOME_REFUSED,
+    OUTCOME_FAILED,
+    OUTCOME_UNKNOWN
+};
+
+extern const char *const outcome_names[];
+
+/* It lasts only for the call. */
+struct answer {
+    enum outcome outcome;
+    const char *point, *reason;
+
+    /* Unless it is refused. */
+    const struct device *device;
+    const struct command_def *command;
+    const char *token;
+    const char *value; /* JSON; null if there is none, or if it is a password */
+};
+
+/* Gets one answer for each select and each operate, perhaps before that call returns. It must not call the
+ * site. */
+struct asker {
+    void (*answer)(void *context, const struct answer *answer);
+    void *context;
+};

@@ -1,0 +1,21 @@
+/* Operating a device. The rules are in control/, and are the same for every driver and every client. */
+#pragma once
+
+#include "daemon/control/answer.h"
+#include "daemon/site/site.h"
+
+/* What a client asks for. */
+struct petition {
+    const struct caller *caller;
+    const char *point; /* may be NULL for operate */
+    const char *value; /* NULL if none was given */
+    struct asker asker;
+    nanos asked_at; /* the deadline counts from here */
+};
+
+void site_select(struct site *site, const struct petition *petition, nanos now);
+void site_operate(struct site *site, const char *token, const struct petition *petition, nanos now);
+bool site_cancel(struct site *site, const struct caller *caller, const char *token);
+
+/* The asker with this context is gone. What it has ordered goes on; what it was only selecting does not. */
+void site_forget(struct site *site, const void *context);

@@ -1,0 +1,144 @@
+#include "daemon/table/device.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char NOT_READ_YET[] = "not read yet";
+
+/* Its changes are journalled as link events. */
+static const struct point_def online_point = {.name = "online",
+                                              .kind = POINT_STATE,
+                                              .description = "The device answers",
+                                              .unjournalled = true,
+                                              .normal = "true"};
+
+struct point *device_point(const struct device *device, const char *name)
+{
+    for (size_t i = 0; i < device->point_count; i++)
+        if (strcmp(device->points[i].def->name, name) == 0)
+            return &device->points[i];
+    return NULL;
+}
+
+static int by_block_and_address(const void *left, const void *right)
+{
+    const struct point *a = *(struct point *const *)left, *b = *(struct point *const *)right;
+    if (a->block != b->block)
+        return a->block - b->block;
+    if (a->def->place.address != b->def->place.address)
+        return a->def->place.address - b->def->place.address;
+    if (a->def->span != b->def->span)
+        return a->def->span - b->def->span;
+    return (int)(a - b);
+}
+
+static size_t text_size(const struct point_def *def)
+{
+    return def->place.text_length ? 4u * def->place.text_length + 1 : 0;
+}
+
+static void create_points(struct device *device, const struct catalog *catalog)
+{
+    size_t texts = 0;
+    for (size_t i = 0; i < catalog->point_count; i++)
+        texts += text_size(&catalog->points[i]);
+    char *text = device->texts = must_alloc(texts);
+    device->point_count = catalog->point_count + 1;
+    device->points = must_alloc(device->point_count * sizeof *device->points);
+    device->by_block = must_alloc(catalog->point_count * sizeof(struct point *));
+    device->points[0] = (struct point){.def = &online_point, .device = device, .reason = NOT_READ_YET};
+    for (size_t i = 0; i < catalog->point_count; i++) {
+        const struct point_def *def = &catalog->points[i];
+        bool on_request = catalog->blocks[def->block].period == NEVER;
+        device->points[i + 1] = (struct point){.def = def,
+                                               .device = device,
+                                               .text = text,
+                                               .reason = on_request ? "read only on request" : NOT_READ_YET,
+                                               .block = def->block};
+        device->by_block[i] = &device->points[i + 1];
+        text += text_size(def);
+    }
+    qsort(device->by_block, catalog->point_count, sizeof(struct point *), by_block_and_address);
+}
+
+static void create_blocks(struct device *device, const struct catalog *catalog)
+{
+    /* Room for every point to end up alone, so that splitting allocates nothing. */
+    device->block_room = catalog->block_count + (catalog->splits_blocks ? catalog->point_count : 0);
+    device->blocks = must_realloc(NULL, device->block_room * sizeof *device->blocks);
+    device->block_count = catalog->block_count;
+    for (size_t i = 0; i < catalog->block_count; i++)
+        device->blocks[i] = (struct block){.def = catalog->blocks[i]};
+    for (uint32_t i = (uint32_t)catalog->point_count; i--;) {
+        struct block *block = &device->blocks[device->by_block[i]->block];
+        block->first = i;
+        block->count++;
+    }
+}
+
+struct device *device_create(struct table *table, const struct port_config *port,
+                             const struct device_config *config)
+{
+    struct device *device = must_alloc(sizeof *device);
+    *device = (struct device){.table = table,
+                              .name = config->name,
+                              .driver = config->driver,
+                              .config = config,
+                              .port = port,
+                              .next_expiry = NEVER};
+    create_points(device, &config->catalog);
+    create_blocks(device, &config->catalog);
+    return device;
+}
+
+void device_free(struct device *device)
+{
+    free(device->blocks);
+    free(device->points);
+    free(device->by_block);
+    free(device->texts);
+    free(device);
+}
+
+static void fit_block_to_points(struct device *device, struct block *block)
+{
+    block->def.address = device->by_block[block->first]->def->place.address;
+    block->def.count = 0;
+    for (size_t i = block->first; i < block->first + block->count; i++) {
+        struct point *point = device->by_block[i];
+        int reach = point->def->place.address + point->def->span - block->def.address;
+        if (reach > block->def.count)
+            block->def.count = (uint16_t)reach;
+        point->block = (uint16_t)(block - device->blocks);
+    }
+}
+
+/* The boundary between two different places that is nearest to the middle, or 0. */
+static uint32_t find_cut(struct point *const *points, uint32_t count)
+{
+    uint32_t middle = count / 2, cut = 0;
+    for (uint32_t i = 1; i < count; i++) {
+        bool apart = points[i]->def->place.address != points[i - 1]->def->place.address ||
+                     points[i]->def->span != points[i - 1]->def->span;
+        if (apart && (!cut || abs((int)i - (int)middle) < abs((int)cut - (int)middle)))
+            cut = i;
+    }
+    return cut;
+}
+
+bool device_split_block(struct device *device, struct block *block)
+{
+    if (!device->config->catalog.splits_blocks)
+        return false;
+    uint32_t cut = find_cut(device->by_block + block->first, block->count);
+    if (!cut)
+        return false;
+    struct block *upper = &device->blocks[device->block_count++];
+    *upper = *block;
+    upper->first += cut;
+    upper->count -= cut;
+    block->count = cut;
+    fit_block_to_points(device, block);
+    fit_block_to_points(device, upper);
+    return true;
+}
