@@ -108,8 +108,9 @@ void melpro_staging_intend_raw(struct unit *unit, const struct request *request)
 
 static bool is_left_over(const struct staged_item *item)
 {
-    return item->stage == STAGE_STAGED ||
-           (item->stage == STAGE_DOUBTFUL && item->silences < TRIES_FOR_A_DOUBT);
+    if (item->stage == STAGE_DOUBTFUL)
+        return item->exists || item->silences < TRIES_FOR_A_DOUBT;
+    return item->stage == STAGE_STAGED;
 }
 
 static bool is_due(const struct staged_item *item, nanos now)
@@ -123,7 +124,7 @@ static void note_silence(struct staged_item *item, nanos now)
     item->silences++;
     if (item->silences < QUICK_TRIES)
         item->not_before = now;
-    else if (item->stage == STAGE_STAGED)
+    else if (item->stage == STAGE_STAGED || item->exists)
         item->not_before = now + RETRY_PERIOD;
     else
         item->not_before = now + RETRY_PERIOD * (item->silences - QUICK_TRIES + 1);

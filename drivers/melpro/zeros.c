@@ -114,6 +114,8 @@ void melpro_zeros_returned(struct unit *unit, nanos now)
 {
     struct melpro_zeros *zeros = zeros_of(unit);
     if (zeros->begun && now - zeros->heard_at < SHORTEST_ABSENCE) {
+        if (now < zeros->suspect_until)
+            zeros->suspect_until = now + MELPRO_START_UP;
         melpro_zeros_suspect(unit, now);
         return;
     }
