@@ -270,8 +270,10 @@ void melpro_faults_answered(struct unit *unit, struct content content, const uin
 {
     struct melpro_faults *faults = faults_of(unit);
     uint64_t fields = melpro_fields(unit->settings);
-    if (belief == WITNESS_AWAITED)
+    if (belief == WITNESS_AWAITED) {
+        ask_for_awaited(unit);
         return;
+    }
     if (belief == NO_WITNESS) {
         faults->got_only_zero = true;
         return;
