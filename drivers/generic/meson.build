@@ -1,1 +1,1 @@
-driver_sources += files('format.c', 'generic.c')
+driver_sources += files('blocks.c', 'format.c', 'generic.c', 'point.c', 'write.c')

@@ -1,4 +1,4 @@
-/* A point that the user describes, and its format. */
+/* A device and its points, as the user describes them. */
 #pragma once
 
 #include "drivers/driver.h"
@@ -26,9 +26,9 @@ struct generic_point {
     int table, type_choice, kind_choice, word_order, byte_order;
     int64_t address, bit, length, function;
     double scale, offset, min, max;
-    const char *no_value;
+    const char *no_value, *expect;
     const struct node *state_map;
-    nanos poll;
+    nanos poll, read_back_time;
     bool writable, read_back;
 
     /* Worked out from the above. */
@@ -40,11 +40,13 @@ struct generic_point {
     uint64_t *codes; /* as bits */
 };
 
-unsigned generic_span(const struct generic_point *point);
-bool generic_is_integer(enum generic_type type);
+struct generic_settings {
+    struct list points;
+    int64_t max_gap, max_count;
+    int word_order, byte_order;
+};
 
-/* The bits of a number as the type holds it, or false if it cannot. */
-bool generic_parse_raw(const struct generic_point *point, const char *text, uint64_t *bits);
-
-decoder generic_decode;
-planner generic_plan;
+static inline unsigned generic_read_function(const struct generic_point *point)
+{
+    return (unsigned)point->table + 1;
+}

@@ -1,0 +1,159 @@
+#include "drivers/breaker/event_log.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "drivers/breaker/state.h"
+
+/* What is remembered. The entries alone are valid too. */
+enum { MEMORY_LAYOUTS = LOG_SIZE, MEMORY_STATUS = LOG_SIZE + 2, MEMORY_SIZE = LOG_SIZE + 4 };
+
+static struct event_log *log_of(const struct unit *unit)
+{
+    return &((struct breaker_state *)unit->state)->log;
+}
+
+void breaker_log_start(struct unit *unit, const void *memory, size_t size)
+{
+    struct event_log *log = log_of(unit);
+    const uint8_t *bytes = memory;
+    log->view = (struct log_view){.layouts = ALL_LAYOUTS};
+    log->view_is_known = size >= LOG_SIZE;
+    log->status_is_known = size >= MEMORY_SIZE;
+    if (log->view_is_known)
+        memcpy(log->view.entries, bytes, LOG_SIZE);
+    if (log->status_is_known) {
+        log->view.layouts = get_be16(bytes + MEMORY_LAYOUTS);
+        log->view.status = get_be16(bytes + MEMORY_STATUS);
+    }
+}
+
+static void remember(struct unit *unit, const struct log_view *view)
+{
+    uint8_t memory[MEMORY_SIZE];
+    memcpy(memory, view->entries, LOG_SIZE);
+    put_be16(memory + MEMORY_LAYOUTS, view->layouts);
+    put_be16(memory + MEMORY_STATUS, view->status);
+    unit->calls->remember(unit, memory, sizeof memory);
+}
+
+static bool entry_time(const struct unit *unit, const uint8_t *entry, char text[TIME_TEXT_SIZE])
+{
+    const struct breaker_settings *settings = unit->settings;
+    bool bcd = settings->clock_format == CLOCK_BCD;
+    int field[ENTRY_SIZE] = {0};
+    for (size_t i = 1; i < ENTRY_SIZE; i++) {
+        if (bcd && entry[i] % 16 > 9)
+            return false;
+        field[i] = bcd ? entry[i] / 16 * 10 + entry[i] % 16 : entry[i];
+    }
+    struct tm time = {.tm_sec = field[1],
+                      .tm_min = field[2],
+                      .tm_hour = field[3],
+                      .tm_mday = field[4],
+                      .tm_mon = field[5] - 1,
+                      .tm_year = 100 + field[6]};
+    return field[6] < 100 && format_device_time(text, &time);
+}
+
+static const char *entry_name(unsigned code)
+{
+    static const char *const names[] = {
+        [CODE_MANUAL_TRIP] = "manual_trip",
+        [CODE_SCADA_TRIP] = "scada_trip",
+        [CODE_RELAY_TRIP] = "relay_trip",
+        [CODE_MANUAL_CLOSE] = "manual_close",
+        [CODE_SCADA_CLOSE] = "scada_close",
+        [CODE_MANUAL_RECLOSE_DISABLE] = "manual_reclose_disable",
+        [CODE_MANUAL_RECLOSE_ENABLE] = "manual_reclose_enable",
+        [CODE_SCADA_RECLOSE_DISABLE] = "scada_reclose_disable",
+        [CODE_SCADA_RECLOSE_ENABLE] = "scada_reclose_enable",
+        [CODE_SCADA_DISABLE] = "scada_disable",
+        [CODE_SCADA_ENABLE] = "scada_enable",
+    };
+    return code < COUNT_OF(names) && names[code] ? names[code] : "undefined";
+}
+
+static void record_entry(struct unit *unit, const uint8_t *entry)
+{
+    struct event_log *log = log_of(unit);
+    unsigned code = entry[0];
+    char time[TIME_TEXT_SIZE], fields[64];
+    snprintf(fields, sizeof fields, ",\"code\":%u,\"raw_time\":\"%02x%02x%02x%02x%02x%02x\"", code, entry[1],
+             entry[2], entry[3], entry[4], entry[5], entry[6]);
+    const struct record record = {.log = "log",
+                                  .what = entry_name(code),
+                                  .device_time = entry_time(unit, entry, time) ? time : NULL,
+                                  .fields = fields};
+    unit->calls->record(unit, &record);
+    if (code == CODE_MANUAL_CLOSE || code == CODE_SCADA_CLOSE)
+        log->tally.closes++;
+    if (code == CODE_MANUAL_TRIP || code == CODE_SCADA_TRIP || code == CODE_RELAY_TRIP) {
+        log->tally.trips++;
+        log->last_trip = record.what;
+    }
+}
+
+static void take_log(struct unit *unit, const uint8_t *entries)
+{
+    struct event_log *log = log_of(unit);
+    const struct log_view before = log->view;
+    if (!log->status_is_known)
+        log->view.status = log->status;
+    struct log_news news = breaker_log_advance(&log->view, entries, log->status);
+    if (news.count == LOG_ENTRIES && log->view_is_known)
+        unit_record_gap(unit, "log");
+    for (size_t i = 0; i < news.count; i++)
+        record_entry(unit, news.entries[i]);
+    if (news.count || !log->status_is_known || before.status != log->view.status)
+        remember(unit, &log->view);
+    log->view_is_known = true;
+    log->status_is_known = true;
+    log->was_read_again = false;
+    log->tally.readings++;
+}
+
+static bool is_a_move(unsigned old, unsigned status)
+{
+    bool is_open = (status & STATUS_CONTACTS) == STATUS_OPEN;
+    unsigned telling = is_open ? STATUS_CONTACTS | STATUS_CAUSE : STATUS_CONTACTS;
+    return (old ^ status) & telling;
+}
+
+void breaker_status_answered(struct unit *unit, unsigned status)
+{
+    struct event_log *log = log_of(unit);
+    bool changed = status != log->status;
+    if (is_a_move(log->status, status))
+        log->tally.moves++;
+    log->status = (uint16_t)status;
+    if (changed)
+        unit->calls->want(unit, LOG, false);
+    if (!log->is_waiting)
+        return;
+    log->is_waiting = false;
+    if (changed && !log->was_read_again)
+        log->was_read_again = true;
+    else
+        take_log(unit, log->waiting);
+}
+
+void breaker_log_answered(struct unit *unit, const uint8_t *entries)
+{
+    struct event_log *log = log_of(unit);
+    log->is_waiting = memcmp(entries, log->view.entries, LOG_SIZE) != 0 || breaker_log_stands_still(entries);
+    if (!log->is_waiting) {
+        take_log(unit, entries);
+        return;
+    }
+    memcpy(log->waiting, entries, LOG_SIZE);
+    unit->calls->want(unit, STATUS, false);
+}
+
+bool breaker_log_may_hide(const struct event_log *log, enum log_code code)
+{
+    for (size_t at = 0; at < LOG_SIZE; at += ENTRY_SIZE)
+        if (log->view.entries[at] == code)
+            return breaker_log_stands_still(log->view.entries);
+    return false;
+}

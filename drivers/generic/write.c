@@ -1,0 +1,114 @@
+#include "drivers/generic/write.h"
+
+#include <string.h>
+
+#include "common/scalars.h"
+#include "drivers/generic/format.h"
+
+static const char *encode_number(const struct generic_point *point, const char *text, struct plan *plan,
+                                 uint64_t *bits)
+{
+    double number;
+    if (!parse_number(text, &number))
+        return "give a number";
+    if (number < point->min)
+        return plan_refuse(plan, "the configuration allows no less than %.15g", point->min);
+    if (number > point->max)
+        return plan_refuse(plan, "the configuration allows no more than %.15g", point->max);
+    return generic_encode(point, text, bits);
+}
+
+/* Both fill `bytes`, the most significant first, and what the plan expects. */
+
+static const char *encode_value(const struct generic_point *point, const struct order *order,
+                                struct plan *plan, uint8_t *bytes)
+{
+    uint64_t bits = 0;
+    const char *refusal = NULL;
+    if (point->states)
+        bits = point->codes[order->integer];
+    else if (point->type == TYPE_BOOL)
+        bits = (uint64_t)order->integer;
+    else
+        refusal = encode_number(point, order->text, plan, &bits);
+    if (refusal)
+        return refusal;
+    struct reading reading = {0};
+    generic_decode_bits(point, bits, &reading);
+    if (reading.invalid)
+        return "this number is the point's no_value";
+    plan->expected = reading.value;
+    size_t size = 2u * point->span;
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = (uint8_t)(bits >> 8 * (size - 1 - i));
+    return NULL;
+}
+
+static void encode_text(const struct generic_point *point, const struct order *order, struct plan *plan,
+                        uint8_t *bytes)
+{
+    const struct request *unordered = plan_text(plan, (unsigned)point->address, point->span, order->text);
+    memcpy(bytes, unordered->bytes + PDU_WRITE_DATA_AT, 2u * point->span);
+    plan->count = 0;
+}
+
+static struct request write_request(const struct generic_point *point, const uint8_t *bytes)
+{
+    unsigned address = (unsigned)point->address;
+    uint8_t wire[LONGEST_TEXT] = {0};
+    for (size_t i = 0; i < 2u * point->span; i++)
+        wire[generic_wire_index(point, i)] = bytes[i];
+    switch (point->function) {
+    case FC_WRITE_COIL:
+        return pdu_write_coil(address, get_be16(bytes));
+    case FC_WRITE_COILS:
+        return pdu_write_coils(address, get_be16(bytes));
+    case FC_WRITE_REGISTER:
+        return pdu_write_register(address, get_be16(wire));
+    default:
+        return pdu_write_registers(address, wire, point->span);
+    }
+}
+
+static const char *plan_write(const struct unit *unit, const struct order *order, struct plan *plan)
+{
+    (void)unit;
+    const struct generic_point *point = order->command->detail;
+    uint8_t bytes[LONGEST_TEXT] = {0};
+    const char *refusal = NULL;
+    if (point->type == TYPE_STRING)
+        encode_text(point, order, plan, bytes);
+    else
+        refusal = encode_value(point, order, plan, bytes);
+    if (refusal)
+        return refusal;
+    if (!point->read_back)
+        plan->expected.type = VALUE_NONE;
+    plan->patience = point->read_back_time;
+    plan_add(plan, STEP_COMMAND, write_request(point, bytes));
+    return NULL;
+}
+
+struct command_def generic_command(const struct generic_point *point)
+{
+    struct command_def command = {
+        .name = point->name,
+        .effect = "Writes the value to the device.",
+        .shows = point->name,
+        .plan = plan_write,
+        .detail = point,
+    };
+    if (point->states) {
+        command.takes = TAKES_CHOICE;
+        command.choices = point->states;
+    } else if (point->type == TYPE_BOOL) {
+        command.takes = TAKES_FLAG;
+    } else if (point->type == TYPE_STRING) {
+        command.takes = TAKES_TEXT;
+        command.max = 2 * point->length;
+    } else {
+        command.takes = TAKES_OTHER;
+        command.syntax = "a number";
+    }
+    return command;
+}

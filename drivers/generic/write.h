@@ -1,0 +1,6 @@
+/* The command of a writable point. */
+#pragma once
+
+#include "drivers/generic/settings.h"
+
+struct command_def generic_command(const struct generic_point *point);
