@@ -50,7 +50,7 @@ enum finding interview_answer(struct interview *interview, const struct reply *r
     if (evidence == EVIDENCE_LOCKED && !interview->locked && interview->identity->before_login) {
         interview->locked = true;
         interview->question = interview->identity->before_login;
-        return FINDING_PENDING;
+        return interview->question->weigh ? FINDING_PENDING : FINDING_LOCKED;
     }
     if (evidence != EVIDENCE_FITS)
         return FINDING_NONE;

@@ -1,9 +1,17 @@
 #include "protocols/sel_ascii.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/arena.h"
+
+struct request sel_command(const char *line)
+{
+    struct request request = {0};
+    request.length = (uint8_t)snprintf((char *)request.bytes, sizeof request.bytes, "%s\r", line);
+    return request;
+}
 
 /* STX, ETX, XON and XOFF surround what the unit prints, and mean nothing to us. */
 static bool is_blank(uint8_t byte)

@@ -1,9 +1,13 @@
 /* The SEL ASCII terminal: its prompts, and the rows of the Sequential Events Recorder's report. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "protocols/transaction.h"
+
+/* CAN drops a line that is half typed. A unit that ignores it just gives its prompt. */
+#define SEL_CANCEL "\x18"
+
+/* The line, and the carriage return that ends it. */
+struct request sel_command(const char *line);
 
 enum sel_prompt { SEL_NO_PROMPT, SEL_LEVEL_0, SEL_LEVEL_1, SEL_LEVEL_2, SEL_PASSWORD };
 

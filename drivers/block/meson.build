@@ -1,1 +1,1 @@
-driver_sources += files('block.c')
+driver_sources += files('block.c', 'commands.c', 'points.c', 'polling.c')

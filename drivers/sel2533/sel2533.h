@@ -1,25 +1,13 @@
-/* What the parts of the SEL-2533 driver share. */
+/* The blocks, settings and state that the parts of the SEL-2533 driver share. */
 #pragma once
 
 #include "drivers/driver.h"
+#include "drivers/sel2533/device_word.h"
 
 /* WINDOWS is the short, urgent start of the Device Word; WORD repeats it and goes on to the flash rates. */
 enum { WINDOWS, WORD, COLOURS, SELFTEST, CLOCK, IDENTITY, COUNTERS };
 
-/* Rows of the Device Word. Those of a window are five rows, A to E, with column 1 in bit 5 and 2 in bit 4. */
-enum {
-    ROW_INPUT = 2,
-    ROW_LAMP = 8,
-    ROW_HORN = 14,
-    WINDOW_ROWS = 19,
-    ROW_FIRST_OUT = 41,
-    ROW_FAST = 79,
-    ROW_SLOW = 85,
-    WORD_ROWS = 90,
-    ROW_COLOUR = 91,
-};
-
-enum { WINDOW_COUNT = 10, ENABLED_BIT = 7, AT_CLOCK = 200 };
+enum { AT_DEVICE_STATUS = 163, AT_CLOCK = 200 };
 enum { DATE_MDY, DATE_YMD, DATE_DMY };
 
 struct sel_settings {
@@ -31,22 +19,25 @@ struct sel_settings {
     int date_format;
 };
 
-struct sel_state {
-    uint8_t rows[WORD_ROWS]; /* as last read */
-    unsigned before;         /* what a command is to change */
+/* What the unit's clock showed, and when. */
+struct clock_reading {
+    bool valid;
+    time_t shown;
+    nanos at;
 };
 
-extern const char *const sel_window_names[];
-extern const struct driver sel_ser_driver;
+struct sel_state {
+    /* As last read. */
+    struct device_word word;
+    bool disabled;
+    bool status_disabled; /* by the self-test register alone */
+    struct clock_reading clock;
 
-/* The function 2 address of a window's bit in a group of rows. */
-static inline uint16_t window_bit(unsigned first_row, unsigned window)
-{
-    return (uint16_t)((first_row + window / 2) * 8 + 5 - window % 2);
-}
+    /* As they were before the present command. */
+    struct device_word word_before;
+    bool output_was_closed;
+    struct clock_reading clock_before;
+    nanos clock_planned_at;
+};
 
-/* A bit for each window that is set in a group of rows. */
-unsigned sel_windows(const uint8_t *rows, unsigned first_row);
-
-void sel_declare_bits(struct catalog *catalog);
-void sel_declare_commands(struct catalog *catalog);
+extern const struct driver sel2533_driver;

@@ -1,0 +1,6 @@
+/* The Sequential Events Recorder, which is read over SEL ASCII on a second port. */
+#pragma once
+
+#include "drivers/driver.h"
+
+extern const struct driver sel_ser_driver;
