@@ -145,9 +145,6 @@ static struct ser_news take_fresh_rows(struct ser_rows *ser, size_t fresh, size_
 /* No row of the whole recorder is known: this is the first reading, or it has overflowed or been cleared. */
 static struct ser_news take_all_rows(struct ser_rows *ser)
 {
-    /* A report that has shrunk may have lost its oldest line. */
-    if (ser->count < ser->previous_count)
-        return (struct ser_news){.complete = false};
     bool gap = ser->known.count || (ser->has_history && ser->count >= FULL_RECORDER);
     struct ser_news news = take_fresh_rows(ser, ser->count, 0);
     news.gap = gap && news.count;
@@ -156,20 +153,28 @@ static struct ser_news take_all_rows(struct ser_rows *ser)
     return news;
 }
 
+static struct ser_news take_rows_above(struct ser_rows *ser, int place)
+{
+    return take_fresh_rows(ser, (size_t)place, overlap_at(ser, (size_t)place).rows);
+}
+
 static struct ser_news compare_report(struct ser_rows *ser)
 {
-    bool whole = ser->asking == SER_ALL_ROWS;
-    int above = find_known(ser, is_same);
-    if (above == NOT_FOUND && find_known(ser, is_garbled) != NOT_FOUND)
-        return (struct ser_news){.complete = false};
-    if (above == NOT_FOUND && whole)
-        above = find_known(ser, is_renamed);
-    if (above != NOT_FOUND)
-        return take_fresh_rows(ser, (size_t)above, overlap_at(ser, (size_t)above).rows);
-    if (whole)
-        return take_all_rows(ser);
-    ser->asking = ser->count < ser->asking ? SER_ALL_ROWS : rows_or_all(10 * (size_t)ser->asking);
-    return (struct ser_news){.complete = false};
+    static const struct ser_news ask_again = {.complete = false};
+    int place = find_known(ser, is_same);
+    if (place != NOT_FOUND)
+        return take_rows_above(ser, place);
+    if (find_known(ser, is_garbled) != NOT_FOUND)
+        return ask_again;
+    if (ser->asking != SER_ALL_ROWS) {
+        ser->asking = ser->count < ser->asking ? SER_ALL_ROWS : rows_or_all(10 * (size_t)ser->asking);
+        return ask_again;
+    }
+    /* A report that has shrunk may have lost its oldest line. */
+    if (ser->count < ser->previous_count)
+        return ask_again;
+    place = find_known(ser, is_renamed);
+    return place == NOT_FOUND ? take_all_rows(ser) : take_rows_above(ser, place);
 }
 
 struct ser_news ser_rows_take(struct ser_rows *ser, const uint8_t *report, size_t length)

@@ -203,8 +203,6 @@ static enum rig_outcome carry_out(void)
         return end(order.reply.result == RESULT_OK ? RIG_REFUSED : RIG_FAILED, refusal, NULL);
     if (order.delivery == DELIVERY_REJECTED)
         return end(RIG_FAILED, exception_reason(order.reply.exception), NULL);
-    if (order.delivery == DELIVERY_ABANDONED)
-        return end(RIG_FAILED, "it was broken off", NULL);
     return read_back(before);
 }
 
