@@ -24,9 +24,9 @@ struct cim_login {
 
     bool shut_out; /* the last read of its own registers failed */
     nanos shut_out_since;
-    bool suspect;              /* something else failed, perhaps for want of a login */
-    bool failing[CIM_TARGETS]; /* for each controller, and for each part of its own registers */
-    struct reply to_loopback;  /* without its data */
+    bool suspect;               /* something else failed, perhaps for want of a login */
+    bool failing[CIM_TARGETS];  /* for each controller, and for each part of its own registers */
+    struct reply to_input_read; /* without its data */
     bool treats_functions_apart;
 
     enum { LOGIN_JUDGED, LOGIN_UNANSWERED, LOGIN_ANSWERED } attempt;

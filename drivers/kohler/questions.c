@@ -31,10 +31,10 @@ static enum evidence must_hold_nothing(const struct reply *reply, uint8_t unit)
     {                                                                                          \
         .function = FC_READ_INPUT, .count = 1, .weigh = must_not_answer, .may_be_silent = true \
     }
-#define NO_REGISTER(at)                                                                       \
-    {                                                                                         \
-        .function = FC_READ_HOLDING, .address = (at), .count = 1, .weigh = must_hold_nothing, \
-        .may_be_silent = true                                                                 \
+#define NO_REGISTERS(at, how_many)                                                                     \
+    {                                                                                                  \
+        .function = FC_READ_HOLDING, .address = (at), .count = (how_many), .weigh = must_hold_nothing, \
+        .may_be_silent = true                                                                          \
     }
 
 /* The CIM 3.0 */
@@ -80,9 +80,12 @@ static const struct question cim_proof[] = {
     {0},
 };
 
-/* The login also compares the first two replies, so that one lost frame lets no other device pass. */
+/*
+ * The replies differ in length or function, so that the waits for them may overlap. The login also compares
+ * those to functions 4 and 8, so that one lost frame lets no other device pass.
+ */
 static const struct question cim_before_login[] = {
-    NO_LOOPBACK, NO_INPUT_REGISTERS, NO_REGISTER(0), NO_REGISTER(TSC_TYPE), {0},
+    NO_INPUT_REGISTERS, NO_REGISTERS(0, 1), NO_LOOPBACK, NO_REGISTERS(TSC_TYPE, 3), {0},
 };
 
 const struct identity cim_identity = {
@@ -138,13 +141,13 @@ static enum evidence is_not_the_cim_itself(const struct reply *reply, uint8_t un
     }
 
 static const struct question tsc800_proof[] = {
-    CONTROLLER_DATA, NO_INPUT_REGISTERS, NO_REGISTER(0), NO_REGISTER(1), CONTROLLER_DATA, {0},
+    CONTROLLER_DATA, NO_INPUT_REGISTERS, NO_REGISTERS(0, 1), NO_REGISTERS(1, 2), CONTROLLER_DATA, {0},
 };
 
 static const struct question tsc800_before_login[] = {
-    NO_LOOPBACK,
     NO_INPUT_REGISTERS,
-    NO_REGISTER(0),
+    NO_REGISTERS(0, 1),
+    NO_LOOPBACK,
     {.function = FC_READ_HOLDING,
      .address = CIM_ID,
      .count = 1,

@@ -31,6 +31,7 @@ static const struct reading_hooks reading = {
     .ask = keypad_ask,
     .answered = keypad_answered,
     .failed = keypad_failed,
+    .returned = keypad_returned,
     .invalid = tsc800_invalid,
 };
 

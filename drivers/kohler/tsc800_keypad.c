@@ -4,6 +4,7 @@
 #include "drivers/kohler/tsc800_points.h"
 
 #define FETCH_TIME (900 * MILLISECOND) /* after which the manual takes a key for lost */
+#define FIRST_LOOK (300 * MILLISECOND) /* a read of the display takes about as long as that */
 #define FETCH_RECHECK (100 * MILLISECOND)
 #define OLDEST_DISPLAY (2 * SECOND)
 #define LONGEST_KEY_WAIT MINUTE
@@ -33,7 +34,7 @@ static void begin_fetch(struct keypad *keypad, nanos now)
 {
     keypad->fetching = true;
     keypad->fetch_began = now;
-    keypad->display_newer_than = now;
+    keypad->fetch_is_old_at = NEVER;
 }
 
 void keypad_start(struct unit *unit, const void *memory, size_t size)
@@ -62,8 +63,11 @@ void keypad_key_sent(struct unit *unit, enum delivery delivery)
         return;
     }
     key_may_wait(unit);
-    if (delivery == DELIVERY_ACKNOWLEDGED)
+    if (delivery == DELIVERY_ACKNOWLEDGED) {
+        /* Nobody may be about to read the display that this key brings. */
         begin_fetch(keypad, unit->calls->now(unit));
+        keypad->fetch_is_old_at = keypad->fetch_began + OLDEST_DISPLAY;
+    }
     unit->calls->outdate(unit, TSC_BLOCK_DISPLAY, "a key was pressed since");
 }
 
@@ -97,6 +101,11 @@ static void follow_key(struct unit *unit, bool passed, nanos now)
 
 /* The display */
 
+static bool is_fetching(const struct keypad *keypad, nanos now)
+{
+    return keypad->fetching && now < keypad->fetch_is_old_at;
+}
+
 static bool may_press_null_key(const struct unit *unit)
 {
     const struct keypad *keypad = unit->state;
@@ -107,7 +116,8 @@ static bool may_press_null_key(const struct unit *unit)
 void keypad_ask(struct unit *unit, unsigned block, struct request *request)
 {
     struct keypad *keypad = unit->state;
-    if (block != TSC_BLOCK_DISPLAY || keypad->fetching || !may_press_null_key(unit))
+    if (block != TSC_BLOCK_DISPLAY || is_fetching(keypad, unit->calls->now(unit)) ||
+        !may_press_null_key(unit))
         return;
     *request = keypad_press(TSC_KEY_NULL);
     keypad->null_key_over_at = unit->calls->now(unit) + FETCH_TIME;
@@ -134,11 +144,13 @@ static void spread_validity(struct unit *unit, enum tsc800_block read)
         unit->calls->invalidate(unit, TSC_BLOCK_DISPLAY, reason);
 }
 
+/* The CIM keeps a text, and calls it valid, for as long as no key is pressed. Only a fetch of ours dates it.
+ */
 static struct verdict judge_display(struct keypad *keypad, nanos now)
 {
     const struct verdict again = {.withhold = true, .after = FETCH_RECHECK}, publish = {0};
     bool data_valid = keypad->validity & TSC_DATA_VALID, shown = keypad->validity & TSC_DISPLAY_VALID;
-    bool ours = keypad->fetching;
+    bool ours = is_fetching(keypad, now);
     if (ours && data_valid && !shown && now - keypad->fetch_began < FETCH_TIME)
         return again;
     keypad->fetching = false;
@@ -146,26 +158,34 @@ static struct verdict judge_display(struct keypad *keypad, nanos now)
         return publish;
     if (!shown)
         return ours || keypad->key == KEYPAD_KEY_WAITS ? publish : again;
-    /* The CIM keeps a text, and calls it valid, for as long as no key is pressed. */
-    return ours && now - keypad->display_newer_than <= OLDEST_DISPLAY ? publish : again;
+    return ours ? publish : again;
 }
 
 struct verdict keypad_answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
 {
     struct keypad *keypad = unit->state;
-    bool is_acknowledgement = reply->length == 0;
-    if (is_acknowledgement) {
+    struct verdict verdict = {0};
+    bool acknowledges_null_key = reply->length == 0;
+    if (acknowledges_null_key) {
         begin_fetch(keypad, now);
         keypad->null_key_over_at = now + FETCH_TIME;
-        return (struct verdict){.withhold = true, .after = FETCH_RECHECK};
+        verdict = (struct verdict){.withhold = true, .after = FIRST_LOOK};
+    } else {
+        keypad->validity = get_be16(reply->data);
+        follow_key(unit, keypad->validity & TSC_DISPLAY_VALID, now);
+        spread_validity(unit, block);
+        if (block == TSC_BLOCK_DISPLAY)
+            verdict = judge_display(keypad, now);
     }
-    keypad->validity = get_be16(reply->data);
-    bool passed = keypad->validity & TSC_DISPLAY_VALID;
-    follow_key(unit, passed, now);
-    spread_validity(unit, block);
-    if (!passed)
-        keypad->display_newer_than = now;
-    return block == TSC_BLOCK_DISPLAY ? judge_display(keypad, now) : (struct verdict){0};
+    if (verdict.withhold)
+        unit->calls->want(unit, TSC_BLOCK_DISPLAY, false);
+    return verdict;
+}
+
+void keypad_returned(struct unit *unit, nanos now)
+{
+    (void)now;
+    keypad_failed(unit, TSC_BLOCK_DISPLAY);
 }
 
 void keypad_failed(struct unit *unit, unsigned block)

@@ -23,7 +23,7 @@ struct keypad {
 
     bool fetching;     /* a key was acknowledged, and the display that it brings has not been read */
     nanos fetch_began; /* when it was acknowledged */
-    nanos display_newer_than;
+    nanos fetch_is_old_at;
 };
 
 struct request keypad_press(enum tsc800_key key);
@@ -37,5 +37,6 @@ bool keypad_key_passed(const struct unit *unit);
 void keypad_start(struct unit *unit, const void *memory, size_t size);
 void keypad_ask(struct unit *unit, unsigned block, struct request *request);
 struct verdict keypad_answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now);
+void keypad_returned(struct unit *unit, nanos now);
 void keypad_failed(struct unit *unit, unsigned block);
 void keypad_raw_intended(struct unit *unit, const struct request *request);

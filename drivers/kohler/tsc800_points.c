@@ -360,6 +360,7 @@ void tsc800_declare_points(struct catalog *catalog, nanos display_poll)
         .period = display_poll ? display_poll : NEVER,
         .lifetime = display_poll ? 0 : DISPLAY_LIFETIME,
         .fetched_by_write = true,
+        .requests = 2,
     };
     catalog_block(catalog, data);
     catalog_block(catalog, display);

@@ -110,7 +110,7 @@ TEST(one_answer_that_a_cim_cannot_give_prevents_the_login)
     static const char *const answers[][2] = {{"0A 03 01 A0 00 04", "0A 03 08 00 00 00 00 00 00 00 00"},
                                              {"0A 04 00 00 00 01", "0A 04 02 00 00"},
                                              {"0A 03 00 00 00 01", "0A 03 02 53 45"},
-                                             {"0A 03 04 02 00 01", "0A 03 02 00 01"}};
+                                             {"0A 03 04 02 00 03", "0A 03 06 00 01 01 00 02 03"}};
     for (size_t i = 0; i < COUNT_OF(answers); i++) {
         start_cim("password: user");
         const char *const refused[] = {answers[0][0], answers[1][0], answers[2][0], answers[3][0]};

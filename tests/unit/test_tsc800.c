@@ -30,7 +30,7 @@ static void assert_all_show(const char *device, const char *const (*points)[2], 
 static void refuse_what_a_cim_lacks(void)
 {
     static const char *const refusals[][2] = {
-        {"0B 04 00 00 00 01", "0B 84 01"}, {"0B 03 00 00 00 01", "0B 83 02"}, {"0B 03 00 01 00 01", ""}};
+        {"0B 04 00 00 00 01", "0B 84 01"}, {"0B 03 00 00 00 01", "0B 83 02"}, {"0B 03 00 01 00 02", ""}};
     for (size_t i = 0; i < COUNT_OF(refusals); i++) {
         slave.exact[i].request = refusals[i][0];
         slave.exact[i].reply = refusals[i][1];
