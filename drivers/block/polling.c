@@ -156,10 +156,12 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
     }
 
     unsigned most = block == STATES ? MOST_SHORT_DISAGREEMENTS : MOST_LONG_DISAGREEMENTS;
-    if (block_agreed(unit, block))
+    if (block_agreed(unit, block)) {
         keep_agreed(unit, block, reply);
-    else if (++history->disagreements < most)
+    } else if (++history->disagreements < most) {
+        unit->calls->want(unit, block, false);
         return (struct verdict){.withhold = true};
+    }
     history->disagreements = 0;
     return (struct verdict){0};
 }

@@ -73,7 +73,7 @@ static void ask(struct unit *unit, unsigned block, struct request *request)
 
 static struct verdict answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
 {
-    (void)block, (void)now;
+    (void)now;
     struct ser_state *state = unit->state;
     struct ser_news news = ser_rows_take(&state->rows, reply->data, reply->length);
     if (news.gap)
@@ -82,6 +82,8 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
         record_row(unit, &news.rows[i - 1]);
     if (news.known_changed)
         unit->calls->remember(unit, &state->rows.known, sizeof state->rows.known);
+    if (!news.complete)
+        unit->calls->want(unit, block, false);
     return (struct verdict){.withhold = !news.complete, .after = news.garbled ? SECOND : 0};
 }
 

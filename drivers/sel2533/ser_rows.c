@@ -4,7 +4,7 @@
 
 #include "common/text.h"
 
-enum { FULL_RECORDER = 1012, USUAL_ROWS = 12, NOT_FOUND = -1 };
+enum { FULL_RECORDER = 1012, MOST_AT_ONE_TIME = 96, USUAL_ROWS = 12, NOT_FOUND = -1 };
 
 void ser_rows_start(struct ser_rows *ser, const void *memory, size_t size)
 {
@@ -117,6 +117,16 @@ static int find_known(const struct ser_rows *ser, bool (*fits)(struct overlap))
     return NOT_FOUND;
 }
 
+/* New rows with the same time may pass for renamed ones, while the real ones lie garbled below them. */
+static bool may_hide_known_rows(const struct ser_rows *ser, int place)
+{
+    size_t end = fewer(ser->count, (size_t)place + MOST_AT_ONE_TIME);
+    for (size_t i = (size_t)place; i < end; i++)
+        if (!ser->confirmed[i])
+            return true;
+    return false;
+}
+
 /* What is new */
 
 static unsigned rows_or_all(size_t rows)
@@ -174,7 +184,9 @@ static struct ser_news compare_report(struct ser_rows *ser)
     if (ser->count < ser->previous_count)
         return ask_again;
     place = find_known(ser, is_renamed);
-    return place == NOT_FOUND ? take_all_rows(ser) : take_rows_above(ser, place);
+    if (place == NOT_FOUND)
+        return take_all_rows(ser);
+    return may_hide_known_rows(ser, place) ? ask_again : take_rows_above(ser, place);
 }
 
 struct ser_news ser_rows_take(struct ser_rows *ser, const uint8_t *report, size_t length)

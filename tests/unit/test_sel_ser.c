@@ -165,8 +165,9 @@ TEST(one_wrong_character_anywhere_in_any_report_changes_nothing)
         size_t end = HEADER + 60 + LONGEST_ROW * (recorders[i].old_rows + recorders[i].new_rows);
         for (size_t at = HEADER; at < end; at++)
             for (unsigned clean_reports = 0; clean_reports < 2; clean_reports++)
-                read_with_a_wrong_character(recorders[i].old_rows, recorders[i].new_rows, clean_reports, at,
-                                            "7x\r"[(at + clean_reports) % 3]);
+                for (const char *character = "7x\r"; *character; character++)
+                    read_with_a_wrong_character(recorders[i].old_rows, recorders[i].new_rows, clean_reports,
+                                                at, *character);
     }
 }
 
