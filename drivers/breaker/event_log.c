@@ -100,7 +100,10 @@ static void take_log(struct unit *unit, const uint8_t *entries)
     const struct log_view before = log->view;
     if (!log->status_is_known)
         log->view.status = log->status;
-    struct log_news news = breaker_log_advance(&log->view, entries, log->status);
+    const struct sighting seen = {.status = log->status, .movements = log->movements};
+    struct log_news news = breaker_log_advance(&log->view, entries, seen);
+    log->movements = 0;
+    log->rests_at = log->view.status & STATUS_CONTACTS;
     if (news.count == LOG_ENTRIES && log->view_is_known)
         unit_record_gap(unit, "log");
     for (size_t i = 0; i < news.count; i++)
@@ -113,29 +116,32 @@ static void take_log(struct unit *unit, const uint8_t *entries)
     log->tally.readings++;
 }
 
-static bool is_a_move(unsigned old, unsigned status)
+static void count_movement(struct event_log *log, unsigned status)
 {
-    bool is_open = (status & STATUS_CONTACTS) == STATUS_OPEN;
-    unsigned telling = is_open ? STATUS_CONTACTS | STATUS_CAUSE : STATUS_CONTACTS;
-    return (old ^ status) & telling;
+    unsigned contacts = status & STATUS_CONTACTS, changes = log->status ^ status;
+    bool is_at_rest = contacts == STATUS_OPEN || contacts == STATUS_CLOSED;
+    if ((changes & STATUS_CONTACTS) || (contacts == STATUS_OPEN && (changes & STATUS_CAUSE)))
+        log->tally.moves++;
+    if (!(changes & STATUS_CONTACTS) || !is_at_rest || contacts == log->rests_at)
+        return;
+    if (log->rests_at)
+        log->movements++;
+    log->rests_at = contacts;
 }
 
 void breaker_status_answered(struct unit *unit, unsigned status)
 {
     struct event_log *log = log_of(unit);
     bool changed = status != log->status;
-    if (is_a_move(log->status, status))
-        log->tally.moves++;
+    if (log->is_waiting && changed && !log->was_read_again)
+        log->was_read_again = true;
+    else if (log->is_waiting)
+        take_log(unit, log->waiting);
+    log->is_waiting = false;
+    count_movement(log, status);
     log->status = (uint16_t)status;
     if (changed)
         unit->calls->want(unit, LOG, false);
-    if (!log->is_waiting)
-        return;
-    log->is_waiting = false;
-    if (changed && !log->was_read_again)
-        log->was_read_again = true;
-    else
-        take_log(unit, log->waiting);
 }
 
 void breaker_log_answered(struct unit *unit, const uint8_t *entries)

@@ -19,6 +19,8 @@ struct event_log {
     struct log_view view;
     bool view_is_known;   /* the log has been read before, perhaps before a restart */
     bool status_is_known; /* the view's */
+    unsigned movements;   /* seen since the view */
+    unsigned rests_at;    /* the contacts after the last of them */
 
     /* A changed log waits for the next status, which shows whether the breaker moved while it was read. */
     uint8_t waiting[LOG_SIZE];

@@ -6,7 +6,7 @@
 #include "common/arena.h"
 
 /* The readings of a log are weighed: the one with the fewest new entries and doubts is taken. */
-enum { DOUBT_PER_ENTRY = 1, DOUBT_PER_STEP_BACK = 4 };
+enum { DOUBT_PER_ENTRY = 1, DOUBT_PER_MISSING_MOVEMENT = 2, DOUBT_PER_STEP_BACK = 4 };
 
 static const struct {
     uint16_t bits;
@@ -164,13 +164,24 @@ static unsigned silent_bits(unsigned status)
     }
 }
 
-static unsigned doubt_about(const struct log_news *news, unsigned old_status, unsigned status)
+static unsigned movements_in(const struct log_news *news)
+{
+    unsigned count = 0;
+    for (size_t i = 0; i < news->count; i++)
+        if (news->entries[i][0] >= CODE_MANUAL_TRIP && news->entries[i][0] <= CODE_SCADA_CLOSE)
+            count++;
+    return count;
+}
+
+static unsigned doubt_about(const struct log_news *news, unsigned old_status, struct sighting seen)
 {
     unsigned doubt = DOUBT_PER_ENTRY * (unsigned)news->count;
     for (size_t i = 1; i < news->count; i++)
         if (is_earlier(news->entries[i], news->entries[i - 1]))
             doubt += DOUBT_PER_STEP_BACK;
-    unsigned contradicted = (status_after(old_status, news) ^ status) & ~silent_bits(status);
+    for (unsigned logged = movements_in(news); logged < seen.movements; logged++)
+        doubt += DOUBT_PER_MISSING_MOVEMENT;
+    unsigned contradicted = (status_after(old_status, news) ^ seen.status) & ~silent_bits(seen.status);
     for (size_t i = 0; i < COUNT_OF(witnesses); i++)
         if (contradicted & witnesses[i].bits)
             doubt += witnesses[i].doubt;
@@ -183,7 +194,7 @@ struct explanation {
     uint16_t layouts; /* those that are possible afterwards; none if there is no explanation */
 };
 
-static struct explanation explain_by(const struct log_view *view, const uint8_t *log, unsigned status,
+static struct explanation explain_by(const struct log_view *view, const uint8_t *log, struct sighting seen,
                                      unsigned layout)
 {
     /* Ten new entries would explain anything. */
@@ -194,7 +205,7 @@ static struct explanation explain_by(const struct log_view *view, const uint8_t 
         if (!explains(view->entries, log, layout, added))
             continue;
         struct log_news news = newest(log, layout_after(layout, added), added);
-        unsigned doubt = doubt_about(&news, view->status, status);
+        unsigned doubt = doubt_about(&news, view->status, seen);
         if (doubt < best.doubt)
             best = (struct explanation){
                 .news = news, .doubt = doubt, .layouts = (uint16_t)(1u << layout_after(layout, added))};
@@ -202,7 +213,7 @@ static struct explanation explain_by(const struct log_view *view, const uint8_t 
     return best;
 }
 
-static struct explanation explain(const struct log_view *view, const uint8_t *log, unsigned status,
+static struct explanation explain(const struct log_view *view, const uint8_t *log, struct sighting seen,
                                   unsigned layouts)
 {
     struct explanation best = {.doubt = UINT_MAX};
@@ -210,7 +221,7 @@ static struct explanation explain(const struct log_view *view, const uint8_t *lo
     for (unsigned layout = 0; layout < LAYOUTS; layout++) {
         if (!(layouts & 1u << layout))
             continue;
-        struct explanation candidate = explain_by(view, log, status, layout);
+        struct explanation candidate = explain_by(view, log, seen, layout);
         possible |= candidate.layouts;
         if (candidate.doubt < best.doubt)
             best = candidate;
@@ -238,14 +249,14 @@ static void leave_out_known(struct log_news *news, const uint8_t *old)
 }
 
 /* It has overflowed, or was cleared, or is another module's. */
-static struct explanation begin_again(const struct log_view *view, const uint8_t *log, unsigned status)
+static struct explanation begin_again(const struct log_view *view, const uint8_t *log, struct sighting seen)
 {
     enum { RINGS = ALL_LAYOUTS & ~((1 << LAYOUT_RING) - 1) };
     const struct log_view empty = {.status = view->status};
     unsigned layouts = view->layouts & RINGS ? view->layouts | RINGS : view->layouts;
-    struct explanation whole = explain(&empty, log, status, layouts);
+    struct explanation whole = explain(&empty, log, seen, layouts);
     if (!whole.layouts)
-        whole = explain(&empty, log, status, ALL_LAYOUTS);
+        whole = explain(&empty, log, seen, ALL_LAYOUTS);
     /* While the clock stands, an entry that looks like an old one is no sign that it is one. */
     if (!breaker_log_stands_still(log))
         leave_out_known(&whole.news, view->entries);
@@ -253,25 +264,25 @@ static struct explanation begin_again(const struct log_view *view, const uint8_t
 }
 
 /* Where the new entries say nothing, the state register does. */
-static uint16_t status_to_keep(const struct log_view *view, const struct log_news *news, unsigned status)
+static uint16_t status_to_keep(const struct log_view *view, const struct log_news *news, struct sighting seen)
 {
-    unsigned silent = silent_bits(status);
-    return (uint16_t)status_after((status & ~silent) | (view->status & silent), news);
+    unsigned silent = silent_bits(seen.status);
+    return (uint16_t)status_after((seen.status & ~silent) | (view->status & silent), news);
 }
 
-struct log_news breaker_log_advance(struct log_view *view, const uint8_t *log, unsigned status)
+struct log_news breaker_log_advance(struct log_view *view, const uint8_t *log, struct sighting seen)
 {
     /* Entries that return after an empty answer, as from a module that is starting, are not new. */
     if (oldest_first(log, LAYOUT_OLDEST_FIRST).count == 0) {
-        view->status = (uint16_t)status;
+        view->status = seen.status;
         return (struct log_news){0};
     }
-    struct explanation taken = explain(view, log, status, view->layouts);
+    struct explanation taken = explain(view, log, seen, view->layouts);
     if (!taken.layouts && !breaker_log_stands_still(log))
-        taken = explain(view, log, status, ALL_LAYOUTS);
+        taken = explain(view, log, seen, ALL_LAYOUTS);
     if (!taken.layouts)
-        taken = begin_again(view, log, status);
-    view->status = status_to_keep(view, &taken.news, status);
+        taken = begin_again(view, log, seen);
+    view->status = status_to_keep(view, &taken.news, seen);
     view->layouts = taken.layouts;
     memcpy(view->entries, log, LOG_SIZE);
     return taken.news;

@@ -27,8 +27,14 @@ struct log_news {
     const uint8_t *entries[LOG_ENTRIES]; /* oldest first */
 };
 
-/* Brings the view up to date. `status` is the state register at the time when the log was read. */
-struct log_news breaker_log_advance(struct log_view *view, const uint8_t *log, unsigned status);
+/* What the state register showed before the log was read. */
+struct sighting {
+    uint16_t status;
+    unsigned movements; /* trips and closes since the view; there may have been more */
+};
+
+/* Brings the view up to date. */
+struct log_news breaker_log_advance(struct log_view *view, const uint8_t *log, struct sighting seen);
 
 /* Full, and all of one time: new entries may then leave the log looking as it was. */
 bool breaker_log_stands_still(const uint8_t *log);

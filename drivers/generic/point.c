@@ -115,7 +115,7 @@ static void warn_of_reference_number(struct catalog *catalog, const struct gener
 static const char *spell_expected(struct catalog *catalog, const struct generic_point *point)
 {
     if (point->type == TYPE_STRING)
-        return point->expect;
+        return strlen(point->expect) <= 2u * point->span ? point->expect : NULL;
     if (point->states) {
         int state = parse_choice(point->expect, point->states);
         return state >= 0 ? point->states[state] : NULL;

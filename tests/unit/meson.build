@@ -5,6 +5,8 @@ unit_rig = static_library('unit_rig', 'rig.c', 'rig_orders.c', 'slave.c', depend
 driver_tests = {
   'block': 'block',
   'breaker': 'breaker',
+  'breaker_log': 'breaker',
+  'breaker_orders': 'breaker',
   'generic': 'generic',
   'kohler': 'kohler',
   'melpro': 'melpro',

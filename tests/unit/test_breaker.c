@@ -158,7 +158,6 @@ TEST(each_command_is_one_frame_between_level_2_and_level_1)
         {"b.lockout", "true", "05 05 00 04 FF 00"},
         {"b.lockout", "false", "05 05 00 04 00 00"},
         {"b.clock", "2026-03-01T10:15:02", "05 10 00 05 00 03 06 02 0F 0A 01 03 1A"},
-        {"b.control_password", "4660", "05 10 00 03 00 01 02 12 34"},
         {"b.name", "ABCDEFGHIJKLMNOPQRSTUVWXY",
          "05 10 00 04 00 0D 1A 41 42 43 44 45 46 47 48 49 4A 4B 4C 4D 4E 4F 50 51 52 53 54 55 56 57 58 59 "
          "00"},
@@ -177,8 +176,11 @@ TEST(new_password_and_address_are_used_at_once)
     rig_run(SECOND);
     assert_string_equal(written("b.password", "4660"),
                         "|" LEVEL_2 "|05 10 00 02 00 01 02 12 34|05 10 00 01 00 01 02 12 34");
+    assert_string_equal(written("b.control_password", "22136"),
+                        "|" LEVEL_2
+                        "|05 10 00 03 00 01 02 56 78|05 10 00 01 00 01 02 56 78|05 10 00 01 00 01 02 12 34");
     assert_string_equal(written("b.address", "254"),
-                        "|" LEVEL_2 "|05 10 00 00 00 01 02 00 FE|FE 10 00 01 00 01 02 12 34");
+                        "|05 10 00 01 00 01 02 56 78|05 10 00 00 00 01 02 00 FE|FE 10 00 01 00 01 02 12 34");
 }
 
 TEST(clock_is_written_in_bcd_on_request)
@@ -205,4 +207,72 @@ TEST(session_is_closed_with_coil_3)
     rig_log_out();
     assert_sent("05 05 00 03 FF 00");
     assert_lacks(rig.requests.data, "05 05 00 00");
+}
+
+TEST(any_byte_count_is_accepted)
+{
+    start("");
+    slave.exact[0].request = "05 03 00 02 00 0D";
+    slave.exact[1].request = READ_LOG;
+    slave.exact[1].reply = padded("05 03 23 83 02 0F 0A 01 03 1A", 3 + 70);
+    for (unsigned count = 0; count < 256; count++) {
+        slave.exact[0].reply = padded(textf("05 03 %02X %02X", count, 'A' + count % 26), 3 + 26);
+        assert_reads("b.name", textf("\"%c\"", 'A' + count % 26));
+    }
+    rig_run(SECOND);
+    assert_contains(rig.events.data, "\"relay_trip\"");
+}
+
+/* Identity */
+
+static void script(const char *const replies[6])
+{
+    static const char *const requests[] = {"05 03 00 00 00 01", "05 03 00 04 00 01", "05 03 00 02 00 0D",
+                                           "05 08 00 00 A5 37", "05 04 00 00 00 01", "05 01 00 00 00 01"};
+    start("");
+    for (size_t i = 0, used = 0; i < COUNT_OF(requests); i++) {
+        if (!replies[i])
+            continue;
+        slave.exact[used].request = requests[i];
+        slave.exact[used++].reply = replies[i];
+    }
+}
+
+TEST(module_that_is_logged_in_is_proven_by_three_reads)
+{
+    static const char *const refusals[] = {"05 83 02", "05 83 01"};
+    for (size_t i = 0; i < COUNT_OF(refusals); i++) {
+        script((const char *[6]){"05 03 01 00 14", refusals[i], padded("05 03 13", 3 + 26)});
+        assert_int_equal(rig_identify(), FINDING_PROVEN);
+        assert_string_equal(rig.requests.data, "\n05 03 00 00 00 01\n05 03 00 04 00 01\n05 03 00 02 00 0D\n");
+    }
+}
+
+TEST(no_other_device_is_proven_or_written_to)
+{
+    /* Replies to the status, register 4, the name, the loopback, an input and a coil. NULL answers it. */
+    static const struct {
+        const char *device, *replies[6];
+        enum finding finding;
+    } others[] = {
+        {"a meter that answers every address, or an SEL-2533", {NULL}, FINDING_OTHER},
+        {"a meter with four registers", {NULL, "05 83 02", "05 83 02"}, FINDING_OTHER},
+        {"a meter that refuses every address", {"05 83 02"}, FINDING_OTHER},
+        {"a meter with input registers only", {"05 83 01"}, FINDING_OTHER},
+        {"the same, from a higher address", {"05 83 01", [4] = "05 84 02"}, FINDING_OTHER},
+        {"a relay board", {"05 83 01", [4] = "05 84 01"}, FINDING_OTHER},
+        {"a CIM 3.0 that refuses until its login", {"05 83 01", [3] = "05 88 01"}, FINDING_OTHER},
+        {"one that also ignores other functions", {"05 83 01", [3] = "", "", ""}, FINDING_NONE},
+        {"a MELPRO-S with five settings", {[2] = "", "", NULL, ""}, FINDING_OTHER},
+        {"a MELPRO-S with fewer", {NULL, "", "", "", NULL, ""}, FINDING_NONE},
+        {"a device that is busy", {"05 83 06"}, FINDING_NONE},
+    };
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        script(others[i].replies);
+        if (rig_identify() != others[i].finding)
+            fail_msg("%s", others[i].device);
+        rig_log_out();
+        assert_lacks(rig.requests.data, "\n05 10");
+        assert_lacks(rig.requests.data, "\n05 05");
+    }
 }

@@ -135,3 +135,63 @@ TEST(neighbours_merge_into_the_fewest_requests)
         assert_string_equal(requests, cases[i][2]);
     }
 }
+
+TEST(expect_is_spelled_as_the_point_shows_it)
+{
+    static const char *const cases[][3] = {
+        {"expect: 0x1234", "12 34", "4660"},
+        {"type: i16, expect: -007", "FF F9", "-7"},
+        {"scale: 0.1, expect: 23", "00 E6", "23.0"},
+        {"type: f32, expect: 0.1", "3D CC CC CD", "0.1"},
+        {"type: bool, expect: on", "00 01", "true"},
+        {"states: {7: EM24}, expect: em24", "00 07", "EM24"},
+        {"type: string, length: 2, expect: EM24", "45 4D 32 34", "EM24"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        start_with_one(cases[i][0]);
+        slave_set(7, cases[i][1]);
+        rig_read("m.v");
+        const struct value *value = &rig_point("m.v")->value;
+        assert_string_equal(value->type == VALUE_TEXT ? value->text : shown("m.v"), cases[i][2]);
+        assert_string_equal(rig.catalog.expected, cases[i][2]);
+        assert_string_equal(rig.catalog.name_point, "v");
+    }
+}
+
+TEST(expect_that_can_never_hold_or_is_given_twice_is_a_mistake)
+{
+    static const char *const cases[][2] = {
+        {"expect: 65536", "a value that the point can show"},
+        {"expect: EM24", "a value that the point can show"},
+        {"expect: 9, no_value: 9", "a value that the point can show"},
+        {"expect: on, states: {0: off}", "a value that the point can show"},
+        {"expect: 2, bit: 0", "a value that the point can show"},
+        {"expect: ABC, type: string, length: 1", "a value that the point can show"},
+        {"expect: 1}, {name: w, table: input, address: 1, expect: 1", "only one expect"},
+        {"read_back_time: 2s", "for a writable point"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_contains(
+            rig_mistakes(&generic_driver,
+                         textf("{points: [{name: v, table: input, address: 0, %s}]}", cases[i][0])),
+            cases[i][1]);
+}
+
+static nanos acts_at;
+
+static void act_late(const uint8_t *request, size_t length, struct buffer *reply)
+{
+    if (rig.now >= acts_at)
+        slave.holding[7] = 5;
+    slave_respond(request, length, reply);
+}
+
+TEST(slow_device_gets_its_read_back_time)
+{
+    start_with_one("read_back_time: 4s");
+    slave.keeps_writes = false;
+    rig.respond = act_late;
+    acts_at = rig.now + 3 * SECOND;
+    assert_int_equal(rig_operate("m.v", "5"), RIG_CONFIRMED);
+    assert_int_equal(rig_operate("m.v", "6"), RIG_FAILED);
+}
