@@ -90,6 +90,7 @@ static const struct verb verbs[] = {
     {"selftest <150..169> <0..2>", set_status},
     {"bit <0..96> <0..7> off|on", set_extra_bit},
     {"password <text>", change_password},
+    {"other-model off|on", SETS(struct sel2533, terminal.other_model)},
     {"ser ...", ser_command},
     {NULL},
 };

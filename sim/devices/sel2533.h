@@ -43,6 +43,7 @@ struct sel_terminal {
     size_t typed_length;
     int level, failures;
     bool wants_password;
+    bool other_model; /* the cable goes to another SEL product */
     nanos suspended_until;
     int64_t wrong_passwords;
     struct {

@@ -113,6 +113,32 @@ static void quit(struct call *call)
     terminal_log_out(&((struct sel2533 *)call->target)->terminal);
 }
 
+/* A line of compressed ASCII ends in the sum of its bytes so far. */
+static void say_id_line(struct sel2533 *sel, const char *before, const char *model, const char *after)
+{
+    char line[80];
+    unsigned sum = 0;
+    snprintf(line, sizeof line, "\"%s%s%s\",", before, model, after);
+    for (const char *character = line; *character; character++)
+        sum += (uint8_t)*character;
+    say(sel, "%s\"%04X\"\r\n", line, sum);
+}
+
+static void identify(struct call *call)
+{
+    struct sel2533 *sel = call->target;
+    const char *model = sel->terminal.other_model ? "2523" : "2533";
+    say(sel, STX);
+    say_id_line(sel, "FID=SEL-", model, "-R100-V0-Z001001-D20101129");
+    say_id_line(sel, "BFID=SLBT-", model, "-R200-V0-Z000000-D20100629");
+    say_id_line(sel, "CID=", SEL_CID, "");
+    say_id_line(sel, "DEVID=SEL-", model, "");
+    say_id_line(sel, "DEVCODE=", "76", "");
+    say_id_line(sel, "PARTNO=", model, "01213A0A3X0");
+    say_id_line(sel, "CONFIG=", "00000000", "");
+    say(sel, ETX);
+}
+
 static void refuse_clearing(struct call *call)
 {
     struct sel2533 *sel = call->target;
@@ -151,6 +177,7 @@ static void run_typed(struct sel2533 *sel)
 {
     static const struct verb commands[] = {
         {"acc|access", ask_password},
+        {"id", identify},
         {"qui|quit", quit},
         {"ser c|r", refuse_clearing},
         {"ser", begin_report},
