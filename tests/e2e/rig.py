@@ -15,6 +15,8 @@ BUILD = Path(os.environ.get("CIMD_BUILD", ROOT / "build")).resolve()
 PATIENCE = 90
 # A busy machine must not turn a reply into silence. What short timeouts do is tested in simulated time.
 LINE_TIMEOUT = "3s"
+# A shell starts its background jobs with SIGINT ignored, and the programs under test would inherit that.
+DEFAULT_SIGNALS = ("/usr/bin/env", "--default-signal=INT")
 
 _port_claims = []
 
@@ -121,7 +123,7 @@ class Site:
 
     def spawn(self, *command, **options):
         """Starts a process that ends with the site."""
-        self.processes.append(subprocess.Popen([str(word) for word in command], **options))
+        self.processes.append(subprocess.Popen([*DEFAULT_SIGNALS, *map(str, command)], **options))
         return self.processes[-1]
 
     def start_simulator(self):
