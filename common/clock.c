@@ -13,7 +13,7 @@ static nanos read_clock(clockid_t id)
 
 nanos monotonic_now(void)
 {
-    return read_clock(CLOCK_MONOTONIC);
+    return read_clock(MONOTONIC_CLOCK);
 }
 
 nanos wall_now(void)

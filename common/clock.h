@@ -17,6 +17,9 @@ typedef int64_t nanos;
 
 enum { TIME_TEXT_SIZE = 32 };
 
+/* It counts the time that the machine is suspended, in which values age and deadlines pass. */
+#define MONOTONIC_CLOCK CLOCK_BOOTTIME
+
 nanos monotonic_now(void);
 nanos wall_now(void);
 

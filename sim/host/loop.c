@@ -34,7 +34,7 @@ bool loop_open(struct loop *loop)
 
     *loop =
         (struct loop){epoll_create1(EPOLL_CLOEXEC), {-1, timer_fired, loop}, {-1, signalled, loop}, NEVER};
-    loop_watch(loop, &loop->timer, timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC), EPOLLIN);
+    loop_watch(loop, &loop->timer, timerfd_create(MONOTONIC_CLOCK, TFD_CLOEXEC), EPOLLIN);
     loop_watch(loop, &loop->signals, signalfd(-1, &ending, SFD_CLOEXEC), EPOLLIN);
     return loop->epoll >= 0 && loop->timer.fd >= 0 && loop->signals.fd >= 0;
 }
