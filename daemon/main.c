@@ -4,12 +4,14 @@
 #include <sys/resource.h>
 
 #include "daemon/config/config.h"
+#include "daemon/journal/restore.h"
 #include "daemon/service.h"
 
 enum { EXIT_USAGE = 2 };
 
 static const char USAGE[] =
     "Usage: cimd [OPTION...]\n"
+    "       cimd --restore-journal [--state DIR] [FILE...]\n"
     "Polls switchgear and serves its points on a Unix socket. Runs in the foreground and logs to stderr.\n"
     "\n"
     "  --config DIR      holds cimd.yaml and ports.d/ (/etc/cimd)\n"
@@ -17,6 +19,7 @@ static const char USAGE[] =
     "  --state DIR       holds the journal (/var/lib/cimd)\n"
     "  --check           check the configuration, show what will go on each wire, and exit\n"
     "  --simulated DIR   use the ports that 'cimsim --run DIR' plays, and no real one\n"
+    "  --restore-journal put journals that were set aside, but are sound, back into the present one\n"
     "  --help, --version\n"
     "\n"
     "SIGHUP reloads the configuration. Exit status: 0 done, 1 failed or a mistake found, 2 wrong usage.\n";
@@ -50,17 +53,34 @@ static void raise_descriptor_limit(void)
     }
 }
 
+static const char *default_socket(void)
+{
+    const char *path = getenv("CIMD_SOCKET");
+    return path && *path ? path : "/run/cimd/cimd.sock";
+}
+
+static int wrong_usage(const char *complaint)
+{
+    fprintf(stderr, "%sTry 'cimd --help'.\n", complaint);
+    return EXIT_USAGE;
+}
+
 int main(int argc, char **argv)
 {
     static const struct option flags[] = {
-        {"config", required_argument, NULL, 'c'}, {"socket", required_argument, NULL, 's'},
-        {"state", required_argument, NULL, 'd'},  {"simulated", required_argument, NULL, 'm'},
-        {"check", no_argument, NULL, 'k'},        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},      {NULL}};
-    const char *socket = getenv("CIMD_SOCKET");
-    struct service_options options = {"/etc/cimd", socket && *socket ? socket : "/run/cimd/cimd.sock",
-                                      "/var/lib/cimd"};
-    bool checking = false;
+        {.name = "config", .has_arg = required_argument, .val = 'c'},
+        {.name = "socket", .has_arg = required_argument, .val = 's'},
+        {.name = "state", .has_arg = required_argument, .val = 'd'},
+        {.name = "simulated", .has_arg = required_argument, .val = 'm'},
+        {.name = "check", .val = 'k'},
+        {.name = "restore-journal", .val = 'r'},
+        {.name = "help", .val = 'h'},
+        {.name = "version", .val = 'V'},
+        {0},
+    };
+    struct service_options options = {
+        .config_directory = "/etc/cimd", .socket_path = default_socket(), .state_directory = "/var/lib/cimd"};
+    bool checking = false, restoring = false;
     for (int flag; (flag = getopt_long(argc, argv, "h", flags, NULL)) != -1;)
         switch (flag) {
         case 'c':
@@ -78,18 +98,29 @@ int main(int argc, char **argv)
         case 'k':
             checking = true;
             break;
+        case 'r':
+            restoring = true;
+            break;
         case 'h':
+            fputs(USAGE, stdout);
+            return EXIT_SUCCESS;
         case 'V':
-            fputs(flag == 'h' ? USAGE : "cimd " CIMD_VERSION "\n", stdout);
+            puts("cimd " CIMD_VERSION);
             return EXIT_SUCCESS;
         default:
-            fputs("Try 'cimd --help'.\n", stderr);
-            return EXIT_USAGE;
+            return wrong_usage("");
         }
-    if (optind < argc || !*options.config_directory || !*options.socket_path || !*options.state_directory) {
-        fputs("cimd takes only options, each with a value that is not empty. Try 'cimd --help'.\n", stderr);
-        return EXIT_USAGE;
-    }
+    size_t file_count = (size_t)(argc - optind);
+    bool any_empty = !*options.config_directory || !*options.socket_path || !*options.state_directory;
+    if (any_empty || (file_count && !restoring))
+        return wrong_usage("cimd takes only options, each with a value that is not empty. ");
+    if (checking && restoring)
+        return wrong_usage("--check and --restore-journal do not go together. ");
+    if (checking)
+        return check(options.config_directory);
+    if (restoring)
+        return restore_journals(options.state_directory, argv + optind, file_count) ? EXIT_SUCCESS
+                                                                                    : EXIT_FAILURE;
     raise_descriptor_limit();
-    return checking ? check(options.config_directory) : service_run(&options);
+    return service_run(&options);
 }

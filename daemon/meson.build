@@ -10,12 +10,16 @@ core_dep = declare_dependency(link_with: core_lib, dependencies: drivers_dep)
 
 daemon_needs = [core_dep, jansson, libgpiod, libmodbus, libuv, sqlite, threads]
 daemon_lib = static_library('daemon',
-  'journal/journal.c', 'journal/query.c', 'journal/store.c',
-  'port/alarm.c', 'port/modem_pins.c', 'port/port.c', 'port/serial.c', 'port/server.c', 'port/tty_lock.c',
-  'port/tty_speed.c',
-  libgpiod.found() ? 'port/gpio_pins.c' : 'port/gpio_absent.c',
-  'socket/controls.c', 'socket/diagnostics.c', 'socket/events.c', 'socket/listener.c', 'socket/points.c',
-  'socket/requests.c', 'socket/selection.c', 'socket/server.c', 'socket/status.c', 'socket/subscriptions.c',
-  'notify.c', 'real_host.c', 'service.c',
+  'journal/batch.c', 'journal/files.c', 'journal/inserts.c', 'journal/journal.c', 'journal/memories.c',
+  'journal/query.c', 'journal/restore.c', 'journal/retention.c', 'journal/schema.c', 'journal/sql.c',
+  'journal/store.c', 'journal/writer.c',
+  'port/media.c', 'port/modem_pins.c', 'port/port.c', 'port/ports.c', 'port/real_wire.c', 'port/serial.c',
+  'port/serial_server.c', 'port/timer.c', 'port/tty_lock.c', 'port/tty_speed.c',
+  libgpiod.found() ? 'port/gpio_pins.c' : 'port/gpio_pins_absent.c',
+  'socket/controls.c', 'socket/events.c', 'socket/hub.c', 'socket/json_text.c', 'socket/listener.c',
+  'socket/listings.c', 'socket/parameters.c', 'socket/patterns.c', 'socket/peer.c', 'socket/permission.c',
+  'socket/raw.c', 'socket/reload.c', 'socket/requests.c', 'socket/socket_file.c', 'socket/status.c',
+  'socket/subscriptions.c', 'socket/trace.c', 'socket/users.c',
+  'errand.c', 'notify.c', 'real_host.c', 'reloader.c', 'service.c', 'setup.c', 'user_directory.c',
   dependencies: daemon_needs)
 daemon_dep = declare_dependency(link_with: daemon_lib, dependencies: daemon_needs)

@@ -7,31 +7,79 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-void notify_manager(const char *state)
+#include "daemon/errand.h"
+
+static void deliver(void *context)
 {
-    struct sockaddr_un address = {AF_UNIX};
-    const char *path = getenv("NOTIFY_SOCKET");
-    size_t length = path ? strlen(path) : 0;
-    if (!length || length >= sizeof address.sun_path || (*path != '/' && *path != '@'))
+    const struct notifier *notifier = context;
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    size_t length = strlen(notifier->path);
+    if (length >= sizeof address.sun_path)
         return;
-    memcpy(address.sun_path, path, length);
+    memcpy(address.sun_path, notifier->path, length);
     /* That is how an abstract socket is written. */
-    if (*path == '@')
+    if (*notifier->path == '@')
         address.sun_path[0] = '\0';
     int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return;
-    /* A manager that is slow to read must not hold the lines up, but must not miss a change of state. */
-    int flags = strcmp(state, "WATCHDOG=1") == 0 ? MSG_DONTWAIT : 0;
-    sendto(fd, state, strlen(state), flags | MSG_NOSIGNAL, (const struct sockaddr *)&address,
+    sendto(fd, notifier->sending, strlen(notifier->sending), MSG_NOSIGNAL, (const struct sockaddr *)&address,
            (socklen_t)(offsetof(struct sockaddr_un, sun_path) + length));
     close(fd);
 }
 
-uint64_t notify_watchdog_microseconds(void)
+static void send_next(void *context)
+{
+    struct notifier *notifier = context;
+    notifier->sending = NULL;
+    if (!notifier->waiting_count)
+        return;
+    notifier->sending = notifier->waiting[0];
+    notifier->waiting_count--;
+    memmove(notifier->waiting, notifier->waiting + 1, notifier->waiting_count * sizeof *notifier->waiting);
+    errand_start(notifier->loop, deliver, send_next, notifier);
+}
+
+void notifier_send(struct notifier *notifier, const char *notice)
+{
+    if (!notifier->path)
+        return;
+    /* A manager that is far behind needs only the latest state. */
+    if (notifier->waiting_count == MOST_NOTICES)
+        notifier->waiting_count--;
+    notifier->waiting[notifier->waiting_count++] = notice;
+    if (!notifier->sending)
+        send_next(notifier);
+}
+
+static void feed_watchdog(uv_timer_t *watchdog)
+{
+    struct notifier *notifier = watchdog->data;
+    if (!notifier->waiting_count)
+        notifier_send(notifier, "WATCHDOG=1");
+}
+
+void notifier_start_watchdog(struct notifier *notifier)
 {
     const char *microseconds = getenv("WATCHDOG_USEC"), *pid = getenv("WATCHDOG_PID");
-    if (!microseconds || (pid && strtol(pid, NULL, 10) != getpid()))
-        return 0;
-    return strtoull(microseconds, NULL, 10);
+    if (!notifier->path || !microseconds || (pid && strtol(pid, NULL, 10) != getpid()))
+        return;
+    uint64_t patience_ms = strtoull(microseconds, NULL, 10) / 1000;
+    if (patience_ms)
+        uv_timer_start(&notifier->watchdog, feed_watchdog, 0, patience_ms / 3 + 1);
+}
+
+void notifier_init(struct notifier *notifier, uv_loop_t *loop, bool enabled)
+{
+    const char *path = getenv("NOTIFY_SOCKET");
+    *notifier = (struct notifier){.loop = loop};
+    if (enabled && path && (*path == '/' || *path == '@'))
+        notifier->path = path;
+    uv_timer_init(loop, &notifier->watchdog);
+    notifier->watchdog.data = notifier;
+}
+
+void notifier_close(struct notifier *notifier)
+{
+    uv_close((uv_handle_t *)&notifier->watchdog, NULL);
 }

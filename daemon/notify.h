@@ -1,10 +1,28 @@
 /* systemd's notification protocol. libsystemd would bring six more libraries along, and 1 MB of memory. */
 #pragma once
 
-#include <stdint.h>
+#include <stdbool.h>
+#include <uv.h>
 
-/* Sends a line such as "READY=1", if a service manager listens. */
-void notify_manager(const char *state);
+enum { MOST_NOTICES = 8 };
 
-/* How long the manager waits for "WATCHDOG=1", or 0 if it expects none from this process. */
-uint64_t notify_watchdog_microseconds(void);
+/* Its fields are notify.c's own. */
+struct notifier {
+    uv_loop_t *loop;
+    const char *path; /* NULL if no service manager listens */
+    const char *sending, *waiting[MOST_NOTICES];
+    size_t waiting_count;
+    uv_timer_t watchdog;
+};
+
+/* With `enabled` false, nothing is ever sent. */
+void notifier_init(struct notifier *notifier, uv_loop_t *loop, bool enabled);
+
+/* Notices that are on their way still go out, so the notifier must outlive the loop. */
+void notifier_close(struct notifier *notifier);
+
+/* Sends a constant such as "READY=1". Notices keep their order, and the loop never waits for the manager. */
+void notifier_send(struct notifier *notifier, const char *notice);
+
+/* From now on tells the manager that the loop is turning, if it has asked to be told. */
+void notifier_start_watchdog(struct notifier *notifier);

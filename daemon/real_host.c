@@ -3,9 +3,14 @@
 #include <stdlib.h>
 #include <sys/timex.h>
 
+#include "daemon/journal/journal.h"
+#include "daemon/socket/subscriptions.h"
+#include "daemon/socket/trace.h"
+
 static struct journal *journal_of(void *context)
 {
-    return ((struct server *)context)->journal;
+    const struct real_host *host = context;
+    return host->backend->journal;
 }
 
 static nanos wall_time(void *context)
@@ -49,26 +54,42 @@ static const void *recall(void *context, const char *key, size_t *size)
 
 static void point_changed(void *context, struct point *point)
 {
-    server_point_changed(context, point);
+    const struct real_host *host = context;
+    subscriptions_point_changed(host->backend->subscriptions, point);
 }
 
 static void reads_settled(void *context)
 {
-    server_wake_jobs(context);
+    const struct real_host *host = context;
+    hub_wake_jobs(host->hub);
 }
 
 static void layout_changed(void *context)
 {
-    server_layout_changed(context);
+    const struct real_host *host = context;
+    subscriptions_layout_changed(host->backend->subscriptions);
+    hub_wake_jobs(host->hub);
 }
 
 static void trace(void *context, const struct frame *frame)
 {
-    server_trace(context, frame);
+    const struct real_host *host = context;
+    tracers_show(host->backend->tracers, frame);
 }
 
-struct host real_host(struct server *server)
+struct host real_host_calls(struct real_host *host)
 {
-    return (struct host){server, wall_time,     clock_is_synchronised, random_bits,    record, remember,
-                         recall, point_changed, reads_settled,         layout_changed, trace};
+    return (struct host){
+        .context = host,
+        .wall_time = wall_time,
+        .clock_is_synchronised = clock_is_synchronised,
+        .random = random_bits,
+        .record = record,
+        .remember = remember,
+        .recall = recall,
+        .point_changed = point_changed,
+        .reads_settled = reads_settled,
+        .layout_changed = layout_changed,
+        .trace = trace,
+    };
 }

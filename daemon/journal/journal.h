@@ -3,30 +3,36 @@
 
 #include <uv.h>
 
-#include "daemon/journal/store.h"
+#include "daemon/config/config.h"
+#include "daemon/host.h"
 
+/* Each event and memory gets a sequence number, which counts up from 1 in each run. */
 struct journal_progress {
-    uint64_t committed, failed; /* tickets; see site_journal_progress() */
+    uint64_t committed; /* all up to this one are on disk */
+    uint64_t failed;    /* an attempt to write those up to this one went wrong */
     int64_t last_id;
     uint64_t backlog, dropped;
-    char error[400]; /* empty while all is well */
+    const char *error; /* NULL while all is well */
 };
 
 struct journal;
 
-/* Returns NULL, having logged why, only for a journal from a newer version. */
+/*
+ * Reads the disk, so call it before any line runs. `progressed` is signalled whenever the progress changes.
+ * Returns NULL, having logged why, for a journal from a newer version; a failing disk is no obstacle.
+ */
 struct journal *journal_open(uv_loop_t *loop, const char *directory, struct journal_limits limits,
-                             void (*on_progress)(void *context), void *context);
+                             uv_async_t *progressed);
 
 /* Commits what is queued, waiting for the disk until the deadline at most. Returns whether it finished. */
 bool journal_close(struct journal *journal, nanos deadline);
 
-/* What is added in one turn of the loop is committed together. Returns a ticket, or 0 if it was dropped. */
+/* What is added in one turn of the loop is committed together. Returns its number, or 0 if it was dropped. */
 uint64_t journal_add(struct journal *journal, const struct event *event);
 void journal_remember(struct journal *journal, const char *key, const void *bytes, size_t size);
 const void *journal_recall(const struct journal *journal, const char *key, size_t *size);
 
-struct journal_progress journal_progress(struct journal *journal);
+struct journal_progress journal_progress(const struct journal *journal);
 const char *journal_path(const struct journal *journal);
 void journal_set_limits(struct journal *journal, struct journal_limits limits);
 

@@ -2,354 +2,354 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/log.h"
-
-/* Format 1. A change to it needs a higher JOURNAL_FORMAT and a migration. `value` and `fields` are JSON. */
-static const char SCHEMA[] =
-    "CREATE TABLE events (id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, kind TEXT NOT NULL,"
-    " point TEXT NOT NULL, value TEXT NOT NULL, fields TEXT NOT NULL);"
-    "CREATE INDEX events_by_point ON events (point, time);"
-    "CREATE INDEX events_by_time ON events (time);"
-    "CREATE TABLE latest (point TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;"
-    "CREATE TABLE open_controls (key INTEGER PRIMARY KEY, request INTEGER NOT NULL, point TEXT NOT NULL,"
-    " value TEXT NOT NULL, fields TEXT NOT NULL);"
-    "CREATE TABLE memories (key TEXT PRIMARY KEY, bytes BLOB NOT NULL) WITHOUT ROWID;"
-    "PRAGMA user_version = 1;";
+#include "daemon/journal/files.h"
+#include "daemon/journal/inserts.h"
+#include "daemon/journal/retention.h"
+#include "daemon/journal/schema.h"
+#include "daemon/journal/sql.h"
 
 static const char SETTINGS[] =
     "PRAGMA cache_size = -192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
     "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 100; PRAGMA journal_size_limit = 450000;";
 
-enum { WAL_ALLOWANCE = 500000, PRUNE_BATCH = 500 };
+/* Beside SQLite's own result codes. */
+enum { FORMAT_IS_NEWER = -1, CANNOT_SET_ASIDE = -2 };
 
-enum statement {
-    ADD_CHANGE,
-    ADD_EVENT,
-    SET_LATEST,
-    OPEN_CONTROL,
-    CLOSE_CONTROL,
-    SET_MEMORY,
-    DELETE_AGED,
-    DELETE_OLDEST
+struct store {
+    struct arena arena;
+    const char *directory, *path;
+    sqlite3 *db;
+    struct inserts inserts;
+    int lock_fd;
+    bool recovered;        /* the commands that an earlier run left open have been closed */
+    bool memories_missing; /* the drivers began without them, and so repeat their devices' records */
+    int64_t last_id;
+    int64_t last_id_before_run; /* set only while the memories are missing */
+    unsigned replacements;
+    char error[STORE_ERROR_SIZE];
+
+    /* What the next file is to get from the one that it replaces. */
+    sqlite3 *heritage;
+    char set_aside_as[NAME_MAX + 1];
 };
 
-/* Events bind ?1 time, ?2 kind, ?3 point, ?4 value, ?5 fields, ?6 notable, ?7 opens, ?8 closes. */
-static const char *const statements[] = {
-    [ADD_CHANGE] = "INSERT INTO events (time, kind, point, value, fields)"
-                   " SELECT ?1, ?2, ?3, ?4, coalesce(',\"previous\":' || previous, '') || ?5"
-                   " FROM (SELECT (SELECT value FROM latest WHERE point = ?3) AS previous) WHERE "
-                   "coalesce(previous <> ?4, ?6)",
-    [ADD_EVENT] =
-        "INSERT INTO events (time, kind, point, value, fields) VALUES (?1, ?2, ?3, ?4, ?5 || CASE WHEN ?7"
-        " THEN ',\"outcome\":\"requested\"'"
-        " ELSE coalesce((SELECT ',\"request\":' || request FROM open_controls WHERE key = ?8), '') END)",
-    [SET_LATEST] =
-        "INSERT INTO latest VALUES (?3, ?4) ON CONFLICT DO UPDATE SET value = ?4 WHERE value <> ?4",
-    [OPEN_CONTROL] = "INSERT OR REPLACE INTO open_controls VALUES (?7, last_insert_rowid(), ?3, ?4, ?5)",
-    [CLOSE_CONTROL] = "DELETE FROM open_controls WHERE key = ?8",
-    [SET_MEMORY] = "INSERT OR REPLACE INTO memories VALUES (?1, ?2)",
-    [DELETE_AGED] = "DELETE FROM events WHERE id IN (SELECT id FROM events WHERE time < ?1 LIMIT ?2)",
-    /* The newest stay even if the other tables fill the file, or followers would never see an event. */
-    [DELETE_OLDEST] = ("DELETE FROM events WHERE id IN (SELECT id FROM events"
-                       " WHERE id <= (SELECT max(id) FROM events) - ?2 ORDER BY id LIMIT ?2)"),
-};
-
-static enum store_status status_of(struct store *store, int code)
+struct store *store_create(const char *directory)
 {
-    if (code == SQLITE_OK || code == SQLITE_DONE || code == SQLITE_ROW)
-        return STORE_OK;
-    int system = (code & 0xff) == SQLITE_IOERR || (code & 0xff) == SQLITE_CANTOPEN
-                     ? sqlite3_system_errno(store->db)
-                     : 0;
-    snprintf(store->error, sizeof store->error, "cannot write %s: %s%s%s", store->path, sqlite3_errstr(code),
-             system ? ": " : "", system ? strerror(system) : "");
-    /* A plain error is a table that is missing or not ours. */
-    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ? STORE_DAMAGED
-                                                                                   : STORE_FAILING;
+    struct store *store = must_alloc(sizeof *store);
+    store->directory = arena_printf(&store->arena, "%s", directory);
+    store->path = arena_printf(&store->arena, "%s/" JOURNAL_NAME, directory);
+    store->lock_fd = -1;
+    return store;
 }
 
-static enum store_status run(struct store *store, const char *sql)
+static void close_file(struct store *store)
 {
-    return status_of(store, sqlite3_exec(store->db, sql, NULL, NULL, NULL));
-}
-
-static enum store_status ask(struct store *store, const char *sql, int64_t *answer)
-{
-    sqlite3_stmt *statement = NULL;
-    int code = sqlite3_prepare_v2(store->db, sql, -1, &statement, NULL);
-    code = code == SQLITE_OK ? sqlite3_step(statement) : code;
-    *answer = code == SQLITE_ROW ? sqlite3_column_int64(statement, 0) : 0;
-    sqlite3_finalize(statement);
-    return status_of(store, code);
-}
-
-static enum store_status step(struct store *store, sqlite3_stmt *statement)
-{
-    int code = sqlite3_step(statement);
-    sqlite3_reset(statement);
-    return status_of(store, code);
-}
-
-static enum store_status note_last_id(struct store *store)
-{
-    int64_t last_id = 0;
-    enum store_status status = ask(store, "SELECT seq FROM sqlite_sequence WHERE name = 'events'", &last_id);
-    store->last_id = status ? store->last_id : last_id;
-    return status;
-}
-
-void store_close(struct store *store)
-{
-    for (size_t i = 0; i < COUNT_OF(statements); i++) {
-        sqlite3_finalize(store->statements[i]);
-        store->statements[i] = NULL;
-    }
+    inserts_finalize(&store->inserts);
     sqlite3_close(store->db);
     store->db = NULL;
 }
 
-static enum store_status create_schema(struct store *store, int64_t first_id)
+void store_free(struct store *store)
 {
-    char sql[120];
-    int64_t version = 0;
-    snprintf(sql, sizeof sql, "INSERT INTO sqlite_sequence VALUES ('events', %" PRId64 ")", first_id);
-    enum store_status status = run(store, "BEGIN IMMEDIATE");
-    status = status ? status : ask(store, "PRAGMA user_version", &version);
-    if (!version) {
-        status = status ? status : run(store, SCHEMA);
-        status = status ? status : run(store, sql);
+    close_file(store);
+    sqlite3_close(store->heritage);
+    if (store->lock_fd >= 0)
+        close(store->lock_fd);
+    arena_free(&store->arena);
+    free(store);
+}
+
+/* Call it before the connection is used again, while that still knows the details. */
+static void note_error(struct store *store, int code)
+{
+    if (code <= SQLITE_OK)
+        return;
+    int system = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(store->db) : 0;
+    const char *cause = code == sqlite3_errcode(store->db) ? sqlite3_errmsg(store->db) : sqlite3_errstr(code);
+    snprintf(store->error, sizeof store->error, "cannot write %s: %s%s%s", store->path, cause,
+             system ? ": " : "", system ? strerror(system) : "");
+}
+
+static enum store_status status_of(int code)
+{
+    if (code == FORMAT_IS_NEWER)
+        return STORE_NEWER;
+    return code == SQLITE_OK ? STORE_OK : STORE_FAILING;
+}
+
+/* Opening */
+
+static int check_format(struct store *store, int64_t *format)
+{
+    /* Closing would otherwise fold the log into a file that may not be ours to change. */
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, files_has_log(store->path), NULL);
+    int code = schema_format(store->db, format);
+    if (code != SQLITE_OK)
+        return code;
+    if (*format > JOURNAL_FORMAT) {
+        snprintf(store->error, sizeof store->error,
+                 "%s is from a newer cimd (format %lld, where this one knows %d) and was left untouched;"
+                 " use that version, or another --state directory",
+                 store->path, (long long)*format, JOURNAL_FORMAT);
+        return FORMAT_IS_NEWER;
     }
-    return status ? status : run(store, "COMMIT");
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return SQLITE_OK;
+}
+
+/* Ids must go on growing, and a file that was set aside cannot say where they stood. */
+static int64_t id_to_go_on_from(const struct store *store)
+{
+    glob_t set_aside;
+    files_find_set_aside(store->directory, &set_aside);
+    bool any = set_aside.gl_pathc > 0;
+    globfree(&set_aside);
+    return any ? later(store->last_id, wall_now() / MILLISECOND) : store->last_id;
+}
+
+static int take_over(struct store *store)
+{
+    if (!store->heritage && !*store->set_aside_as)
+        return SQLITE_OK;
+    int code = sql_run(store->db, "BEGIN IMMEDIATE");
+    if (code == SQLITE_OK && store->heritage)
+        code = schema_copy_state(store->heritage, store->db);
+    if (code == SQLITE_OK && *store->set_aside_as) {
+        char fields[NAME_MAX + 80];
+        snprintf(fields, sizeof fields, ",\"reason\":\"the journal was damaged, and is kept as %s\"",
+                 store->set_aside_as);
+        struct event replaced = {.kind = "journal",
+                                 .point = "journal",
+                                 .value = "\"replaced\"",
+                                 .fields = fields,
+                                 .time = wall_now()};
+        code = inserts_add_event(&store->inserts, &replaced);
+    }
+    if (code == SQLITE_OK)
+        code = sql_run(store->db, "COMMIT");
+    if (code != SQLITE_OK)
+        return code;
+    sqlite3_close(store->heritage);
+    store->heritage = NULL;
+    *store->set_aside_as = '\0';
+    return SQLITE_OK;
 }
 
 /* Every user of the directory holds a shared lock, so only one that is alone may close others' commands. */
-static enum store_status close_open_controls(struct store *store)
+static int close_open_controls(struct store *store)
 {
     if (store->lock_fd < 0)
         store->lock_fd = open(store->directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    enum store_status status = STORE_OK;
-    if (flock(store->lock_fd, LOCK_EX | LOCK_NB) == 0) {
-        char sql[600];
-        snprintf(
-            sql, sizeof sql,
-            "BEGIN IMMEDIATE; INSERT INTO events (time, kind, point, value, fields) SELECT %" PRId64
-            ", 'control', point, value,"
-            " fields || ',\"outcome\":\"unknown\",\"reason\":\"cimd ended before the outcome was "
-            "known\",\"request\":'"
-            " || request FROM open_controls ORDER BY request; DELETE FROM open_controls WHERE true; COMMIT",
-            wall_now() / MILLISECOND);
-        status = run(store, sql);
-    }
+    int code = SQLITE_OK;
+    if (flock(store->lock_fd, LOCK_EX | LOCK_NB) == 0)
+        code = sql_run(store->db,
+                       "BEGIN IMMEDIATE; INSERT INTO events (time, kind, point, value, fields)"
+                       " SELECT %lld, 'control', point, value, fields || ',\"outcome\":\"unknown\","
+                       "\"reason\":\"cimd ended before the outcome was known\",\"request\":' || request"
+                       " FROM open_controls ORDER BY request; DELETE FROM open_controls WHERE true; COMMIT",
+                       (long long)(wall_now() / MILLISECOND));
     flock(store->lock_fd, LOCK_SH);
-    store->recovered = status == STORE_OK;
-    return status;
+    store->recovered = code == SQLITE_OK;
+    return code;
 }
 
-static enum store_status check_format(struct store *store, int64_t *version)
+static int note_last_id(struct store *store)
 {
-    char wal[4200];
-    snprintf(wal, sizeof wal, "%s-wal", store->path);
-    /* Closing would otherwise fold the log into a file that may not be ours to change. */
-    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, access(wal, F_OK) == 0, NULL);
-    enum store_status status = ask(store, "PRAGMA user_version", version);
-    if (status == STORE_OK && *version > JOURNAL_FORMAT) {
-        snprintf(store->error, sizeof store->error,
-                 "%s is from a newer cimd (format %" PRId64
-                 ", where this one knows %d) and was left untouched;"
-                 " use that version, or another --state directory",
-                 store->path, *version, JOURNAL_FORMAT);
-        return STORE_NEWER;
+    int64_t last_id = 0;
+    int code = schema_last_id(store->db, &last_id);
+    if (code == SQLITE_OK)
+        store->last_id = last_id;
+    return code;
+}
+
+static int open_file(struct store *store)
+{
+    int64_t format = 0;
+    files_make_directory(store->directory);
+    int code = sqlite3_open_v2(store->path, &store->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+    if (code == SQLITE_OK)
+        code = sqlite3_busy_timeout(store->db, 1000);
+    if (code == SQLITE_OK)
+        code = check_format(store, &format);
+    if (code == SQLITE_OK)
+        code = sql_run(store->db, "%s", SETTINGS);
+    if (code == SQLITE_OK && format == 0)
+        code = schema_create(store->db, id_to_go_on_from(store));
+    if (code == SQLITE_OK)
+        code = inserts_prepare(&store->inserts, store->db);
+    if (code == SQLITE_OK)
+        code = take_over(store);
+    if (code == SQLITE_OK && !store->recovered)
+        code = close_open_controls(store);
+    if (code == SQLITE_OK)
+        code = note_last_id(store);
+    note_error(store, code);
+    if (code != SQLITE_OK)
+        close_file(store);
+    return code;
+}
+
+/* Replacing */
+
+/* Saves what can still be read, or the next change of each point would pass for its first value. */
+static void abandon_file(struct store *store)
+{
+    store->replacements++;
+    if (!store->db)
+        return;
+    if (!store->heritage &&
+        (sqlite3_open(":memory:", &store->heritage) || schema_create(store->heritage, 0))) {
+        sqlite3_close(store->heritage);
+        store->heritage = NULL;
     }
-    if (status == STORE_OK)
-        sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-    return status;
+    if (store->heritage)
+        schema_copy_state(store->db, store->heritage);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    close_file(store);
 }
 
-static void make_directories(const char *path)
+static int set_aside(struct store *store)
 {
-    char partial[4096];
-    for (const char *end = path; *end;) {
-        end += 1 + strcspn(end + 1, "/");
-        snprintf(partial, sizeof partial, "%.*s", (int)(end - path), path);
-        mkdir(partial, 0750);
+    char time[TIME_TEXT_SIZE], path[PATH_MAX];
+    abandon_file(store);
+    snprintf(path, sizeof path, "%s/" SET_ASIDE_PREFIX "%s", store->directory, format_time(time, wall_now()));
+    if (!files_rename(store->path, path)) {
+        snprintf(store->error, sizeof store->error, "%s is damaged, and cannot be set aside: %s", store->path,
+                 strerror(errno));
+        return CANNOT_SET_ASIDE;
     }
+    log_line(LOG_ERR, "the journal was damaged; it is kept as %s, and a new one begins", path);
+    snprintf(store->set_aside_as, sizeof store->set_aside_as, SET_ASIDE_PREFIX "%s", time);
+    return open_file(store);
 }
 
-static enum store_status open_file(struct store *store, int64_t first_id)
+static bool has_moved(sqlite3 *db)
 {
-    int64_t version = 0;
-    make_directories(store->directory);
-    enum store_status status = status_of(
-        store, sqlite3_open_v2(store->path, &store->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL));
-    if (status == STORE_OK)
-        sqlite3_busy_timeout(store->db, 1000);
-    status = status ? status : check_format(store, &version);
-    status = status ? status : run(store, SETTINGS);
-    if (!version)
-        status = status ? status : create_schema(store, first_id);
-    for (size_t i = 0; !status && i < COUNT_OF(statements); i++)
-        status =
-            status_of(store, sqlite3_prepare_v2(store->db, statements[i], -1, &store->statements[i], NULL));
-    if (!store->recovered)
-        status = status ? status : close_open_controls(store);
-    status = status ? status : note_last_id(store);
-    if (status)
-        store_close(store);
-    return status;
-}
-
-enum store_status store_set_aside(struct store *store)
-{
-    static const char *const endings[] = {"-wal", "-shm", ""};
-    char time[TIME_TEXT_SIZE], from[4200], to[4300], fields[4400];
-    nanos wall = wall_now();
-    if (store->db)
-        sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    store_close(store);
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        snprintf(from, sizeof from, "%s%s", store->path, endings[i]);
-        snprintf(to, sizeof to, "%s.damaged-%s%s", store->path, format_time(time, wall), endings[i]);
-        if (rename(from, to) < 0 && errno != ENOENT) {
-            snprintf(store->error, sizeof store->error, "%s is damaged, and cannot be set aside: %s",
-                     store->path, strerror(errno));
-            return STORE_FAILING;
-        }
-    }
-    log_line(LOG_ERR, "the journal was damaged; it is kept as %s, and a new one begins", to);
-    /* Ids must go on growing, and the old file cannot say where they stood. */
-    enum store_status status = open_file(store, later(store->last_id, wall / MILLISECOND));
-    snprintf(fields, sizeof fields, ",\"reason\":\"the journal was damaged, and is kept as %s\"",
-             strrchr(to, '/') + 1);
-    status = status ? status
-                    : store_add_event(
-                          store, &(struct event){"journal", "journal", "\"replaced\"", fields, .time = wall});
-    return status ? STORE_FAILING : note_last_id(store);
+    int moved = 0;
+    return sqlite3_file_control(db, "main", SQLITE_FCNTL_HAS_MOVED, &moved) == SQLITE_OK && moved;
 }
 
 enum store_status store_open(struct store *store)
 {
-    int moved = 0;
-    if (store->db && (sqlite3_file_control(store->db, "main", SQLITE_FCNTL_HAS_MOVED, &moved) || !moved))
+    if (store->db && !has_moved(store->db))
         return STORE_OK;
-    if (moved)
+    if (store->db) {
         log_line(LOG_WARNING, "%s was removed, so a new journal begins", store->path);
-    store_close(store);
-    enum store_status status = open_file(store, store->last_id);
-    return status == STORE_DAMAGED ? store_set_aside(store) : status;
+        abandon_file(store);
+    }
+    int code = open_file(store);
+    if (sql_means_damage(code))
+        code = set_aside(store);
+    return status_of(code);
 }
 
 enum store_status store_verify(struct store *store)
 {
-    int64_t sound = 0;
-    enum store_status status = ask(store, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", &sound);
-    return status == STORE_DAMAGED || (status == STORE_OK && !sound) ? store_set_aside(store) : status;
+    int code = sql_check(store->db);
+    if (sql_means_damage(code))
+        return status_of(set_aside(store));
+    if (code != SQLITE_OK)
+        log_line(LOG_WARNING, "%s could not be checked: %s", store->path, sqlite3_errstr(code));
+    return STORE_OK;
 }
 
-void store_each_memory(struct store *store,
-                       void (*visit)(void *context, const char *key, const void *bytes, size_t size),
-                       void *context)
+/* Reading and writing */
+
+static bool read_memories(sqlite3 *db, struct memories *memories)
 {
-    sqlite3 *db = store->db;
-    /* A full disk has no room for the shared index of the log, which an exclusive reader does without. */
-    if (!db && sqlite3_open_v2(store->path, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK) {
-        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-        sqlite3_exec(db, "PRAGMA locking_mode = EXCLUSIVE", NULL, NULL, NULL);
-    }
     sqlite3_stmt *rows = NULL;
-    sqlite3_prepare_v2(db, "SELECT key, bytes FROM memories WHERE length(bytes) > 0", -1, &rows, NULL);
-    while (sqlite3_step(rows) == SQLITE_ROW) {
+    int code =
+        sqlite3_prepare_v2(db, "SELECT key, bytes FROM memories WHERE length(bytes) > 0", -1, &rows, NULL);
+    if (code != SQLITE_OK)
+        return false;
+    while ((code = sqlite3_step(rows)) == SQLITE_ROW) {
+        const char *key = (const char *)sqlite3_column_text(rows, 0);
         const void *bytes = sqlite3_column_blob(rows, 1);
-        visit(context, (const char *)sqlite3_column_text(rows, 0), bytes,
-              (size_t)sqlite3_column_bytes(rows, 1));
+        if (key && bytes)
+            memories_set(memories, key, bytes, (size_t)sqlite3_column_bytes(rows, 1));
     }
     sqlite3_finalize(rows);
-    if (db != store->db)
-        sqlite3_close(db);
+    return code == SQLITE_DONE;
 }
 
-enum store_status store_begin(struct store *store)
+void store_read_memories(struct store *store, struct memories *memories)
 {
-    return run(store, "BEGIN IMMEDIATE");
-}
-
-enum store_status store_commit(struct store *store)
-{
-    enum store_status status = run(store, "COMMIT");
-    if (status == STORE_OK)
-        note_last_id(store);
-    return status;
-}
-
-void store_roll_back(struct store *store)
-{
-    if (!store->db)
+    if (store->db) {
+        store->memories_missing = !read_memories(store->db, memories);
         return;
-    sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+    }
+    sqlite3 *db = NULL;
+    store->memories_missing = true;
+    if (sqlite3_open_v2(store->path, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK) {
+        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+        /* A full disk has no room for the shared index of the log, which an exclusive reader does without. */
+        sql_run(db, "PRAGMA locking_mode = EXCLUSIVE");
+        store->memories_missing = !read_memories(db, memories);
+    }
+    sqlite3_close(db);
+}
+
+static void roll_back(struct store *store)
+{
+    sql_run(store->db, "ROLLBACK");
     /* Otherwise it stays open: that keeps the log's index, without which nobody could read on a full disk. */
     if (!sqlite3_get_autocommit(store->db) || sqlite3_db_readonly(store->db, "main"))
-        store_close(store);
+        close_file(store);
 }
 
-static enum store_status step_with_event(struct store *store, enum statement which, const struct event *event)
+static int write_batch(struct store *store, const struct buffer *batch)
 {
-    sqlite3_stmt *statement = store->statements[which];
-    const char *const texts[] = {event->kind, event->point, event->value, event->fields};
-    sqlite3_bind_int64(statement, 1, event->time / MILLISECOND);
-    for (int i = 0; i < (int)COUNT_OF(texts); i++)
-        sqlite3_bind_text(statement, 2 + i, texts[i], -1, SQLITE_STATIC);
-    sqlite3_bind_int(statement, 6, event->notable);
-    sqlite3_bind_int64(statement, 7, (int64_t)event->opens);
-    sqlite3_bind_int64(statement, 8, (int64_t)event->closes);
-    return step(store, statement);
+    if (store->memories_missing && !store->last_id_before_run)
+        store->last_id_before_run = store->last_id;
+    int code = sql_run(store->db, "BEGIN IMMEDIATE");
+    if (code == SQLITE_OK)
+        code = inserts_add_batch(&store->inserts, batch, store->last_id_before_run);
+    if (code == SQLITE_OK)
+        code = sql_run(store->db, "COMMIT");
+    if (code != SQLITE_OK) {
+        note_error(store, code);
+        roll_back(store);
+        return code;
+    }
+    note_last_id(store);
+    return SQLITE_OK;
 }
 
-enum store_status store_add_event(struct store *store, const struct event *event)
+enum store_status store_write(struct store *store, const struct buffer *batch)
 {
-    enum store_status status = step_with_event(store, event->if_changed ? ADD_CHANGE : ADD_EVENT, event);
-    if (status || !(event->if_changed || event->opens || event->closes))
-        return status;
-    return step_with_event(store,
-                           event->if_changed ? SET_LATEST
-                           : event->opens    ? OPEN_CONTROL
-                                             : CLOSE_CONTROL,
-                           event);
+    int code = write_batch(store, batch);
+    if (!sql_means_damage(code))
+        return status_of(code);
+    code = set_aside(store);
+    if (code == SQLITE_OK)
+        code = write_batch(store, batch);
+    return status_of(code);
 }
 
-enum store_status store_add_memory(struct store *store, const char *key, const void *bytes, size_t size)
+bool store_prune(struct store *store, struct journal_limits limits)
 {
-    sqlite3_stmt *statement = store->statements[SET_MEMORY];
-    sqlite3_bind_text(statement, 1, key, -1, SQLITE_STATIC);
-    sqlite3_bind_blob(statement, 2, bytes, (int)size, SQLITE_STATIC);
-    return step(store, statement);
+    return retention_prune(store->db, limits, wall_now());
 }
 
-bool store_prune(struct store *store, nanos wall)
+const char *store_error(const struct store *store)
 {
-    int64_t page = 0, pages = 0, free_pages = 0;
-    if (ask(store, "PRAGMA page_size", &page) || ask(store, "PRAGMA page_count", &pages) ||
-        ask(store, "PRAGMA freelist_count", &free_pages) || !page)
-        return false;
-    int64_t most_pages = (store->limits.max_size - WAL_ALLOWANCE) / page;
-    sqlite3_stmt *statement =
-        store->statements[pages - free_pages > most_pages ? DELETE_OLDEST : DELETE_AGED];
-    sqlite3_bind_int64(statement, 1, wall / MILLISECOND - store->limits.max_age / MILLISECOND);
-    sqlite3_bind_int(statement, 2, PRUNE_BATCH);
-    if (step(store, statement))
-        return false;
-    bool more = sqlite3_changes(store->db) == PRUNE_BATCH;
-    if (pages <= most_pages || !(free_pages || sqlite3_changes(store->db)))
-        return more;
-    if (run(store, "PRAGMA incremental_vacuum(256)") || ask(store, "PRAGMA page_count", &pages))
-        return false;
-    /* The files shrink only at a checkpoint, which a quiet site might not reach for months. */
-    if (pages <= most_pages)
-        run(store, "PRAGMA wal_checkpoint(TRUNCATE)");
-    return more || (pages > most_pages && free_pages);
+    return store->error;
+}
+
+int64_t store_last_id(const struct store *store)
+{
+    return store->last_id;
+}
+
+unsigned store_replacements(const struct store *store)
+{
+    return store->replacements;
 }

@@ -1,51 +1,70 @@
-/* The 2-wire link on two lines of a GPIO chip, through libgpiod 1. */
+/* Through libgpiod 1. */
+#include "daemon/port/gpio_pins.h"
+
 #include <errno.h>
 #include <gpiod.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/port/port.h"
+#include "common/arena.h"
 
 struct gpio {
     struct gpiod_chip *chip;
     struct gpiod_line *output, *input;
 };
 
-static void open_pins(struct port *port)
+static void close_pins(void *handle)
 {
-    const struct port_config *config = port->config;
-    struct gpiod_chip *chip = gpiod_chip_open_lookup(config->path);
-    if (!chip) {
-        port_fail(port, "cannot open the GPIO chip %s: %s", config->path, strerror(errno));
-        return;
-    }
-    struct gpio *gpio = port->handle = must_alloc(sizeof *gpio);
-    *gpio = (struct gpio){chip, gpiod_chip_get_line(chip, (unsigned)config->output),
-                          gpiod_chip_get_line(chip, (unsigned)config->input)};
-    /* The output is at rest from the moment that it becomes one. */
-    if (!gpio->output || gpiod_line_request_output(gpio->output, "cimd", config->invert_output) < 0)
-        port_fail(port, "cannot take line %d of %s: %s", (int)config->output, config->path, strerror(errno));
-    else if (!gpio->input || gpiod_line_request_input(gpio->input, "cimd") < 0)
-        port_fail(port, "cannot take line %d of %s: %s", (int)config->input, config->path, strerror(errno));
-    else
-        port_opened(port);
-}
-
-static void close_pins(struct port *port)
-{
+    struct gpio *gpio = handle;
     /* This releases its lines too. */
-    gpiod_chip_close(((struct gpio *)port->handle)->chip);
-    free(port->handle);
+    gpiod_chip_close(gpio->chip);
+    free(gpio);
 }
 
-static int set_level(struct port *port, bool high)
+static void *give_up(struct gpio *gpio, struct attempt *attempt, unsigned offset)
 {
-    return gpiod_line_set_value(((struct gpio *)port->handle)->output, high);
+    buffer_printf(&attempt->failure, "cannot take line %u of %s: %s", offset, attempt->settings->place,
+                  strerror(errno));
+    close_pins(gpio);
+    return NULL;
 }
 
-static int get_level(struct port *port)
+static void *open_pins(struct attempt *attempt)
 {
-    return gpiod_line_get_value(((struct gpio *)port->handle)->input);
+    const struct medium_settings *settings = attempt->settings;
+    struct gpiod_chip *chip = gpiod_chip_open_lookup(settings->place);
+    if (!chip) {
+        buffer_printf(&attempt->failure, "cannot open the GPIO chip %s: %s", settings->place,
+                      strerror(errno));
+        return NULL;
+    }
+    struct gpio *gpio = must_alloc(sizeof *gpio);
+    gpio->chip = chip;
+    /* The output is at rest from the moment that it becomes one. */
+    gpio->output = gpiod_chip_get_line(chip, settings->output);
+    if (!gpio->output || gpiod_line_request_output(gpio->output, "cimd", settings->rests_high) < 0)
+        return give_up(gpio, attempt, settings->output);
+    gpio->input = gpiod_chip_get_line(chip, settings->input);
+    if (!gpio->input || gpiod_line_request_input(gpio->input, "cimd") < 0)
+        return give_up(gpio, attempt, settings->input);
+    return gpio;
 }
 
-const struct medium gpio_pins = {open_pins, close_pins, NULL, set_level, get_level};
+static int set_level(void *handle, bool high)
+{
+    const struct gpio *gpio = handle;
+    return gpiod_line_set_value(gpio->output, high);
+}
+
+static int get_level(void *handle)
+{
+    const struct gpio *gpio = handle;
+    return gpiod_line_get_value(gpio->input);
+}
+
+const struct medium gpio_pins = {
+    .open = open_pins,
+    .close = close_pins,
+    .set_level = set_level,
+    .get_level = get_level,
+};

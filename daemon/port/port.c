@@ -1,113 +1,82 @@
 #include "daemon/port/port.h"
 
 #include <errno.h>
-#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "common/log.h"
+#include "daemon/errand.h"
+#include "daemon/port/media.h"
+#include "daemon/port/real_wire.h"
 
 #define RETRY_PERIOD (500 * MILLISECOND)
 
+/* After this long in opening or closing, the port counts as lost until the system call returns. */
+#define ERRAND_PATIENCE (10 * SECOND)
+
+enum port_state { PORT_NOT_STARTED, PORT_CLOSED, PORT_OPENING, PORT_OPEN, PORT_CLOSING };
+
+struct port {
+    uv_loop_t *loop;
+    uv_async_t *changed;
+    struct line *line;
+    struct arena arena;
+    struct medium_settings settings;
+    struct real_wire wire;
+
+    enum port_state state;
+    nanos retry_at, stalls_at;
+    bool stalled, tried;
+
+    /* The errand's, while there is one. */
+    const struct medium *medium;
+    struct attempt attempt;
+    char attempt_failure[FAILURE_SIZE];
+    void *handle;
+
+    struct port_timer timer;
+    uv_poll_t timer_watcher;
+    uv_poll_t *input_watcher; /* NULL unless the medium is open and has a descriptor */
+    bool listening;
+};
+
 static void serve(struct port *port);
 
-static void serve_soon(struct port *port)
-{
-    alarm_set(&port->alarm, 1, false);
-}
-
-static const char *place_of(const struct port *port)
-{
-    return port->config->server ? port->config->server : port->config->path;
-}
-
-void port_fail(struct port *port, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    if (!*port->failure)
-        vsnprintf(port->failure, sizeof port->failure, format, arguments);
-    va_end(arguments);
-    serve_soon(port);
-}
-
-/* The wire */
-
-static nanos done_at(struct port *port, int result)
-{
-    if (result >= 0)
-        return monotonic_now();
-    port_fail(port, "lost %s: %s", place_of(port), strerror(errno));
-    return -1;
-}
-
-static bool is_usable(const struct port *port)
-{
-    return port->state == PORT_OPEN && !*port->failure && !port->purge_wanted;
-}
-
-static nanos wire_send(void *context, const uint8_t *frame, size_t length)
-{
-    struct port *port = context;
-    return is_usable(port) ? done_at(port, port->medium->write(port, frame, length)) : -1;
-}
-
-static nanos wire_set_level(void *context, bool high)
-{
-    struct port *port = context;
-    return port->state == PORT_OPEN ? done_at(port, port->medium->set_level(port, high)) : -1;
-}
-
-static bool wire_get_level(void *context)
-{
-    struct port *port = context;
-    int level = is_usable(port) ? port->medium->get_level(port) : 0;
-    return done_at(port, level) >= 0 && level;
-}
-
-static void wire_purge(void *context)
-{
-    struct port *port = context;
-    if (port->medium->purged_by_reopening && port->state == PORT_OPEN) {
-        port->purge_wanted = true;
-        line_reopening(port->line);
-    }
-}
-
-static void wire_wake(void *context)
-{
-    serve_soon(context);
-}
-
-/* The descriptor */
+/* Input */
 
 static void take_input(struct port *port)
 {
-    if (!port->watcher || port->state != PORT_OPEN)
-        return;
     uint8_t bytes[1024];
-    ssize_t count = read(port->fd, bytes, sizeof bytes);
-    if (count > 0) {
-        port->level = bytes[count - 1] == '1';
-        line_received(port->line, bytes, (size_t)count, monotonic_now());
-    } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
-        port_fail(port, "lost %s: %s", place_of(port), count ? strerror(errno) : "it hung up");
-    }
+    size_t count = real_wire_read(&port->wire, bytes, sizeof bytes);
+    if (count)
+        line_received(port->line, bytes, count, monotonic_now());
 }
 
-static void on_descriptor(uv_poll_t *watcher, int status, int events)
+static void on_input(uv_poll_t *watcher, int status, int events)
 {
     (void)events;
     struct port *port = watcher->data;
-    if (port->state == PORT_CONNECTING) {
-        port->medium->progress(port, true);
-    } else {
-        take_input(port);
-        if (status < 0)
-            port_fail(port, "lost %s: it hung up", place_of(port));
-    }
+    take_input(port);
+    if (status < 0)
+        real_wire_hung_up(&port->wire);
     serve(port);
+}
+
+static void listen_for_input(struct port *port, bool listening)
+{
+    if (!port->input_watcher || listening == port->listening)
+        return;
+    port->listening = listening;
+    uv_poll_start(port->input_watcher, listening ? UV_READABLE : 0, on_input);
+}
+
+static void watch_input(struct port *port, int fd)
+{
+    port->input_watcher = must_alloc(sizeof *port->input_watcher);
+    uv_poll_init(port->loop, port->input_watcher, fd);
+    port->input_watcher->data = port;
+    port->listening = false;
 }
 
 static void free_handle(uv_handle_t *handle)
@@ -115,147 +84,232 @@ static void free_handle(uv_handle_t *handle)
     free(handle);
 }
 
-static void watch_for(struct port *port, int events)
+static void stop_watching_input(struct port *port)
 {
-    if (port->watcher && events != port->watched_events)
-        uv_poll_start(port->watcher, events, on_descriptor);
-    port->watched_events = events;
+    if (port->input_watcher)
+        uv_close((uv_handle_t *)port->input_watcher, free_handle);
+    port->input_watcher = NULL;
 }
 
-/* A descriptor of -1 ends the watch. */
-void port_watch(struct port *port, int fd, int events)
+/* Opening and closing */
+
+static void start_errand(struct port *port, enum port_state state, void (*work)(void *), void (*done)(void *))
 {
-    if (port->watcher && fd != port->fd) {
-        uv_close((uv_handle_t *)port->watcher, free_handle);
-        port->watcher = NULL;
-    }
-    if (!port->watcher && fd >= 0) {
-        port->watcher = must_alloc(sizeof *port->watcher);
-        uv_poll_init(port->loop, port->watcher, fd);
-        port->watcher->data = port;
-        port->watched_events = 0;
-    }
-    port->fd = fd;
-    watch_for(port, events);
+    port->state = state;
+    port->stalled = false;
+    port->stalls_at = monotonic_now() + ERRAND_PATIENCE;
+    errand_start(port->loop, work, done, port);
 }
 
-void port_opened(struct port *port)
+static void close_medium(void *context)
 {
-    port->state = PORT_OPEN;
-    port->retry_at = NEVER;
-    line_opened(port->line, monotonic_now());
-    serve_soon(port);
+    struct port *port = context;
+    port->medium->close(port->handle);
+}
+
+static void on_closed(void *context)
+{
+    struct port *port = context;
+    port->state = PORT_CLOSED;
+    serve(port);
+}
+
+static void begin_closing(struct port *port)
+{
+    stop_watching_input(port);
+    port->handle = real_wire_detach(&port->wire);
+    start_errand(port, PORT_CLOSING, close_medium, on_closed);
+}
+
+static void report_loss(struct port *port, const char *reason, nanos now)
+{
+    port->retry_at = now + RETRY_PERIOD;
+    port->attempt.after_failure = true;
+    line_lost(port->line, reason, now);
+}
+
+static void open_medium(void *context)
+{
+    struct port *port = context;
+    port->handle = port->medium->open(&port->attempt);
+}
+
+static void on_opened(void *context)
+{
+    struct port *port = context;
+    port->tried = true;
+    if (!port->handle) {
+        port->state = PORT_CLOSED;
+        if (port->line)
+            report_loss(port, port->attempt_failure, monotonic_now());
+    } else if (!port->line) {
+        start_errand(port, PORT_CLOSING, close_medium, on_closed);
+    } else {
+        port->state = PORT_OPEN;
+        port->attempt.after_failure = false;
+        real_wire_attach(&port->wire, port->handle);
+        if (port->medium->descriptor)
+            watch_input(port, port->medium->descriptor(port->handle));
+        line_opened(port->line, monotonic_now());
+    }
+    serve(port);
+}
+
+static void begin_opening(struct port *port)
+{
+    port->attempt.failure = BUFFER_ON(port->attempt_failure);
+    start_errand(port, PORT_OPENING, open_medium, on_opened);
+}
+
+static void note_stall(struct port *port, nanos now)
+{
+    char reason[FAILURE_SIZE];
+    snprintf(reason, sizeof reason, "%s %s has taken more than %d s",
+             port->state == PORT_OPENING ? "opening" : "closing", port->settings.place,
+             (int)(ERRAND_PATIENCE / SECOND));
+    port->stalled = true;
+    if (port->line)
+        line_lost(port->line, reason, now);
+}
+
+/* Serving */
+
+static bool wire_must_close(const struct port *port)
+{
+    return *port->wire.failure || port->wire.purge_wanted;
 }
 
 /* At once, or an adapter that is plugged in again comes back under another name. */
-static void close_medium(struct port *port)
+static void close_wire(struct port *port, nanos now)
 {
-    port_watch(port, -1, 0);
-    if (port->handle)
-        port->medium->close(port);
-    port->handle = NULL;
-    port->state = PORT_CLOSED;
-    port->purge_wanted = false;
+    char failure[FAILURE_SIZE];
+    memcpy(failure, port->wire.failure, sizeof failure);
+    begin_closing(port);
+    if (*failure)
+        report_loss(port, failure, now);
 }
 
-static void tend_medium(struct port *port, nanos now)
+/* Returns when it must be called again. A line that is retiring may still need its port for a command. */
+static nanos tend_medium(struct port *port, nanos now)
 {
-    if (port->purge_wanted && !*port->failure) {
-        close_medium(port);
-        port->retry_at = now;
+    if (port->state == PORT_CLOSED && port->line && !port->line->finished) {
+        if (now < port->retry_at)
+            return port->retry_at;
+        begin_opening(port);
     }
-    if (port->state == PORT_CONNECTING && now >= port->retry_at)
-        port->medium->progress(port, false);
-    if (port->state == PORT_CLOSED && now >= port->retry_at && !port->line->retiring)
-        port->medium->open(port);
-    if (*port->failure) {
-        close_medium(port);
-        port->retry_at = now + RETRY_PERIOD;
-        line_lost(port->line, port->failure, now);
-        *port->failure = '\0';
-    }
+    if (port_is_busy(port))
+        return port->stalled ? NEVER : port->stalls_at;
+    return real_wire_hold_level(&port->wire, now);
+}
+
+static nanos run_line(struct port *port, nanos now)
+{
+    if (wire_must_close(port))
+        close_wire(port, now);
+    nanos wake = line_run(port->line, now);
+    /* Waking for each byte of a reply would cost more than all else that the daemon does. */
+    nanos nap_until = port->line->link.nap_until;
+    bool naps = nap_until > now;
+    listen_for_input(port, !naps);
+    return naps ? earlier(wake, nap_until) : wake;
 }
 
 static void serve(struct port *port)
 {
-    nanos wake, now;
-    do {
-        now = monotonic_now();
-        tend_medium(port, now);
-        wake = line_run(port->line, now);
-    } while (*port->failure || port->purge_wanted);
-
-    /* Waking for each byte of a reply would cost more than all else that the daemon does. */
-    nanos nap_until = port->line->link.nap_until;
-    if (port->state == PORT_OPEN)
-        watch_for(port, nap_until > now ? 0 : UV_READABLE);
-    wake = earlier(earlier(wake, nap_until > now ? nap_until : NEVER),
-                   port->line->retiring ? NEVER : port->retry_at);
+    nanos now = monotonic_now();
+    if (port_is_busy(port) && !port->stalled && now >= port->stalls_at)
+        note_stall(port, now);
+    nanos wake = port->line ? run_line(port, now) : NEVER;
+    wake = earlier(wake, tend_medium(port, now));
     /* When a request waits only for the gap to end, every microsecond after that is lost to the line. */
-    alarm_set(&port->alarm, wake, !port->line->idle && port->line->link.phase == LINK_IDLE);
-    if (port->line->finished)
-        port->on_finished(port->context);
+    bool punctual = port->line && !port->line->idle && port->line->link.phase == LINK_IDLE;
+    if (wire_must_close(port))
+        port_timer_set_soon(&port->timer);
+    else
+        port_timer_set(&port->timer, wake, punctual);
+    if (!port->line || port->line->finished)
+        uv_async_send(port->changed);
 }
 
-static void on_timer(uv_poll_t *timer, int status, int events)
+static void on_timer(uv_poll_t *watcher, int status, int events)
 {
     (void)status, (void)events;
-    struct port *port = timer->data;
-    alarm_heard(&port->alarm);
+    struct port *port = watcher->data;
+    port_timer_fired(&port->timer);
     /* What came while we napped or were held up must count before any deadline does. */
     take_input(port);
     serve(port);
 }
 
-struct port *port_create(uv_loop_t *loop, struct site *site, struct port_config *config,
-                         void (*on_finished)(void *), void *context)
+struct port *port_create(uv_loop_t *loop, struct site *site, struct port_config *config, uv_async_t *changed)
 {
-    static const struct medium *const pins[] = {
-        [PINS_GPIO] = &gpio_pins, [PINS_MODEM] = &modem_pins, [PINS_VIRTUAL] = &virtual_pins};
     struct port *port = must_alloc(sizeof *port);
-    *port = (struct port){.loop = loop,
-                          .config = config,
-                          .on_finished = on_finished,
-                          .context = context,
-                          .fd = -1,
-                          .retry_at = NEVER};
-    port->medium = config->pins != PINS_NONE ? pins[config->pins]
-                   : config->server          ? &server_medium
-                                             : &serial_medium;
-    if (!alarm_open(&port->alarm) || uv_poll_init(loop, &port->timer, port->alarm.fd) < 0) {
+    *port = (struct port){.loop = loop, .changed = changed, .medium = medium_for(config)};
+    port->settings = medium_settings_for(config, &port->arena);
+    port->attempt.settings = &port->settings;
+    if (!port_timer_open(&port->timer) || uv_poll_init(loop, &port->timer_watcher, port->timer.fd) < 0) {
         log_line(LOG_ERR, "%s: cannot create a timer: %s", config->name, strerror(errno));
+        log_flush(monotonic_now() + SECOND);
         exit(EXIT_FAILURE);
     }
-    port->timer.data = port;
-    uv_poll_start(&port->timer, UV_READABLE, on_timer);
-    port->line = line_create(
-        site, config, (struct wire){port, wire_send, wire_set_level, wire_get_level, wire_purge, wire_wake},
-        monotonic_now());
+    port->timer_watcher.data = port;
+    uv_poll_start(&port->timer_watcher, UV_READABLE, on_timer);
+    real_wire_init(&port->wire, port->medium, &port->settings, &port->timer);
+    port->line = port->wire.line = line_create(site, config, real_wire_calls(&port->wire), monotonic_now());
     return port;
 }
 
 void port_start(struct port *port)
 {
-    if (port->state != PORT_HELD)
+    if (port->state != PORT_NOT_STARTED)
         return;
     port->state = PORT_CLOSED;
-    port->retry_at = 0;
     serve(port);
 }
 
-static void free_port(uv_handle_t *timer)
+void port_end(struct port *port)
 {
-    struct port *port = timer->data;
-    close(port->alarm.fd);
+    if (port->state == PORT_OPEN)
+        begin_closing(port);
+    port->attempt.unwanted = true;
+    line_free(port->line);
+    port->line = NULL;
+    port_timer_set_soon(&port->timer);
+}
+
+static void on_timer_closed(uv_handle_t *watcher)
+{
+    struct port *port = watcher->data;
+    port_timer_close(&port->timer);
+    arena_free(&port->arena);
     free(port);
 }
 
-void port_destroy(struct port *port)
+void port_free(struct port *port)
 {
-    /* Left high, a 2-wire line would reset the tripped channels. */
-    if (port->medium->set_level)
-        wire_set_level(port, port->config->invert_output);
-    close_medium(port);
-    line_free(port->line);
-    uv_close((uv_handle_t *)&port->timer, free_port);
+    uv_close((uv_handle_t *)&port->timer_watcher, on_timer_closed);
+}
+
+struct line *port_line(const struct port *port)
+{
+    return port->line;
+}
+
+bool port_is_untried(const struct port *port)
+{
+    return port->state == PORT_OPENING && !port->tried && !port->stalled;
+}
+
+bool port_is_busy(const struct port *port)
+{
+    return port->state == PORT_OPENING || port->state == PORT_CLOSING;
+}
+
+bool port_is_in_the_way(const struct port *port, const struct port *other)
+{
+    if (strcmp(port->settings.place, other->settings.place) != 0)
+        return false;
+    if (port->line)
+        return port->line->retiring;
+    return port_is_busy(port) && !port->stalled;
 }

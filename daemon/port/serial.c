@@ -1,4 +1,5 @@
-/* A serial port, set up and written through libmodbus. Also the virtual pins, which are a pseudo-terminal. */
+#include "daemon/port/serial.h"
+
 #include <errno.h>
 #include <linux/serial.h>
 #include <modbus.h>
@@ -7,11 +8,16 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "daemon/port/port.h"
+#include "common/arena.h"
+#include "daemon/port/tty_lock.h"
+#include "daemon/port/tty_speed.h"
+
+enum { DATA_BITS = 8, CRC_SIZE = 2 };
 
 struct serial {
-    int lock_fd;
-    modbus_t *modbus;
+    int lock_fd, fd;
+    modbus_t *context;
+    bool modbus;
 };
 
 /* An FTDI adapter otherwise holds the end of each reply back for up to 16 ms. Others may refuse. */
@@ -24,78 +30,103 @@ static void ask_for_low_latency(int fd)
     }
 }
 
-static void configure(struct port *port, struct serial *serial)
+static bool configure(struct serial *serial, const struct medium_settings *settings, struct buffer *failure)
 {
-    const struct port_config *config = port->config;
     /* A pseudo-terminal has no parity, and the C library reports that as an error. */
-    char parity = "NEO"[tty_is_pseudo(serial->lock_fd) ? PARITY_NONE : config->parity];
-    serial->modbus = modbus_new_rtu(config->path, (int)config->baud, parity, 8, (int)config->stop_bits);
-    if (!serial->modbus || modbus_connect(serial->modbus) < 0) {
-        port_fail(port, "cannot set %s up: %s", config->path, modbus_strerror(errno));
-        return;
+    char parity = settings->parity;
+    if (tty_is_pseudo(serial->lock_fd))
+        parity = 'N';
+    serial->context = modbus_new_rtu(settings->place, settings->baud, parity, DATA_BITS, settings->stop_bits);
+    if (!serial->context || modbus_connect(serial->context) < 0) {
+        buffer_printf(failure, "cannot set %s up: %s", settings->place, modbus_strerror(errno));
+        return false;
     }
     /* Only now, because libmodbus opens the path itself; until here the flock has held it. */
     ioctl(serial->lock_fd, TIOCEXCL);
-    int fd = modbus_get_socket(serial->modbus);
-    int64_t baud = tty_set_speed(fd, config->baud);
+    serial->fd = modbus_get_socket(serial->context);
+
     /* An adapter reports what its divider gives, which may be a fraction of a percent off. */
-    if (llabs(baud - config->baud) * 100 > config->baud) {
-        port_fail(port, "%s cannot run at %d baud", config->path, (int)config->baud);
-    } else if (config->rs485 && modbus_rtu_set_serial_mode(serial->modbus, MODBUS_RTU_RS485) < 0) {
-        port_fail(port, "%s has no RS-485 mode: %s; if the adapter switches by itself, remove rs485",
-                  config->path, strerror(errno));
-    } else {
-        ask_for_low_latency(fd);
-        modbus_flush(serial->modbus);
-        port_watch(port, fd, UV_READABLE);
-        port_opened(port);
+    int64_t baud = tty_set_speed(serial->fd, settings->baud);
+    if (llabs(baud - settings->baud) * 100 > settings->baud) {
+        buffer_printf(failure, "%s cannot run at %d baud", settings->place, settings->baud);
+        return false;
     }
+    if (settings->rs485 && modbus_rtu_set_serial_mode(serial->context, MODBUS_RTU_RS485) < 0) {
+        buffer_printf(failure, "%s has no RS-485 mode: %s; if the adapter switches by itself, remove rs485",
+                      settings->place, strerror(errno));
+        return false;
+    }
+    ask_for_low_latency(serial->fd);
+    modbus_flush(serial->context);
+    return true;
 }
 
-static void open_serial(struct port *port)
+static void close_serial(void *handle)
 {
-    int fd = tty_claim(port);
-    if (fd < 0)
-        return;
-    struct serial *serial = port->handle = must_alloc(sizeof *serial);
-    serial->lock_fd = fd;
-    configure(port, serial);
-}
-
-static void close_serial(struct port *port)
-{
-    struct serial *serial = port->handle;
-    /* Not modbus_close(): it would bring back the old settings, and with them perhaps an echo onto the bus.
-     */
-    if (serial->modbus && modbus_get_socket(serial->modbus) >= 0)
-        close(modbus_get_socket(serial->modbus));
-    modbus_free(serial->modbus);
+    struct serial *serial = handle;
+    /* Not modbus_close(): it would bring back the old settings, and perhaps an echo onto the bus. */
+    if (serial->fd >= 0)
+        close(serial->fd);
+    modbus_free(serial->context);
     tty_release(serial->lock_fd);
     free(serial);
 }
 
-static int write_serial(struct port *port, const uint8_t *bytes, size_t length)
+static void *open_serial(struct attempt *attempt)
 {
-    const struct serial *serial = port->handle;
+    int lock_fd = tty_claim(attempt->settings->place, &attempt->failure);
+    if (lock_fd < 0)
+        return NULL;
+    struct serial *serial = must_alloc(sizeof *serial);
+    *serial = (struct serial){.lock_fd = lock_fd, .fd = -1, .modbus = attempt->settings->modbus};
+    if (configure(serial, attempt->settings, &attempt->failure))
+        return serial;
+    close_serial(serial);
+    return NULL;
+}
+
+static int descriptor(void *handle)
+{
+    const struct serial *serial = handle;
+    return serial->fd;
+}
+
+static int write_serial(void *handle, const uint8_t *bytes, size_t length)
+{
+    const struct serial *serial = handle;
     /* libmodbus adds the CRC itself. */
-    ssize_t written = port->config->link == LINK_MODBUS
-                          ? modbus_send_raw_request(serial->modbus, bytes, (int)length - 2)
-                          : write(port->fd, bytes, length);
-    if (written >= 0 && (size_t)written != length)
+    ssize_t written = serial->modbus ? modbus_send_raw_request(serial->context, bytes, (int)length - CRC_SIZE)
+                                     : write(serial->fd, bytes, length);
+    if ((size_t)written == length)
+        return 0;
+    if (written >= 0)
         errno = EIO;
-    return (size_t)written == length ? 0 : -1;
+    return -1;
 }
 
-const struct medium serial_medium = {open_serial, close_serial, write_serial};
-
-static int set_virtual_level(struct port *port, bool high)
+/* A stalled USB adapter leaves a frame in the kernel, which would send it whenever the adapter recovers. */
+static bool may_hold_output(void *handle)
 {
-    return write_serial(port, (const uint8_t *)(high ? "1" : "0"), 1);
+    int unsent = 0;
+    return ioctl(descriptor(handle), TIOCOUTQ, &unsent) == 0 && unsent > 0;
 }
 
-static int get_virtual_level(struct port *port)
+const struct medium serial_port = {
+    .open = open_serial,
+    .close = close_serial,
+    .descriptor = descriptor,
+    .write = write_serial,
+    .may_hold_output = may_hold_output,
+};
+
+static int set_virtual_level(void *handle, bool high)
 {
-    return port->level;
+    return write_serial(handle, (const uint8_t *)(high ? "1" : "0"), 1);
 }
 
-const struct medium virtual_pins = {open_serial, close_serial, NULL, set_virtual_level, get_virtual_level};
+const struct medium virtual_pins = {
+    .open = open_serial,
+    .close = close_serial,
+    .descriptor = descriptor,
+    .set_level = set_virtual_level,
+};

@@ -1,6 +1,9 @@
-/* Keeps two programs off one port, by whatever path each reaches it. */
+#include "daemon/port/tty_lock.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -11,7 +14,6 @@
 #include <unistd.h>
 
 #include "common/process.h"
-#include "daemon/port/port.h"
 
 bool tty_is_pseudo(int fd)
 {
@@ -21,7 +23,7 @@ bool tty_is_pseudo(int fd)
            major(status.st_rdev) <= LAST_PTY_MAJOR;
 }
 
-/* A line of /proc/locks reads "1: FLOCK ADVISORY WRITE 4711 00:18:5 0 EOF". */
+/* Returns 0 if there is none. A line of /proc/locks reads "1: FLOCK ADVISORY WRITE 4711 00:18:5 0 EOF". */
 static pid_t lock_holder(const char *path)
 {
     struct stat status;
@@ -39,40 +41,51 @@ static pid_t lock_holder(const char *path)
     return holder;
 }
 
-static void fail_as_taken(struct port *port)
+static void name_holder(const char *path, pid_t holder, struct buffer *failure)
 {
     char name[PROCESS_NAME_SIZE];
-    pid_t holder = lock_holder(port->config->path);
     if (holder > 0)
-        port_fail(port, "%s is in use by %s (pid %d)", port->config->path, process_name(holder, name),
-                  holder);
+        buffer_printf(failure, "%s is in use by %s (pid %d)", path, process_name(holder, name), holder);
     else
-        port_fail(port, "%s is in use by another program", port->config->path);
+        buffer_printf(failure, "%s is in use by another program", path);
 }
 
-int tty_claim(struct port *port)
+/* Root gets past TIOCEXCL, so it must ask. On a pseudo-terminal the flag outlives a killed owner. */
+static bool is_exclusive(int fd)
 {
-    const char *path = port->config->path;
-    int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC), exclusive = 0;
+    int exclusive = 0;
+    return !tty_is_pseudo(fd) && ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive;
+}
+
+int tty_claim(const char *path, struct buffer *failure)
+{
+    /* Opening raises RTS and DTR, which may be the holder's 2-wire link. So look first, for every port. */
+    pid_t holder = lock_holder(path);
+    if (holder) {
+        name_holder(path, holder, failure);
+        return -1;
+    }
+    int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (fd < 0 && errno == EBUSY) {
+        name_holder(path, lock_holder(path), failure);
+        return -1;
+    }
     if (fd < 0) {
-        if (errno == EBUSY)
-            fail_as_taken(port);
-        else
-            port_fail(port, "cannot open %s: %s%s", path, strerror(errno),
+        buffer_printf(failure, "cannot open %s: %s%s", path, strerror(errno),
                       errno == EACCES ? "; is the user in the group dialout?" : "");
         return -1;
     }
     if (!isatty(fd)) {
-        port_fail(port, "%s is not a serial port", path);
-    } else if (flock(fd, LOCK_EX | LOCK_NB) < 0 ||
-               (!tty_is_pseudo(fd) && ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive)) {
-        /* Root gets past TIOCEXCL, so it must ask. On a pseudo-terminal the flag outlives a killed owner. */
-        fail_as_taken(port);
-    } else {
-        return fd;
+        close(fd);
+        buffer_printf(failure, "%s is not a serial port", path);
+        return -1;
     }
-    close(fd);
-    return -1;
+    if (flock(fd, LOCK_EX | LOCK_NB) < 0 || is_exclusive(fd)) {
+        close(fd);
+        name_holder(path, lock_holder(path), failure);
+        return -1;
+    }
+    return fd;
 }
 
 void tty_release(int fd)

@@ -1,9 +1,8 @@
 /* libmodbus silently opens at 9600 when it does not know a rate, so the rate is set here and read back. */
-#include <asm/termbits.h>
-#include <stdint.h>
-#include <sys/ioctl.h>
+#include "daemon/port/tty_speed.h"
 
-int64_t tty_set_speed(int fd, int64_t baud);
+#include <asm/termbits.h>
+#include <sys/ioctl.h>
 
 int64_t tty_set_speed(int fd, int64_t baud)
 {

@@ -1,43 +1,31 @@
-/* The methods that need the right to operate: select, operate, cancel and reload. */
-#include <errno.h>
-#include <pwd.h>
+#include "daemon/socket/controls.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 #include "common/process.h"
-#include "common/text.h"
-#include "daemon/socket/server.h"
+#include "daemon/control.h"
+#include "daemon/socket/json_text.h"
+#include "daemon/socket/parameters.h"
+#include "daemon/socket/permission.h"
+#include "daemon/socket/users.h"
 
-/* The groups are those that the peer had when it connected, as the kernel recorded them. */
-static bool is_in_group(const struct client *client, gid_t group)
-{
-    socklen_t size = 0;
-    bool found = client->peer.gid == group;
-    if (found || getsockopt(client->fd, SOL_SOCKET, SO_PEERGROUPS, NULL, &size) == 0 || errno != ERANGE)
-        return found;
-    gid_t *groups = must_alloc(size);
-    if (getsockopt(client->fd, SOL_SOCKET, SO_PEERGROUPS, groups, &size) == 0)
-        for (size_t i = 0; i < size / sizeof *groups; i++)
-            found = found || groups[i] == group;
-    free(groups);
-    return found;
-}
+/* A select, or with a token an operate. */
+struct control_call {
+    const struct backend *backend;
+    struct peer *peer; /* NULL once it is gone */
+    json_t *params;    /* holds the texts */
+    const char *token, *point, *value;
+    char number[48];
+    struct caller caller;
+    struct name_waiter waiter;
+    bool handed_over;
+};
 
-static struct caller identify(const struct client *client)
+static void free_call(struct control_call *call)
 {
-    struct caller caller = {client->peer.uid, client->peer.pid};
-    const struct passwd *user = getpwuid(caller.uid);
-    if (user)
-        text_printable(caller.user, sizeof caller.user, user->pw_name, strlen(user->pw_name));
-    else
-        snprintf(caller.user, sizeof caller.user, "%u", caller.uid);
-    process_name(caller.pid, caller.process);
-    gid_t group = client->server->control_group;
-    caller.may_operate =
-        caller.uid == 0 || caller.uid == geteuid() || (group != (gid_t)-1 && is_in_group(client, group));
-    return caller;
+    json_decref(call->params);
+    free(call);
 }
 
 static void append_present(const struct operation *operation, bool afterwards, struct buffer *out)
@@ -65,10 +53,8 @@ static void append_selection(const struct operation *operation, struct buffer *o
     append_member(out, "warning", command->warning);
 }
 
-static void on_answer(void *context, const struct answer *answer)
+static void append_answer(const struct answer *answer, struct buffer *out)
 {
-    struct client *client = context;
-    struct buffer *out = answer_begin(client);
     buffer_puts(out, "{\"point\":");
     buffer_json_string(out, answer->point);
     if (answer->outcome == OUTCOME_SELECTED) {
@@ -80,81 +66,111 @@ static void on_answer(void *context, const struct answer *answer)
     if (answer->operation && answer->outcome != OUTCOME_REFUSED)
         append_present(answer->operation, answer->outcome != OUTCOME_SELECTED, out);
     buffer_puts(out, "}");
-    answer_end(client);
 }
 
-/* Sets *text to the value as text, or to NULL if there is none. False after answering with an error. */
-static bool take_value(struct client *client, const json_t *value, struct buffer *storage, const char **text)
+static void on_answer(void *context, const struct answer *answer)
 {
-    if (json_is_array(value) || json_is_object(value)) {
-        answer_error(client, ERROR_PARAMETERS, "value must be text, a number or a Boolean");
-        return false;
+    struct control_call *call = context;
+    if (call->peer) {
+        append_answer(answer, answer_begin(call->peer));
+        answer_end(call->peer);
     }
-    if (json_is_real(value)) {
-        value_json(&(struct value){VALUE_DOUBLE, .number = json_real_value(value)}, storage);
-        if (strcmp(storage->data + storage->length - 2, ".0") == 0)
-            storage->data[storage->length - 2] = '\0';
-    } else if (json_is_integer(value)) {
-        buffer_printf(storage, "%lld", json_integer_value(value));
-    } else if (json_is_boolean(value)) {
-        buffer_puts(storage, json_is_true(value) ? "true" : "false");
-    }
-    *text = storage->length ? storage->data : json_string_value(value);
-    return true;
+    free_call(call);
 }
 
-static void order(struct client *client, const char *token, const char *point, const json_t *value)
+/* What was ordered goes on without its peer; what was only being selected does not. */
+static void abandon(void *state)
 {
-    char storage[48];
-    struct buffer number = BUFFER_ON(storage);
-    const char *text;
-    if (!take_value(client, value, &number, &text))
+    struct control_call *call = state;
+    call->peer = NULL;
+    if (!call->handed_over)
         return;
-    struct caller caller = identify(client);
-    struct asker asker = {on_answer, client};
-    if (token)
-        control_operate(client->server->site, &caller, token, point, text, asker, monotonic_now());
-    else
-        control_select(client->server->site, &caller, point, text, asker, monotonic_now());
+    control_forget(call->backend->site, call);
+    free_call(call);
 }
 
-void method_select(struct client *client, json_t *params)
+static void hand_over(void *context)
+{
+    struct control_call *call = context;
+    if (!call->peer && !call->token) {
+        free_call(call);
+        return;
+    }
+    struct site *site = call->backend->site;
+    struct caller *caller = &call->caller;
+    struct asker asker = {.answer = on_answer, .context = call};
+    snprintf(caller->user, sizeof caller->user, "%s", users_name(call->backend->users, caller->uid));
+    call->handed_over = true;
+    if (call->token)
+        control_operate(site, caller, call->token, call->point, call->value, asker, monotonic_now());
+    else
+        control_select(site, caller, call->point, call->value, asker, monotonic_now());
+}
+
+/* NULL if there is no value. */
+static const char *as_text(const json_t *value, struct buffer number)
+{
+    if (json_is_boolean(value))
+        return json_is_true(value) ? "true" : "false";
+    if (json_is_integer(value)) {
+        buffer_printf(&number, "%lld", json_integer_value(value));
+        return number.data;
+    }
+    if (!json_is_real(value))
+        return json_string_value(value);
+    value_json(&(struct value){.type = VALUE_DOUBLE, .number = json_real_value(value)}, &number);
+    char *ending = number.data + number.length - 2;
+    if (strcmp(ending, ".0") == 0)
+        *ending = '\0';
+    return number.data;
+}
+
+static void begin_call(const struct backend *backend, struct peer *peer, json_t *params, const char *token,
+                       const char *point)
+{
+    const json_t *value = json_object_get(params, "value");
+    if (json_is_array(value) || json_is_object(value)) {
+        answer_error(peer, ERROR_PARAMETERS, "value must be text, a number or a Boolean");
+        return;
+    }
+    struct ucred credentials = peer_credentials(peer);
+    struct control_call *call = must_alloc(sizeof *call);
+    *call = (struct control_call){
+        .backend = backend,
+        .peer = peer,
+        .params = json_incref(params),
+        .token = token,
+        .point = point,
+        .caller = {.uid = credentials.uid, .pid = credentials.pid, .may_operate = may_operate(backend, peer)},
+        .waiter = {.ready = hand_over, .context = call},
+    };
+    call->value = as_text(value, BUFFER_ON(call->number));
+    /* The kernel has this in memory, so it is no wait. */
+    process_name(credentials.pid, call->caller.process);
+    peer_set_job(peer, (struct job){.state = call, .abandon = abandon, .outlasts_stop = true});
+    users_await_name(backend->users, credentials.uid, &call->waiter);
+}
+
+void method_select(const struct backend *backend, struct peer *peer, json_t *params)
 {
     const char *point;
-    json_t *value = NULL;
-    if (take_parameters(client, params, "{ss s?o}", "point", &point, "value", &value))
-        order(client, NULL, point, value);
+    json_t *value;
+    if (take_parameters(peer, params, "{ss s?o}", "point", &point, "value", &value))
+        begin_call(backend, peer, params, NULL, point);
 }
 
-void method_operate(struct client *client, json_t *params)
+void method_operate(const struct backend *backend, struct peer *peer, json_t *params)
 {
     const char *token, *point = NULL;
-    json_t *value = NULL;
-    if (take_parameters(client, params, "{ss s?s s?o}", "token", &token, "point", &point, "value", &value))
-        order(client, token, point, value);
+    json_t *value;
+    if (take_parameters(peer, params, "{ss s?s s?o}", "token", &token, "point", &point, "value", &value))
+        begin_call(backend, peer, params, token, point);
 }
 
-void method_cancel(struct client *client, json_t *params)
+void method_cancel(const struct backend *backend, struct peer *peer, json_t *params)
 {
     const char *token;
-    struct caller caller = {client->peer.uid};
-    if (take_parameters(client, params, "{ss}", "token", &token))
-        answer_result(client, json_boolean(control_cancel(client->server->site, &caller, token)));
-}
-
-void method_reload(struct client *client, json_t *params)
-{
-    (void)params;
-    struct server *server = client->server;
-    if (!identify(client).may_operate) {
-        answer_error(client, ERROR_FORBIDDEN, "only root, cimd's own user and the control group may reload");
-        return;
-    }
-    struct buffer report = {0};
-    json_t *result = server->reload(server->context, &report);
-    if (result)
-        answer_result(client, result);
-    else
-        answer_error(client, ERROR_FAILED, "%s", buffer_text(&report));
-    buffer_free(&report);
+    struct caller caller = {.uid = peer_credentials(peer).uid};
+    if (take_parameters(peer, params, "{ss}", "token", &token))
+        answer_result(peer, json_boolean(control_cancel(backend->site, &caller, token)));
 }

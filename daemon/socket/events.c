@@ -1,31 +1,39 @@
-/* The events method. Each page is read on a worker thread. */
+#include "daemon/socket/events.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "daemon/socket/server.h"
+#include "daemon/journal/journal.h"
+#include "daemon/journal/query.h"
+#include "daemon/socket/parameters.h"
 
-enum { MOST_EVENTS = 1000 };
+enum { USUAL_EVENTS = 100, MOST_EVENTS = 1000 };
 
 struct search {
+    const struct backend *backend;
+    struct peer *peer; /* NULL once it is gone */
+    bool waits, running;
     uv_work_t work;
-    struct client *client; /* NULL once it is gone */
-    struct selection selection;
-    const char *path;
+
+    /* The worker's, while it is running. */
+    struct buffer path;
+    struct patterns patterns;
     struct journal_query query;
-    bool wait, running;
+    struct journal_page page;
 };
 
 static void free_search(struct search *search)
 {
-    selection_free(&search->selection);
-    buffer_free(&search->query.events);
+    buffer_free(&search->path);
+    patterns_free(&search->patterns);
+    buffer_free(&search->page.events);
     free(search);
 }
 
-static void abandon_search(void *pending)
+static void abandon(void *state)
 {
-    struct search *search = pending;
-    search->client = NULL;
+    struct search *search = state;
+    search->peer = NULL;
     if (search->running)
         uv_cancel((uv_req_t *)&search->work);
     else
@@ -35,47 +43,52 @@ static void abandon_search(void *pending)
 static void run_search(uv_work_t *work)
 {
     struct search *search = work->data;
-    journal_query_run(search->path, &search->query);
+    journal_query_run(buffer_text(&search->path), &search->query, &search->page);
 }
 
-static bool await_events(struct client *client, long *budget);
+static void answer_page(const struct search *search)
+{
+    const struct journal_page *page = &search->page;
+    if (page->damaged)
+        journal_suspect(search->backend->journal);
+    if (*page->error) {
+        answer_error(search->peer, ERROR_FAILED, "%s", page->error);
+        return;
+    }
+    buffer_printf(answer_begin(search->peer), "{\"events\":[%s],\"more\":%s,\"last_id\":%" PRId64 "}",
+                  buffer_text(&page->events), page->more ? "true" : "false", page->last_id);
+    answer_end(search->peer);
+}
 
 static void finish_search(uv_work_t *work, int status)
 {
     (void)status;
     struct search *search = work->data;
-    struct client *client = search->client;
-    struct journal_query *query = &search->query;
+    const struct journal_page *page = &search->page;
     search->running = false;
-    if (client && query->damaged)
-        journal_suspect(client->server->journal);
-    if (client && *query->error) {
-        answer_error(client, ERROR_FAILED, "%s", query->error);
-    } else if (client && search->wait && !query->events.length) {
-        query->after = query->last_id > query->after ? query->last_id : query->after;
-        client->job = await_events;
-        client_wake(client);
+    bool found_nothing = !*page->error && !page->events.length;
+    if (search->peer && search->waits && found_nothing) {
+        if (page->last_id > search->query.after)
+            search->query.after = page->last_id;
+        peer_wake(search->peer);
         return;
-    } else if (client) {
-        buffer_printf(answer_begin(client), "{\"events\":[%s],\"more\":%s,\"last_id\":%" PRId64 "}",
-                      buffer_text(&query->events), query->more ? "true" : "false", query->last_id);
-        answer_end(client);
     }
+    if (search->peer)
+        answer_page(search);
     free_search(search);
 }
 
 static void start_search(struct search *search)
 {
     search->running = true;
-    search->client->job = NULL;
-    uv_queue_work(search->client->server->loop, &search->work, run_search, finish_search);
+    uv_queue_work(search->backend->loop, &search->work, run_search, finish_search);
 }
 
-static bool await_events(struct client *client, long *budget)
+static bool search_again_if_grown(void *state, long *budget)
 {
     (void)budget;
-    struct search *search = client->pending;
-    if (journal_progress(client->server->journal).last_id > search->query.after)
+    struct search *search = state;
+    if (!search->running && journal_progress(search->backend->journal).last_id > search->query.after)
         start_search(search);
     return false;
 }
@@ -83,40 +96,50 @@ static bool await_events(struct client *client, long *budget)
 static bool parse_bound(const char *text, int64_t *milliseconds)
 {
     nanos wall;
-    if (!text || !parse_time(text, &wall))
-        return !text;
+    if (!text)
+        return true;
+    if (!parse_time(text, &wall))
+        return false;
     *milliseconds = wall / MILLISECOND;
     return true;
 }
 
-void method_events(struct client *client, json_t *params)
+static void begin_search(const struct backend *backend, struct peer *peer, struct journal_query query,
+                         struct patterns patterns, bool waits)
 {
-    json_t *points;
-    json_int_t after = 0, before = INT64_MAX, limit = 100;
+    struct search *search = must_alloc(sizeof *search);
+    *search = (struct search){.backend = backend,
+                              .peer = peer,
+                              .waits = waits,
+                              .work.data = search,
+                              .patterns = patterns,
+                              .query = query};
+    search->query.patterns = patterns.list;
+    search->query.pattern_count = patterns.count;
+    buffer_puts(&search->path, journal_path(backend->journal));
+    peer_set_job(peer, (struct job){.state = search, .step = search_again_if_grown, .abandon = abandon});
+    start_search(search);
+}
+
+void method_events(const struct backend *backend, struct peer *peer, json_t *params)
+{
+    json_t *points = NULL;
+    json_int_t after = 0, before = INT64_MAX, limit = USUAL_EVENTS;
     const char *since = NULL, *until = NULL;
-    int newest = false, wait = false;
-    if (!take_parameters(client, params, "{s?o s?I s?I s?s s?s s?I s?b s?b}", "points", &points, "after",
+    int newest = false, waits = false;
+    if (!take_parameters(peer, params, "{s?o s?I s?I s?s s?s s?I s?b s?b}", "points", &points, "after",
                          &after, "before", &before, "since", &since, "until", &until, "limit", &limit,
-                         "newest", &newest, "wait", &wait))
+                         "newest", &newest, "wait", &waits))
         return;
-    struct journal_query query = {.after = after, .before = before, .until = INT64_MAX, .newest = newest};
-    if (limit < 1 || limit > MOST_EVENTS || after < 0) {
-        answer_error(client, ERROR_PARAMETERS,
-                     "limit must be from 1 to 1000, and after must not be negative");
-    } else if (!parse_bound(since, &query.since) || !parse_bound(until, &query.until)) {
-        answer_error(client, ERROR_PARAMETERS, "since and until must be times such as 2026-03-01T10:15:00Z");
-    } else if (!client->server->journal) {
-        answer_error(client, ERROR_FAILED, "there is no journal");
-    } else if (take_patterns(client, params, &client->selection)) {
-        struct search *search = must_alloc(sizeof *search);
-        *search = (struct search){
-            {.data = search}, client, client->selection, journal_path(client->server->journal), query, wait};
-        search->query.limit = (int)limit;
-        search->query.patterns = search->selection.patterns;
-        search->query.pattern_count = search->selection.count;
-        client->selection = (struct selection){0};
-        client->pending = search;
-        client->abandon = abandon_search;
-        start_search(search);
-    }
+    struct journal_query query = {
+        .after = after, .before = before, .until = INT64_MAX, .limit = (int)limit, .newest = newest};
+    struct patterns patterns;
+    if (limit < 1 || limit > MOST_EVENTS || after < 0)
+        answer_error(peer, ERROR_PARAMETERS, "limit must be from 1 to 1000, and after must not be negative");
+    else if (!parse_bound(since, &query.since) || !parse_bound(until, &query.until))
+        answer_error(peer, ERROR_PARAMETERS, "since and until must be times such as 2026-03-01T10:15:00Z");
+    else if (!backend->journal)
+        answer_error(peer, ERROR_FAILED, "there is no journal");
+    else if (take_patterns(peer, points, &patterns))
+        begin_search(backend, peer, query, patterns, waits);
 }

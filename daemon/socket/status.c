@@ -1,8 +1,19 @@
-/* The status method: ports, devices, counters, and what they suggest. */
-#include <math.h>
+#include "daemon/socket/status.h"
 
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/journal/journal.h"
 #include "daemon/line.h"
-#include "daemon/socket/server.h"
+#include "daemon/socket/json_text.h"
+
+enum { COST_OF_A_DEVICE = 100 };
+
+struct status_call {
+    const struct site *site;
+    struct peer *peer;
+    size_t ports_listed;
+};
 
 static json_t *milliseconds(nanos duration)
 {
@@ -69,24 +80,26 @@ static void append_port(const struct line *line, struct buffer *out)
 }
 
 /* A port at a time: a thousand devices at once would hold the lines up. */
-static bool list_ports(struct client *client, long *budget)
+static bool list_ports(void *state, long *budget)
 {
-    struct buffer *out = &client->output;
-    const struct line *line = client->server->site->lines;
-    for (size_t skipped = 0; line && (line->retiring || skipped++ < client->items);)
+    struct status_call *call = state;
+    struct buffer *out = peer_output(call->peer);
+    const struct line *line = call->site->lines;
+    for (size_t skipped = 0; line && (line->retiring || skipped++ < call->ports_listed);)
         line = line->next;
     if (!line) {
         buffer_puts(out, "]}");
-        answer_end(client);
+        answer_end(call->peer);
+        free(call);
         return true;
     }
-    buffer_puts(out, client->items++ ? "," : "");
+    buffer_puts(out, call->ports_listed++ ? "," : "");
     append_port(line, out);
     buffer_puts(out, ",\"devices\":[");
     for (const struct device *device = line->devices; device; device = device->next_on_line) {
         buffer_puts(out, device == line->devices ? "" : ",");
         append_json(out, device_status(device));
-        *budget -= 100;
+        *budget -= COST_OF_A_DEVICE;
     }
     buffer_puts(out, "]}");
     return true;
@@ -97,25 +110,24 @@ static json_t *journal_status(struct journal *journal)
     if (!journal)
         return json_pack("{sb ss}", "ok", false, "reason", "there is no journal");
     struct journal_progress progress = journal_progress(journal);
-    return json_pack("{sb ss* so* sI sI sI}", "ok", !*progress.error, "reason",
-                     *progress.error ? progress.error : NULL, "path", json_string(journal_path(journal)),
-                     "last_id", (json_int_t)progress.last_id, "backlog", (json_int_t)progress.backlog,
-                     "dropped", (json_int_t)progress.dropped);
+    return json_pack("{sb ss* so* sI sI sI}", "ok", !progress.error, "reason", progress.error, "path",
+                     json_string(journal_path(journal)), "last_id", (json_int_t)progress.last_id, "backlog",
+                     (json_int_t)progress.backlog, "dropped", (json_int_t)progress.dropped);
 }
 
-void method_status(struct client *client, json_t *params)
+void method_status(const struct backend *backend, struct peer *peer, json_t *params)
 {
     (void)params;
-    const struct server *server = client->server;
     char started[TIME_TEXT_SIZE];
     size_t points = 0;
-    for (const struct device *device = server->site->devices; device; device = device->next_in_site)
+    for (const struct device *device = backend->site->devices; device; device = device->next_in_site)
         points += device->point_count;
-    struct buffer *out = answer_begin(client);
+    struct buffer *out = answer_begin(peer);
     buffer_printf(out, "{\"version\":\"%s\",\"started\":\"%s\",\"points\":%zu,\"clients\":%zu,\"journal\":",
-                  CIMD_VERSION, format_time(started, server->started), points, server->client_count);
-    append_json(out, journal_status(server->journal));
+                  CIMD_VERSION, format_time(started, backend->started), points, peer_count(peer));
+    append_json(out, journal_status(backend->journal));
     buffer_puts(out, ",\"ports\":[");
-    client->items = 0;
-    client->job = list_ports;
+    struct status_call *call = must_alloc(sizeof *call);
+    *call = (struct status_call){.site = backend->site, .peer = peer};
+    peer_set_job(peer, (struct job){.state = call, .step = list_ports, .abandon = free});
 }

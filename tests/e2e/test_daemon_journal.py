@@ -220,6 +220,72 @@ def test_a_damaged_journal_is_set_aside_and_ids_go_on_growing(site, offset):
     assert await_event(site, "meter.step", value=1)["id"] > replaced["id"] > 3000
 
 
+def set_aside_though_sound(site, stamp):
+    """Leaves what a start leaves that takes the journal for damaged: the old file, and a new one."""
+    site.stop_daemon()
+    old = (site.state / "journal.db").rename(site.state / f"journal.db.damaged-{stamp}")
+    site.start_daemon()
+    site.wait("meter.step")
+    return old
+
+
+def test_a_sound_journal_survives_every_start(site):
+    set_step(start_meter(site), 1)
+    for value in 2, 3:
+        restart(site, f"meter set holding 0 {value}")
+        await_event(site, "meter.step", value=value)
+    assert [(event["id"], event["value"]) for event in site.events()] == [(1, 1), (2, 2), (3, 3)]
+    assert not list(site.state.glob("*damaged*")) and "could not be checked" not in site.log()
+
+
+def test_sound_journals_that_were_set_aside_are_put_back_once(site):
+    set_step(start_meter(site), 1)
+    before = [await_event(site, "meter.step")]
+    for value in 2, 3:
+        set_aside_though_sound(site, f"2026-03-0{value}T10:00:00.000Z")
+        set_step(site, value)
+        before.append(await_event(site, "meter.step"))
+    assert "--restore-journal" in site.log()
+    refused = run_daemon(site, "--restore-journal")
+    assert refused.returncode == 1 and "stop cimd first" in refused.stderr
+    site.stop_daemon()
+
+    result = run_daemon(site, "--restore-journal")
+    assert (result.returncode, result.stdout.count("1 events restored")) == (0, 2), result.stderr
+    kept = sorted(site.state.glob("journal.db.restored-*Z"))
+    assert len(kept) == 2 and not list(site.state.glob("*damaged*"))
+    assert run_daemon(site, "--restore-journal", *kept).stdout.count(" 0 events restored") == 2
+    site.start_daemon()
+    assert site.events("meter.step") == before
+    assert values(site, "journal") == ["restored"] * 2
+
+
+def test_a_damaged_journal_is_not_put_back(site):
+    start_with_history(site, [time.time()] * 3000)
+    old = set_aside_though_sound(site, "2026-03-01T10:00:00.000Z")
+    site.stop_daemon()
+    with old.open("r+b") as file:
+        file.seek(20 * 4096)
+        file.write(b"damage" * 2000)
+    result = run_daemon(site, "--restore-journal")
+    assert result.returncode == 1 and "SQLite finds it damaged" in result.stderr and old.exists()
+    site.start_daemon()
+    assert site.events("old.*") == []
+
+
+def test_a_journal_that_another_program_has_locked_is_not_taken_for_damaged(site):
+    set_step(start_meter(site), 1)
+    site.stop_daemon()
+    with database(site) as db:
+        db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE")
+        site.start_daemon()
+        assert "locked" in await_journal(site, ok=False)["reason"]
+        set_step(site, 2)
+    await_journal(site, ok=True)
+    await_event(site, "meter.step", value=2)
+    assert values(site, "meter.step") == [1, 2] and not list(site.state.glob("*damaged*"))
+
+
 def test_a_journal_that_is_deleted_in_service_begins_again_with_higher_ids(site):
     set_step(start_meter(site), 1)
     before = await_event(site, "meter.step")["id"]

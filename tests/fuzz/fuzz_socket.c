@@ -3,6 +3,11 @@
 #include <unistd.h>
 
 #include "daemon/real_host.h"
+#include "daemon/reloader.h"
+#include "daemon/socket/subscriptions.h"
+#include "daemon/socket/trace.h"
+#include "daemon/socket/users.h"
+#include "protocols/json_lines.h"
 #include "tests/fuzz/input.h"
 
 enum { TURNS = 12 };
@@ -18,17 +23,38 @@ nanos simulated_now(void)
     return rig.now;
 }
 
-static json_t *refuse_reload(void *context, struct buffer *report)
+static void ignore(void *context)
 {
     (void)context;
-    buffer_puts(report, "a.yaml:1:1: a mistake\n");
-    return NULL;
 }
 
-static void attach(struct server *server)
+/* Only the backend outlasts an input, so that the user's name is looked up once. */
+static struct backend *backend_for_all(void)
 {
-    struct host real = real_host(server), *host = &rig.site.host;
-    host->context = server;
+    static const struct service_options options = {.port_text = port};
+    static uv_loop_t loop;
+    static struct backend backend;
+    if (backend.loop)
+        return &backend;
+    REQUIRE(uv_loop_init(&loop) == 0);
+    backend = (struct backend){
+        .loop = &loop,
+        .site = &rig.site,
+        .reloader = reloader_create((struct reloader_parts){.options = &options, .loop = &loop}),
+        .users = users_create(&loop),
+        .subscriptions = subscriptions_create(&rig.site),
+        .tracers = tracers_create(&rig.site),
+    };
+    struct name_waiter waiter = {.ready = ignore};
+    users_await_name(backend.users, getuid(), &waiter);
+    uv_run(&loop, UV_RUN_DEFAULT);
+    return &backend;
+}
+
+static void attach(struct real_host *real_host)
+{
+    struct host real = real_host_calls(real_host), *host = &rig.site.host;
+    host->context = real_host;
     host->point_changed = real.point_changed;
     host->reads_settled = real.reads_settled;
     host->layout_changed = real.layout_changed;
@@ -48,32 +74,28 @@ static void check_answers(int fd, struct json_lines *answers)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static uv_loop_t loop;
-    if (!loop.data)
-        REQUIRE(uv_loop_init(&loop) == 0);
-    loop.data = &loop;
-    struct server server = {&loop, &rig.site, .control_group = (gid_t)-1, .reload = refuse_reload};
+    const struct backend *backend = backend_for_all();
+    struct real_host host = {.backend = backend, .hub = hub_create(backend)};
     struct json_lines answers = {.limit = SIZE_MAX};
     int ends[2];
     input_begin(data, size);
     rig_start(port, respond_from_input);
-    server_init(&server);
-    attach(&server);
+    attach(&host);
     REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-    server_adopt(&server, ends[0]);
+    hub_adopt(host.hub, ends[0]);
     REQUIRE(write(ends[1], data, size) >= 0);
     for (unsigned turn = 0; turn < TURNS; turn++) {
         if (turn == TURNS / 2)
             shutdown(ends[1], SHUT_WR);
-        uv_run(&loop, UV_RUN_NOWAIT);
+        uv_run(backend->loop, UV_RUN_NOWAIT);
         rig_run(60 * MILLISECOND);
         check_answers(ends[1], &answers);
     }
     close(ends[1]);
-    uv_run(&loop, UV_RUN_NOWAIT);
-    server_close(&server);
+    uv_run(backend->loop, UV_RUN_NOWAIT);
     rig_stop();
-    uv_run(&loop, UV_RUN_DEFAULT);
+    hub_close(host.hub);
+    uv_run(backend->loop, UV_RUN_DEFAULT);
     json_lines_free(&answers);
     return 0;
 }

@@ -1,16 +1,18 @@
-/* A real 2-wire port on a real loop, for tests that intercept the calls beneath it. */
+/* A real 2-wire medium beneath a real wire, for tests that intercept the system's calls. */
 #pragma once
 
-#include "daemon/port/port.h"
+#include "daemon/port/real_wire.h"
 #include "tests/unit/check.h"
 
 /* Declares the function that the linker calls in place of `name`. */
 #define INTERCEPTS(name) __asm__("__wrap_" #name)
 
-/* The port has been tried once when this returns, and has not begun a telegram. */
-struct port *pins_open(const char *keys);
-void pins_close(struct port *port);
+/* `keys` are those of a port file. Returns NULL, or why the pins could not be opened. */
+const char *pins_open(const char *keys);
+void pins_close(void);
 
 /* Through the wire, as the link does. */
-bool pins_drive(struct port *port, bool high);
-bool pins_sample(struct port *port);
+bool pins_drive(bool high);
+bool pins_sample(void);
+
+struct real_wire *pins_wire(void);

@@ -82,7 +82,7 @@ int get_value(struct gpiod_line *line)
     return chip.broken ? -1 : line->value;
 }
 
-static struct port *start(const char *keys)
+static const char *start(const char *keys)
 {
     chip = (struct gpiod_chip){.lines[0].use = BUSY};
     return pins_open(textf("pins: gpio\n%s", keys));
@@ -91,13 +91,12 @@ static struct port *start(const char *keys)
 TEST(output_rests_from_the_start_and_again_at_exit)
 {
     for (int inverted = 0; inverted < 2; inverted++) {
-        struct port *port = start(textf("path: chip\noutput: 2\ninput: 3\ninvert_output: %d", inverted));
-        assert_int_equal(port->line->state, LINE_UP);
+        assert_null(start(textf("path: chip\noutput: 2\ninput: 3\ninvert_output: %d", inverted)));
         assert_true(chip.lines[OUTPUT].has_been[inverted]);
         assert_false(chip.lines[OUTPUT].has_been[!inverted]);
-        assert_true(pins_drive(port, !inverted));
+        assert_true(pins_drive(!inverted));
         assert_int_equal(chip.lines[OUTPUT].value, !inverted);
-        pins_close(port);
+        pins_close();
         assert_int_equal(chip.lines[OUTPUT].value, inverted);
         assert_false(chip.open);
     }
@@ -105,15 +104,15 @@ TEST(output_rests_from_the_start_and_again_at_exit)
 
 TEST(input_is_read_and_an_error_is_not_a_high_level)
 {
-    struct port *port = start("path: chip\noutput: 2\ninput: 3");
-    assert_false(pins_sample(port));
+    assert_null(start("path: chip\noutput: 2\ninput: 3"));
+    assert_false(pins_sample());
     chip.lines[INPUT].value = 1;
-    assert_true(pins_sample(port));
+    assert_true(pins_sample());
     chip.broken = true;
-    assert_false(pins_sample(port));
-    assert_false(pins_drive(port, true));
-    assert_contains(port->failure, "lost chip: No such device");
-    pins_close(port);
+    assert_false(pins_sample());
+    assert_false(pins_drive(true));
+    assert_contains(pins_wire()->failure, "lost chip: No such device");
+    pins_close();
 }
 
 TEST(chip_or_line_that_cannot_be_had_is_named_and_released)
@@ -125,10 +124,8 @@ TEST(chip_or_line_that_cannot_be_had_is_named_and_released)
         {"path: chip\noutput: 9\ninput: 3", "line 9 of chip: Invalid argument"},
         {"path: chip\noutput: 2\ninput: 9", "line 9 of chip: Invalid argument"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct port *port = start(cases[i][0]);
-        assert_int_equal(port->line->state, LINE_DOWN);
-        assert_contains(port->line->reason, cases[i][1]);
+        assert_contains(start(cases[i][0]), cases[i][1]);
         assert_false(chip.open);
-        pins_close(port);
+        pins_close();
     }
 }

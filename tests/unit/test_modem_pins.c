@@ -1,10 +1,12 @@
 /* The modem-line back end, on a pseudo-terminal that is given the lines of ioctl_tty(2). */
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
+#include "daemon/port/tty_lock.h"
 #include "tests/unit/pins.h"
 
 static struct {
@@ -31,11 +33,12 @@ int ioctl_with_modem_lines(int fd, unsigned long request, ...)
         *bits = tty.lines;
     else
         tty.lines = request == TIOCMBIS ? tty.lines | *bits : tty.lines & ~*bits;
-    tty.changes += tty.lines != before;
+    if (tty.lines != before)
+        tty.changes++;
     return 0;
 }
 
-static struct port *start(const char *keys, int error)
+static const char *start(const char *keys, int error)
 {
     /* The kernel raises both outputs when a port is opened. */
     tty.lines = TIOCM_RTS | TIOCM_DTR;
@@ -46,9 +49,9 @@ static struct port *start(const char *keys, int error)
     return pins_open(textf("pins: modem\npath: %s\n%s", ptsname(tty.master), keys));
 }
 
-static void stop(struct port *port)
+static void stop(void)
 {
-    pins_close(port);
+    pins_close();
     close(tty.master);
 }
 
@@ -58,12 +61,11 @@ TEST(only_the_chosen_output_moves_and_it_rests_at_open_and_exit)
         bool inverted = form & 1;
         int output = form & 2 ? TIOCM_DTR : TIOCM_RTS, both = TIOCM_RTS | TIOCM_DTR;
         int rest = inverted ? both : both ^ output;
-        struct port *port =
-            start(textf("output: %s\ninput: cts\ninvert_output: %d", form & 2 ? "dtr" : "rts", inverted), 0);
-        assert_int_equal(port->line->state, LINE_UP);
+        assert_null(
+            start(textf("output: %s\ninput: cts\ninvert_output: %d", form & 2 ? "dtr" : "rts", inverted), 0));
         assert_int_equal(tty.lines, rest);
         assert_int_equal(tty.changes, !inverted);
-        assert_true(pins_drive(port, !inverted));
+        assert_true(pins_drive(!inverted));
         assert_int_equal(tty.lines, rest ^ output);
 
         /* The kernel drops the lines at the last close only with HUPCL, and drives RTS itself with CRTSCTS.
@@ -71,7 +73,7 @@ TEST(only_the_chosen_output_moves_and_it_rests_at_open_and_exit)
         struct termios settings;
         assert_int_equal(tcgetattr(tty.master, &settings), 0);
         assert_int_equal(settings.c_cflag & (HUPCL | CRTSCTS | CLOCAL), inverted ? CLOCAL : CLOCAL | HUPCL);
-        stop(port);
+        stop();
         assert_int_equal(tty.lines, rest);
     }
 }
@@ -83,22 +85,55 @@ TEST(only_the_chosen_input_is_read)
         int bit;
     } inputs[] = {{"cts", TIOCM_CTS}, {"dsr", TIOCM_DSR}, {"dcd", TIOCM_CAR}};
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-        struct port *port = start(textf("output: rts\ninput: %s", inputs[i].name), 0);
+        assert_null(start(textf("output: rts\ninput: %s", inputs[i].name), 0));
         tty.lines = ~inputs[i].bit;
-        assert_false(pins_sample(port));
+        assert_false(pins_sample());
         tty.lines = inputs[i].bit;
-        assert_true(pins_sample(port));
+        assert_true(pins_sample());
         tty.error = EIO;
-        assert_false(pins_sample(port));
-        assert_contains(port->failure, "Input/output error");
-        stop(port);
+        assert_false(pins_sample());
+        assert_contains(pins_wire()->failure, "Input/output error");
+        stop();
     }
 }
 
 TEST(port_without_modem_lines_says_so)
 {
-    struct port *port = start("output: rts\ninput: cts", ENOTTY);
-    assert_int_equal(port->line->state, LINE_DOWN);
-    assert_contains(port->line->reason, "has no modem lines");
-    stop(port);
+    assert_contains(start("output: rts\ninput: cts", ENOTTY), "has no modem lines");
+    stop();
+}
+
+TEST(output_that_another_program_raised_is_put_back_within_100_ms)
+{
+    assert_null(start("output: rts\ninput: cts", 0));
+    nanos next = real_wire_hold_level(pins_wire(), monotonic_now());
+    assert_true(next <= monotonic_now() + 100 * MILLISECOND);
+    tty.lines |= TIOCM_RTS;
+    real_wire_hold_level(pins_wire(), next);
+    assert_false(tty.lines & TIOCM_RTS);
+
+    /* The level of a telegram's bit is held too, and not cut short. */
+    assert_true(pins_drive(true));
+    real_wire_hold_level(pins_wire(), monotonic_now() + SECOND);
+    assert_true(tty.lines & TIOCM_RTS);
+    stop();
+}
+
+TEST(port_that_is_held_is_not_even_opened)
+{
+    char storage[200], events[256];
+    struct buffer failure = BUFFER_ON(storage);
+    assert_null(start("output: rts\ninput: cts", 0));
+    int watch = inotify_init1(IN_NONBLOCK);
+    assert_true(inotify_add_watch(watch, ptsname(tty.master), IN_OPEN) >= 0);
+    assert_int_equal(tty_claim(ptsname(tty.master), &failure), -1);
+    assert_contains(storage, textf("(pid %d)", getpid()));
+    assert_int_equal(read(watch, events, sizeof events), -1);
+
+    /* Once it is free, the same call is seen to open it. */
+    pins_close();
+    tty_release(tty_claim(ptsname(tty.master), &failure));
+    assert_true(read(watch, events, sizeof events) > 0);
+    close(watch);
+    close(tty.master);
 }

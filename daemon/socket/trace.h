@@ -1,0 +1,15 @@
+/* The trace method: each frame on the wire, as a notification. */
+#pragma once
+
+#include "daemon/site.h"
+#include "daemon/socket/backend.h"
+#include "daemon/socket/peer.h"
+
+void method_trace(const struct backend *backend, struct peer *peer, json_t *params);
+
+struct tracers *tracers_create(struct site *site);
+void tracers_free(struct tracers *tracers);
+void tracers_show(struct tracers *tracers, const struct frame *frame);
+
+bool tracers_include(const struct tracers *tracers, const struct peer *peer);
+void tracers_remove(struct tracers *tracers, const struct peer *peer);
