@@ -43,11 +43,13 @@ char *format_duration(char text[TIME_TEXT_SIZE], nanos duration)
     static const struct {
         nanos from, size;
         const char *name;
-    } units[] = {{2 * DAY, DAY, "d"},
-                 {HOUR, HOUR, "h"},
-                 {2 * MINUTE, MINUTE, "min"},
-                 {SECOND, SECOND, "s"},
-                 {INT64_MIN, MILLISECOND, "ms"}};
+    } units[] = {
+        {.from = 2 * DAY, .size = DAY, .name = "d"},
+        {.from = HOUR, .size = HOUR, .name = "h"},
+        {.from = 2 * MINUTE, .size = MINUTE, .name = "min"},
+        {.from = SECOND, .size = SECOND, .name = "s"},
+        {.from = INT64_MIN, .size = MILLISECOND, .name = "ms"},
+    };
     size_t unit = 0;
     while (duration < units[unit].from)
         unit++;

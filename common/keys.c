@@ -9,11 +9,23 @@
 #include "common/scalars.h"
 #include "common/text.h"
 
-enum { MAX_INCLUDE_DEPTH = 4, MAX_FILES = 1000, MAX_KEYS = 200, MAX_SECRET_FILE = 4096, SHORT_NAME = 32 };
+enum { MAX_INCLUDE_DEPTH = 4, MAX_FILES = 1000, MAX_KEYS = 200, MAX_SECRET_FILE = 4096 };
+enum { SHORT_NAME = 32, LONG_TEXT = 1024 };
 
 static int64_t longest(const struct key *key)
 {
-    return key->max ? key->max : key->type == KEY_NAME ? SHORT_NAME : 1024;
+    if (key->max)
+        return key->max;
+    return key->type == KEY_NAME ? SHORT_NAME : LONG_TEXT;
+}
+
+static void describe_choices(const char *const *choices, struct buffer *out)
+{
+    for (size_t i = 0; choices[i]; i++) {
+        if (i > 0)
+            buffer_puts(out, choices[i + 1] ? ", " : " or ");
+        buffer_puts(out, choices[i]);
+    }
 }
 
 void key_describe(const struct key *key, struct buffer *out)
@@ -36,8 +48,7 @@ void key_describe(const struct key *key, struct buffer *out)
         buffer_printf(out, "a size from %gMB to %gGB", (double)key->min / 1e6, (double)key->max / 1e9);
         break;
     case KEY_CHOICE:
-        for (size_t i = 0; key->choices[i]; i++)
-            buffer_printf(out, "%s%s", !i ? "" : key->choices[i + 1] ? ", " : " or ", key->choices[i]);
+        describe_choices(key->choices, out);
         break;
     case KEY_NAME:
         buffer_printf(out, "up to %" PRId64 " letters, digits, %s- and _", longest(key),
@@ -202,7 +213,8 @@ static bool read_scalar(struct key_reader *reader, const struct key *key, const 
             return false;
         text = key->type == KEY_PATH ? resolve_path(reader, node) : arena_printf(reader->keep, "%s", text);
         if (key->type == KEY_SECRET)
-            *(struct secret *)field = (struct secret){text, node->origin, node->origin.file};
+            *(struct secret *)field =
+                (struct secret){.text = text, .origin = node->origin, .file = node->origin.file};
         else
             *(const char **)field = text;
         return true;
@@ -250,7 +262,7 @@ static void read_list(struct key_reader *reader, const struct key *key, const st
     for (const struct node *item = node->first; item; item = item->next) {
         char *target = (char *)list->items + list->count * key->item_size;
         memcpy(target, &item->origin, sizeof item->origin);
-        if (keys_read(reader, item, &(struct key_set){key->items, target}, 1))
+        if (keys_read(reader, item, &(struct key_set){.keys = key->items, .target = target}, 1))
             list->count++;
         else
             memset(target, 0, key->item_size);
@@ -273,9 +285,10 @@ static void read_value(struct key_reader *reader, const struct key *key, const s
     if (key->type == KEY_NODE)
         *(const struct node **)field = node;
     else if (key->type == KEY_MAP && node->kind == NODE_SCALAR && !*node->text)
-        keys_read(reader, &(struct node){NODE_MAP, node->origin}, &(struct key_set){key->items, field}, 1);
+        keys_read(reader, &(struct node){.kind = NODE_MAP, .origin = node->origin},
+                  &(struct key_set){.keys = key->items, .target = field}, 1);
     else if (key->type == KEY_MAP)
-        keys_read(reader, node, &(struct key_set){key->items, field}, 1);
+        keys_read(reader, node, &(struct key_set){.keys = key->items, .target = field}, 1);
     else if (key->type == KEY_LIST)
         read_list(reader, key, node, field);
     else if (node->kind != NODE_SCALAR || !read_scalar(reader, key, node, field))

@@ -14,7 +14,7 @@ struct suffix {
 
 bool parse_integer(const char *text, int64_t *value)
 {
-    const char *digits = text + (*text == '-' || *text == '+');
+    const char *digits = *text == '-' || *text == '+' ? text + 1 : text;
     if (!isdigit((unsigned char)*digits))
         return false;
     char *end;
@@ -79,17 +79,25 @@ static bool parse_with_suffix(const char *text, const struct suffix *suffixes, i
 bool parse_duration(const char *text, nanos *value)
 {
     static const struct suffix suffixes[] = {
-        {"us", MICROSECOND}, {"ms", MILLISECOND}, {"s", SECOND}, {"sec", SECOND}, {"m", MINUTE},
-        {"min", MINUTE},     {"h", HOUR},         {"d", DAY},    {"days", DAY},   {NULL, 0}};
+        {.name = "us", .factor = MICROSECOND}, {.name = "ms", .factor = MILLISECOND},
+        {.name = "s", .factor = SECOND},       {.name = "sec", .factor = SECOND},
+        {.name = "m", .factor = MINUTE},       {.name = "min", .factor = MINUTE},
+        {.name = "h", .factor = HOUR},         {.name = "d", .factor = DAY},
+        {.name = "days", .factor = DAY},       {0},
+    };
     return parse_with_suffix(text, suffixes, value);
 }
 
 bool parse_size(const char *text, int64_t *value)
 {
-    static const struct suffix suffixes[] = {{"", 1},           {"b", 1},           {"k", 1000},
-                                             {"kb", 1000},      {"m", 1000000},     {"mb", 1000000},
-                                             {"g", 1000000000}, {"gb", 1000000000}, {"kib", 1 << 10},
-                                             {"mib", 1 << 20},  {"gib", 1 << 30},   {NULL, 0}};
+    static const struct suffix suffixes[] = {
+        {.name = "", .factor = 1},           {.name = "b", .factor = 1},
+        {.name = "k", .factor = 1000},       {.name = "kb", .factor = 1000},
+        {.name = "m", .factor = 1000000},    {.name = "mb", .factor = 1000000},
+        {.name = "g", .factor = 1000000000}, {.name = "gb", .factor = 1000000000},
+        {.name = "kib", .factor = 1 << 10},  {.name = "mib", .factor = 1 << 20},
+        {.name = "gib", .factor = 1 << 30},  {0},
+    };
     return parse_with_suffix(text, suffixes, value);
 }
 

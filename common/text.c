@@ -6,14 +6,16 @@
 
 static bool is_harmless(uint32_t code)
 {
-    static const uint32_t excluded[][2] = {
-        {0x7f, 0x9f},     /* controls */
-        {0x2028, 0x202e}, /* line breaks and overrides of the writing direction */
-        {0x2066, 0x2069},
-        {0xd800, 0xdfff}, /* surrogates */
+    static const struct {
+        uint32_t first, last;
+    } excluded[] = {
+        {.first = 0x7f, .last = 0x9f},     /* controls */
+        {.first = 0x2028, .last = 0x202e}, /* line breaks and overrides of the writing direction */
+        {.first = 0x2066, .last = 0x2069},
+        {.first = 0xd800, .last = 0xdfff}, /* surrogates */
     };
     for (size_t i = 0; i < sizeof excluded / sizeof *excluded; i++)
-        if (code >= excluded[i][0] && code <= excluded[i][1])
+        if (code >= excluded[i].first && code <= excluded[i].last)
             return false;
     return code >= 0x20 && code <= 0x10ffff;
 }
@@ -24,7 +26,11 @@ static size_t character_length(const uint8_t *bytes, size_t available)
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
     if (bytes[0] < 0x80)
         return is_harmless(bytes[0]) ? 1 : 0;
-    size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    size_t length = 2;
+    if (bytes[0] >= 0xf0)
+        length = 4;
+    else if (bytes[0] >= 0xe0)
+        length = 3;
     if (bytes[0] < 0xc0 || bytes[0] > 0xf4 || length > available)
         return 0;
     uint32_t code = bytes[0] & (0x7fu >> length);
@@ -72,7 +78,8 @@ size_t text_width(const char *text)
 {
     size_t width = 0;
     for (; *text; text++)
-        width += (*text & 0xc0) != 0x80;
+        if ((*text & 0xc0) != 0x80)
+            width++;
     return width;
 }
 
@@ -96,7 +103,8 @@ static size_t edit_distance(const char *a, const char *b)
     for (size_t i = 0; a[i] && i < LONGEST_WORD; i++) {
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            size_t replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]));
+            bool same = tolower((unsigned char)a[i]) == tolower((unsigned char)b[j - 1]);
+            size_t replaced = same ? diagonal : diagonal + 1;
             diagonal = row[j];
             row[j] = least(replaced, least(row[j], row[j - 1]) + 1);
         }
@@ -104,12 +112,18 @@ static size_t edit_distance(const char *a, const char *b)
     return row[length];
 }
 
+static size_t slips_forgiven(size_t word_length)
+{
+    size_t slips = 1 + (word_length + 2) / 6;
+    return word_length > 9 ? slips + 1 : slips;
+}
+
 void suggestion_offer(struct suggestion *suggestion, const char *candidate)
 {
     const char *typed = suggestion->typed;
     size_t distance = edit_distance(typed, candidate), shorter = least(strlen(typed), strlen(candidate));
-    bool near = distance <= 1 + (shorter + 2) / 6 + (shorter > 9) ||
-                (shorter >= 3 && (strcasestr(typed, candidate) || strcasestr(candidate, typed)));
+    bool contained = shorter >= 3 && (strcasestr(typed, candidate) || strcasestr(candidate, typed));
+    bool near = contained || distance <= slips_forgiven(shorter);
     if (near && (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = candidate;
         suggestion->distance = distance;

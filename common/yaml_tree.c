@@ -64,7 +64,8 @@ bool decode_text_file(struct buffer *contents)
 
 static struct origin origin_of(const struct builder *builder, yaml_mark_t mark)
 {
-    return (struct origin){builder->file, (unsigned)mark.line + 1, (unsigned)mark.column + 1};
+    return (struct origin){
+        .file = builder->file, .line = (unsigned)mark.line + 1, .column = (unsigned)mark.column + 1};
 }
 
 static bool fail(struct builder *builder, struct origin origin, const char *what)
@@ -80,7 +81,7 @@ static bool add_anchor(struct builder *builder, const char *name, const struct n
     if (builder->anchor_count == YAML_MAX_ANCHORS)
         return fail(builder, node->origin,
                     "more than 1000 anchors; move shared lists to a file of their own");
-    builder->anchors[builder->anchor_count++] = (struct anchor){name, node};
+    builder->anchors[builder->anchor_count++] = (struct anchor){.name = name, .node = node};
     return true;
 }
 
@@ -123,8 +124,10 @@ static bool open_collection(struct builder *builder, struct node *node, const ya
         return fail(builder, node->origin, "nested deeper than 16 levels; no configuration needs that");
     if (!attach(builder, node, 1))
         return false;
-    builder->levels[builder->depth++] =
-        (struct level){node, &node->first, NULL, copy_anchor(builder, anchor), builder->nodes - 1};
+    builder->levels[builder->depth++] = (struct level){.node = node,
+                                                       .tail = &node->first,
+                                                       .anchor = copy_anchor(builder, anchor),
+                                                       .nodes_before = builder->nodes - 1};
     return true;
 }
 
@@ -200,10 +203,13 @@ static void report_syntax(struct builder *builder, const yaml_parser_t *parser)
     const char *problem = parser->problem ? parser->problem : "unreadable";
     size_t line = parser->problem_mark.line;
     if (parser->error == YAML_READER_ERROR) {
-        struct origin origin = {builder->file, 1, 1};
+        struct origin origin = {.file = builder->file, .line = 1, .column = 1};
         for (size_t i = 0; i < parser->problem_offset && i < builder->source->length; i++) {
-            origin.line += text[i] == '\n';
-            origin.column = text[i] == '\n' ? 1 : origin.column + 1;
+            origin.column++;
+            if (text[i] == '\n') {
+                origin.line++;
+                origin.column = 1;
+            }
         }
         mistake(builder->mistakes, origin, "%s; save the file as plain text in UTF-8", problem);
     } else if (line_has(text, line, "\t")) {
@@ -245,7 +251,7 @@ static bool build(struct builder *builder)
 struct node *yaml_tree_parse(struct arena *arena, struct mistakes *mistakes, const char *name,
                              const void *bytes, size_t length)
 {
-    struct origin start = {name, 1, 1};
+    struct origin start = {.file = name, .line = 1, .column = 1};
     struct buffer source = {0};
     buffer_append(&source, bytes, length);
     struct builder builder = {.arena = arena, .mistakes = mistakes, .file = name, .source = &source};
@@ -267,7 +273,7 @@ struct node *yaml_tree_load(struct arena *arena, struct mistakes *mistakes, cons
     struct node *root = NULL;
     const char *problem = buffer_read_file(&contents, path, YAML_MAX_BYTES);
     if (problem)
-        mistake(mistakes, (struct origin){path, 1, 1},
+        mistake(mistakes, (struct origin){.file = path, .line = 1, .column = 1},
                 "cannot read it: %s (it must be a file of at most 4 MiB)", problem);
     else
         root = yaml_tree_parse(arena, mistakes, path, contents.data, contents.length);
