@@ -129,6 +129,16 @@ static void on_journal_progress(uv_async_t *progressed)
 
 /* Starting. No line runs yet, so this may wait for files. */
 
+/* The C library would do these on the loop, when it first needs them. */
+static void load_ahead(void)
+{
+    /* Without TZ, each conversion of a local time looks at the zone's file again. */
+    setenv("TZ", ":/etc/localtime", false);
+    tzset();
+    /* Early in a boot, the kernel has no randomness yet. */
+    (void)arc4random();
+}
+
 static void prepare_loop(struct service *service)
 {
     uv_loop_t *loop = &service->loop;
@@ -275,6 +285,7 @@ int service_run(const struct service_options *options)
     /* A private service reports through its answers, and prints only what they cannot carry. */
     if (options->port_text)
         log_errors_only();
+    load_ahead();
     struct setup setup;
     setup_read(&setup, options);
     if (!setup.good) {

@@ -1,7 +1,10 @@
 """What the daemon's tests share: the usual devices, and ways to look at the daemon and the wire."""
 
 import json
+import os
 import subprocess
+from contextlib import contextmanager
+from pathlib import Path
 
 from rig import PATIENCE, free_port, port_keys, until
 
@@ -38,9 +41,9 @@ def open_feeder(site):
     site.wait("feeder.position", "open")
 
 
-def server_port(site, name, *devices, keys=""):
+def server_port(site, name, *devices, keys="", number=None):
     """Writes the file of a port behind a serial server on loopback, and returns its TCP port."""
-    number = free_port()
+    number = number or free_port()
     site.write(f"ports.d/{name}.yaml", f"server: 127.0.0.1:{number}\n" + port_keys(devices, keys))
     return number
 
@@ -126,3 +129,23 @@ def run_daemon(site, *arguments):
     """Runs a cimd that is expected to end by itself."""
     return subprocess.run([*site.daemon_command(), *arguments], capture_output=True, text=True,
                           timeout=PATIENCE)
+
+
+def start_with_stalls(site, simulated=True):
+    """Starts a daemon whose calls stalled() can hold up."""
+    library = site.directory / "stalls.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
+                    Path(__file__).with_name("stalled_calls.c")], check=True)
+    site.start_daemon(simulated, env={**os.environ, "LD_PRELOAD": str(library),
+                                      "STALL_DIRECTORY": str(site.directory),
+                                      "ASAN_OPTIONS": "verify_asan_link_order=0"})
+
+
+@contextmanager
+def stalled(site, call):
+    """Gives a function that waits until the daemon hangs in that call."""
+    (site.directory / call).touch()
+    try:
+        yield lambda: until((site.directory / f"{call}.reached").exists, f"a call of {call}")
+    finally:
+        (site.directory / call).unlink()
