@@ -5,6 +5,7 @@
 
 #include "daemon/config/config.h"
 #include "daemon/journal/restore.h"
+#include "daemon/poll/forecast.h"
 #include "daemon/service.h"
 
 enum { EXIT_USAGE = 2 };
@@ -31,7 +32,7 @@ static int check(const char *directory)
     struct buffer forecast = {0};
     bool good = config_load(&config, directory, &mistakes);
     if (good)
-        config_forecast(&config, &forecast, &mistakes);
+        forecast_write(&config, &forecast, &mistakes);
     fputs(buffer_text(&forecast), stdout);
     fflush(stdout);
     fputs(buffer_text(&mistakes.report), stderr);

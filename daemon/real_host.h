@@ -1,8 +1,8 @@
 /* The core's host in service: the system's clocks, the journal and the socket's peers. */
 #pragma once
 
-#include "daemon/host.h"
 #include "daemon/socket/hub.h"
+#include "daemon/table/host.h"
 
 struct real_host {
     const struct backend *backend;

@@ -39,12 +39,25 @@ struct reloader {
 
 static void begin_reading(struct reloader *reloader);
 
+static const char *const change_names[PORT_CHANGE_COUNT] = {
+    [PORT_KEPT] = "kept", [PORT_STARTED] = "started", [PORT_STOPPED] = "stopped"};
+
+static void note_change(void *result, enum port_change change, const char *port)
+{
+    json_array_append_new(json_object_get(result, change_names[change]), json_string(port));
+}
+
 static json_t *apply(struct reloader *reloader, struct setup *setup)
 {
     reloader->control_group = setup->control_group;
     if (reloader->parts.journal)
         journal_set_limits(reloader->parts.journal, setup->config.journal);
-    json_t *result = ports_apply(reloader->parts.ports, &setup->config);
+    json_t *result = json_object();
+    for (size_t change = 0; change < PORT_CHANGE_COUNT; change++)
+        json_object_set_new(result, change_names[change], json_array());
+    struct reload_observer observer = {.note = note_change, .context = result};
+    site_apply(reloader->parts.site, &setup->config, &observer, monotonic_now());
+    ports_follow_site(reloader->parts.ports);
     /* Reading the files took far more memory than running does. */
     malloc_trim(0);
     return result;

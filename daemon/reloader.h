@@ -10,6 +10,7 @@
 struct reloader_parts {
     const struct service_options *options;
     uv_loop_t *loop;
+    struct site *site;
     struct ports *ports;
     struct journal *journal; /* may be NULL */
     struct subscriptions *subscriptions;

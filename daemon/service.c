@@ -16,7 +16,7 @@
 #include "daemon/socket/users.h"
 
 /* From SIGTERM to the exit is 2 s at most. These count from the signal. */
-enum { LINES_STOP_WITHIN_MS = 1400 };
+enum { LINES_STOP_WITHIN_MS = LINE_STOP_TIME / MILLISECOND + 100 };
 #define JOURNAL_STOPS_WITHIN (1800 * MILLISECOND)
 #define LOG_STOPS_WITHIN (1900 * MILLISECOND)
 
@@ -95,7 +95,7 @@ static void begin_stopping(struct service *service)
         listener_stop(service->listener);
     reloader_stop(service->backend.reloader);
     hub_wind_down(service->hub);
-    ports_stop(service->ports);
+    site_stop(&service->site, service->stopped_at);
 }
 
 static void on_turn(uv_prepare_t *turn)
@@ -105,8 +105,7 @@ static void on_turn(uv_prepare_t *turn)
         begin_serving(service);
     if (service->phase == SERVICE_SERVING && is_private(service) && !hub_has_peers(service->hub))
         begin_stopping(service);
-    if (service->phase == SERVICE_STOPPING &&
-        (service->phase_is_overdue || !ports_have_lines(service->ports)))
+    if (service->phase == SERVICE_STOPPING && (service->phase_is_overdue || !service->site.lines))
         uv_stop(&service->loop);
 }
 
@@ -186,14 +185,14 @@ static void assemble(struct service *service)
     backend->tracers = tracers_create(&service->site);
     backend->reloader = reloader_create((struct reloader_parts){.options = service->options,
                                                                 .loop = &service->loop,
+                                                                .site = &service->site,
                                                                 .ports = service->ports,
                                                                 .journal = backend->journal,
                                                                 .subscriptions = backend->subscriptions,
                                                                 .notifier = &service->notifier});
     service->hub = hub_create(backend);
     service->host = (struct real_host){.backend = backend, .hub = service->hub};
-    service->site =
-        (struct site){.host = real_host_calls(&service->host), .on_demand = service->options->on_demand};
+    site_init(&service->site, real_host_calls(&service->host), service->options->on_demand);
 }
 
 static void run_lines(struct service *service)

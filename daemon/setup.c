@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/log.h"
+#include "daemon/poll/forecast.h"
 #include "daemon/user_directory.h"
 
 static gid_t find_control_group(const char *name)
@@ -26,7 +27,7 @@ void setup_read(struct setup *setup, const struct service_options *options)
         return;
     /* For its warnings. */
     struct buffer forecast = {0};
-    config_forecast(&setup->config, &forecast, &setup->mistakes);
+    forecast_write(&setup->config, &forecast, &setup->mistakes);
     buffer_free(&forecast);
     if (options->simulated)
         config_simulate(&setup->config, options->simulated);

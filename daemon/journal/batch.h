@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/buffer.h"
-#include "daemon/host.h"
+#include "daemon/table/host.h"
 
 /* An event, or else a memory. The texts and bytes point into the batch. */
 struct batch_entry {

@@ -4,7 +4,7 @@
 #include <sqlite3.h>
 
 #include "common/buffer.h"
-#include "daemon/host.h"
+#include "daemon/table/host.h"
 
 enum insert {
     ADD_CHANGE,

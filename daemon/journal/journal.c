@@ -28,14 +28,14 @@ struct journal {
     uv_async_t *progressed;
 
     struct buffer staged;
-    uint64_t last_number;
+    uint64_t last_receipt;
     size_t backlog_bytes; /* as of the last turn, so that a turn's records and memories share one fate */
     uint64_t dropped, unreported;
 
     struct writer *writer;
     struct shift shift; /* its batch stays until it has been written */
     size_t shift_bytes;
-    uint64_t shift_number;
+    uint64_t shift_receipt;
     bool writing;
 
     /* What the next shift is to do. */
@@ -72,7 +72,7 @@ uint64_t journal_add(struct journal *journal, const struct event *event)
     if (event->opens)
         journal->urgent = true;
     batch_add_event(&journal->staged, event);
-    return ++journal->last_number;
+    return ++journal->last_receipt;
 }
 
 void journal_remember(struct journal *journal, const char *key, const void *bytes, size_t size)
@@ -83,7 +83,7 @@ void journal_remember(struct journal *journal, const char *key, const void *byte
         return;
     }
     batch_add_memory(&journal->staged, key, bytes, size);
-    journal->last_number++;
+    journal->last_receipt++;
 }
 
 const void *journal_recall(const struct journal *journal, const char *key, size_t *size)
@@ -104,7 +104,7 @@ static void report_dropped(struct journal *journal)
     struct event event = {
         .kind = "journal", .point = "journal", .value = "\"dropped\"", .fields = fields, .time = wall_now()};
     batch_add_event(&journal->staged, &event);
-    journal->last_number++;
+    journal->last_receipt++;
 }
 
 /* Adds what there was no room for, or what a new file lacks. */
@@ -130,7 +130,7 @@ static void begin_shift(struct journal *journal, bool last)
     /* A command that waits for its request to be written does not wait for the pruning too. */
     shift->prune = journal->prune && !last && !(journal->urgent && shift->batch.length);
     journal->shift_bytes = shift->batch.length;
-    journal->shift_number = journal->last_number;
+    journal->shift_receipt = journal->last_receipt;
     journal->writing = true;
     journal->urgent = journal->verify = false;
     if (shift->prune)
@@ -173,14 +173,14 @@ static void end_shift(struct journal *journal)
         journal->memories_unsaved = true;
     note_error(journal, shift->error);
     if (!shift->written) {
-        journal->failed = journal->shift_number;
+        journal->failed = journal->shift_receipt;
         if (shift->verify)
             journal->verify = true;
         return;
     }
     if (shift->more_to_prune || (shift->batch.length && !shift->prune))
         journal->prune = true;
-    journal->committed = journal->shift_number;
+    journal->committed = journal->shift_receipt;
     journal->shift_bytes = 0;
     batch_empty(&shift->batch);
 }
@@ -201,7 +201,7 @@ struct journal_progress journal_progress(const struct journal *journal)
     return (struct journal_progress){.committed = journal->committed,
                                      .failed = journal->failed,
                                      .last_id = journal->last_id,
-                                     .backlog = journal->last_number - journal->committed,
+                                     .backlog = journal->last_receipt - journal->committed,
                                      .dropped = journal->dropped,
                                      .error = *journal->error ? journal->error : NULL};
 }
@@ -315,7 +315,7 @@ bool journal_close(struct journal *journal, nanos deadline)
         begin_shift(journal, true);
         finished = await_shift(journal, deadline);
     }
-    uint64_t lost = journal->last_number - journal->committed;
+    uint64_t lost = journal->last_receipt - journal->committed;
     if (lost)
         log_line(LOG_ERR, "up to %" PRIu64 " events could not be written to the journal", lost);
     if (!finished)

@@ -4,9 +4,9 @@
 #include <uv.h>
 
 #include "daemon/config/config.h"
-#include "daemon/host.h"
+#include "daemon/table/host.h"
 
-/* Each event and memory gets a sequence number, which counts up from 1 in each run. */
+/* Each event and memory gets a receipt, a number that counts up from 1 in each run. */
 struct journal_progress {
     uint64_t committed; /* all up to this one are on disk */
     uint64_t failed;    /* an attempt to write those up to this one went wrong */
@@ -27,7 +27,8 @@ struct journal *journal_open(uv_loop_t *loop, const char *directory, struct jour
 /* Commits what is queued, waiting for the disk until the deadline at most. Returns whether it finished. */
 bool journal_close(struct journal *journal, nanos deadline);
 
-/* What is added in one turn of the loop is committed together. Returns its number, or 0 if it was dropped. */
+/* What is added in one turn of the loop is committed together. Returns its receipt, or 0 if it was dropped.
+ */
 uint64_t journal_add(struct journal *journal, const struct event *event);
 void journal_remember(struct journal *journal, const char *key, const void *bytes, size_t size);
 const void *journal_recall(const struct journal *journal, const char *key, size_t *size);

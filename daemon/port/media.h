@@ -1,7 +1,7 @@
 /* From a port's configuration to its medium. */
 #pragma once
 
-#include "daemon/config/config.h"
+#include "daemon/config/port_config.h"
 #include "daemon/port/medium.h"
 
 const struct medium *medium_for(const struct port_config *config);

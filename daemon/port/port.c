@@ -23,6 +23,7 @@ struct port {
     struct line *line;
     struct arena arena;
     struct medium_settings settings;
+    const char *real_place; /* the same for each path that leads there */
     struct real_wire wire;
 
     enum port_state state;
@@ -192,7 +193,7 @@ static void close_wire(struct port *port, nanos now)
 /* Returns when it must be called again. A line that is retiring may still need its port for a command. */
 static nanos tend_medium(struct port *port, nanos now)
 {
-    if (port->state == PORT_CLOSED && port->line && !port->line->finished) {
+    if (port->state == PORT_CLOSED && port->line && !line_has_finished(port->line)) {
         if (now < port->retry_at)
             return port->retry_at;
         begin_opening(port);
@@ -208,7 +209,7 @@ static nanos run_line(struct port *port, nanos now)
         close_wire(port, now);
     nanos wake = line_run(port->line, now);
     /* Waking for each byte of a reply would cost more than all else that the daemon does. */
-    nanos nap_until = port->line->link.nap_until;
+    nanos nap_until = line_nap_until(port->line);
     bool naps = nap_until > now;
     listen_for_input(port, !naps);
     return naps ? earlier(wake, nap_until) : wake;
@@ -222,12 +223,12 @@ static void serve(struct port *port)
     nanos wake = port->line ? run_line(port, now) : NEVER;
     wake = earlier(wake, tend_medium(port, now));
     /* When a request waits only for the gap to end, every microsecond after that is lost to the line. */
-    bool punctual = port->line && !port->line->idle && port->line->link.phase == LINK_IDLE;
+    bool punctual = port->line && line_waits_for_gap(port->line);
     if (wire_must_close(port))
         port_timer_set_soon(&port->timer);
     else
         port_timer_set(&port->timer, wake, punctual);
-    if (!port->line || port->line->finished)
+    if (!port->line || line_has_finished(port->line))
         uv_async_send(port->changed);
 }
 
@@ -241,11 +242,14 @@ static void on_timer(uv_poll_t *watcher, int status, int events)
     serve(port);
 }
 
-struct port *port_create(uv_loop_t *loop, struct site *site, struct port_config *config, uv_async_t *changed)
+struct port *port_create(uv_loop_t *loop, struct line *line, uv_async_t *changed)
 {
+    const struct port_config *config = line_config(line);
     struct port *port = must_alloc(sizeof *port);
-    *port = (struct port){.loop = loop, .changed = changed, .medium = medium_for(config)};
+    *port = (struct port){.loop = loop, .changed = changed, .line = line, .medium = medium_for(config)};
     port->settings = medium_settings_for(config, &port->arena);
+    port->real_place =
+        arena_printf(&port->arena, "%s", config->real_path ? config->real_path : port->settings.place);
     port->attempt.settings = &port->settings;
     if (!port_timer_open(&port->timer) || uv_poll_init(loop, &port->timer_watcher, port->timer.fd) < 0) {
         log_line(LOG_ERR, "%s: cannot create a timer: %s", config->name, strerror(errno));
@@ -254,8 +258,9 @@ struct port *port_create(uv_loop_t *loop, struct site *site, struct port_config 
     }
     port->timer_watcher.data = port;
     uv_poll_start(&port->timer_watcher, UV_READABLE, on_timer);
-    real_wire_init(&port->wire, port->medium, &port->settings, &port->timer);
-    port->line = port->wire.line = line_create(site, config, real_wire_calls(&port->wire), monotonic_now());
+    real_wire_init(&port->wire, port->medium, &port->settings, &port->timer, line);
+    line_attach(line, real_wire_calls(&port->wire));
+    port_timer_set_soon(&port->timer);
     return port;
 }
 
@@ -272,7 +277,6 @@ void port_end(struct port *port)
     if (port->state == PORT_OPEN)
         begin_closing(port);
     port->attempt.unwanted = true;
-    line_free(port->line);
     port->line = NULL;
     port_timer_set_soon(&port->timer);
 }
@@ -307,9 +311,6 @@ bool port_is_busy(const struct port *port)
 
 bool port_is_in_the_way(const struct port *port, const struct port *other)
 {
-    if (strcmp(port->settings.place, other->settings.place) != 0)
-        return false;
-    if (port->line)
-        return port->line->retiring;
-    return port_is_busy(port) && !port->stalled;
+    bool is_leaving = !port->line && port_is_busy(port) && !port->stalled;
+    return is_leaving && strcmp(port->real_place, other->real_place) == 0;
 }

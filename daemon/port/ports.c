@@ -1,7 +1,6 @@
 #include "daemon/port/ports.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "daemon/port/port.h"
 
@@ -22,9 +21,11 @@ static void remove_finished(struct ports *ports)
 {
     for (struct entry **place = &ports->entries; *place;) {
         struct entry *entry = *place;
-        const struct line *line = port_line(entry->port);
-        if (line && (line->finished || ports->closing))
+        struct line *line = port_line(entry->port);
+        if (line && (line_has_finished(line) || ports->closing)) {
             port_end(entry->port);
+            site_remove_line(ports->site, line, monotonic_now());
+        }
         if (port_line(entry->port) || port_is_busy(entry->port)) {
             place = &entry->next;
             continue;
@@ -37,6 +38,8 @@ static void remove_finished(struct ports *ports)
 
 static bool must_wait(const struct ports *ports, const struct entry *entry)
 {
+    if (!site_may_open(ports->site, port_line(entry->port)))
+        return true;
     for (const struct entry *older = ports->entries; older != entry; older = older->next)
         if (port_is_in_the_way(older->port, entry->port))
             return true;
@@ -68,40 +71,19 @@ struct ports *ports_create(uv_loop_t *loop, struct site *site)
     return ports;
 }
 
-static struct port_config **find_unchanged(struct config *config, const struct port_config *running)
+void ports_follow_site(struct ports *ports)
 {
-    struct port_config **place = &config->ports;
-    while (*place && (strcmp((*place)->name, running->name) != 0 || (*place)->digest != running->digest))
-        place = &(*place)->next;
-    return place;
-}
-
-json_t *ports_apply(struct ports *ports, struct config *config)
-{
-    json_t *kept = json_array(), *started = json_array(), *stopped = json_array();
     struct entry **tail = &ports->entries;
-    for (; *tail; tail = &(*tail)->next) {
-        struct line *line = port_line((*tail)->port);
-        if (!line || line->retiring)
+    while (*tail)
+        tail = &(*tail)->next;
+    for (struct line *line = ports->site->lines; line; line = line_next(line)) {
+        if (line_is_attached(line))
             continue;
-        struct port_config **place = find_unchanged(config, line->config), *same = *place;
-        json_array_append_new(same ? kept : stopped, json_string(line->config->name));
-        if (same) {
-            *place = same->next;
-            port_config_release(same);
-        } else {
-            line_retire(line, false);
-        }
-    }
-    for (; config->ports; tail = &(*tail)->next) {
-        struct port_config *fresh = config->ports;
-        config->ports = fresh->next;
-        json_array_append_new(started, json_string(fresh->name));
         *tail = must_alloc(sizeof **tail);
-        (*tail)->port = port_create(ports->loop, ports->site, fresh, &ports->changed);
+        (*tail)->port = port_create(ports->loop, line, &ports->changed);
+        tail = &(*tail)->next;
     }
     tend(&ports->changed);
-    return json_pack("{so so so}", "kept", kept, "started", started, "stopped", stopped);
 }
 
 bool ports_were_tried(const struct ports *ports)
@@ -110,21 +92,6 @@ bool ports_were_tried(const struct ports *ports)
         if (port_is_untried(entry->port))
             return false;
     return true;
-}
-
-void ports_stop(struct ports *ports)
-{
-    for (const struct entry *entry = ports->entries; entry; entry = entry->next)
-        if (port_line(entry->port))
-            line_retire(port_line(entry->port), true);
-}
-
-bool ports_have_lines(const struct ports *ports)
-{
-    for (const struct entry *entry = ports->entries; entry; entry = entry->next)
-        if (port_line(entry->port))
-            return true;
-    return false;
 }
 
 void ports_close(struct ports *ports)

@@ -77,9 +77,9 @@ static void wake(void *context)
 }
 
 void real_wire_init(struct real_wire *wire, const struct medium *medium,
-                    const struct medium_settings *settings, struct port_timer *timer)
+                    const struct medium_settings *settings, struct port_timer *timer, struct line *line)
 {
-    *wire = (struct real_wire){.line = wire->line, .medium = medium, .settings = settings, .timer = timer};
+    *wire = (struct real_wire){.line = line, .medium = medium, .settings = settings, .timer = timer};
 }
 
 struct wire real_wire_calls(struct real_wire *wire)
@@ -104,7 +104,7 @@ void *real_wire_detach(struct real_wire *wire)
     /* Left high, a 2-wire line would switch the tripped channels on. */
     if (handle && wire->medium->set_level)
         wire->medium->set_level(handle, wire->settings->rests_high);
-    real_wire_init(wire, wire->medium, wire->settings, wire->timer);
+    real_wire_init(wire, wire->medium, wire->settings, wire->timer, wire->line);
     return handle;
 }
 

@@ -1,12 +1,12 @@
 /*
- * The wire that a link drives, on a medium that is open. It never calls the line: it notes what goes wrong,
+ * The wire that a link drives, on a medium that is open. It never runs the line: it notes what goes wrong,
  * and the port acts on that once the line has run.
  */
 #pragma once
 
-#include "daemon/line.h"
 #include "daemon/port/medium.h"
 #include "daemon/port/timer.h"
+#include "daemon/site/line.h"
 
 enum { FAILURE_SIZE = 320 };
 
@@ -15,8 +15,8 @@ struct real_wire {
     const struct medium *medium;
     const struct medium_settings *settings;
     struct port_timer *timer;
-    struct line *line;
-    void *handle; /* NULL while the medium is not open */
+    struct line *line; /* told when a purge closes the medium */
+    void *handle;      /* NULL while the medium is not open */
 
     char failure[FAILURE_SIZE]; /* empty while all is well */
     bool purge_wanted;
@@ -27,7 +27,7 @@ struct real_wire {
 
 /* The timer is set whenever the line asks to run. */
 void real_wire_init(struct real_wire *wire, const struct medium *medium,
-                    const struct medium_settings *settings, struct port_timer *timer);
+                    const struct medium_settings *settings, struct port_timer *timer, struct line *line);
 struct wire real_wire_calls(struct real_wire *wire);
 
 void real_wire_attach(struct real_wire *wire, void *handle);

@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "common/process.h"
-#include "daemon/control.h"
+#include "daemon/control/commands.h"
+#include "daemon/site/orders.h"
 #include "daemon/socket/json_text.h"
 #include "daemon/socket/parameters.h"
 #include "daemon/socket/permission.h"
@@ -18,6 +19,7 @@ struct control_call {
     const char *token, *point, *value;
     char number[48];
     struct caller caller;
+    nanos asked_at;
     struct name_waiter waiter;
     bool handed_over;
 };
@@ -28,13 +30,14 @@ static void free_call(struct control_call *call)
     free(call);
 }
 
-static void append_present(const struct operation *operation, bool afterwards, struct buffer *out)
+static void append_present(const struct answer *answer, struct buffer *out)
 {
-    const struct device *device = operation->device;
+    const struct device *device = answer->device;
+    bool afterwards = answer->outcome != OUTCOME_SELECTED;
     const char *separator = "";
     buffer_puts(out, ",\"present\":[");
     for (size_t i = 0; i < device->point_count; i++)
-        if (control_shows(operation->order.command, &device->points[i], afterwards)) {
+        if (commands_shows(answer->command, &device->points[i], afterwards)) {
             buffer_puts(out, separator);
             point_json(&device->points[i], out);
             separator = ",";
@@ -42,15 +45,15 @@ static void append_present(const struct operation *operation, bool afterwards, s
     buffer_puts(out, "]");
 }
 
-static void append_selection(const struct operation *operation, struct buffer *out)
+static void append_selection(const struct answer *answer, struct buffer *out)
 {
-    const struct command_def *command = operation->order.command;
-    buffer_printf(out, ",\"token\":\"%s\",\"expires_in\":%d,\"device\":\"%s\",\"driver\":\"%s\",\"value\":",
-                  operation->token, (int)(TOKEN_LIFETIME / SECOND), operation->device->name,
-                  operation->device->driver->name);
-    control_value_json(operation, out);
-    append_member(out, "effect", command->effect);
-    append_member(out, "warning", command->warning);
+    append_member(out, "token", answer->token);
+    buffer_printf(out, ",\"expires_in\":%d", (int)(TOKEN_LIFETIME / SECOND));
+    append_member(out, "device", answer->device->name);
+    append_member(out, "driver", answer->device->driver->name);
+    buffer_printf(out, ",\"value\":%s", answer->value);
+    append_member(out, "effect", answer->command->effect);
+    append_member(out, "warning", answer->command->warning);
 }
 
 static void append_answer(const struct answer *answer, struct buffer *out)
@@ -58,13 +61,13 @@ static void append_answer(const struct answer *answer, struct buffer *out)
     buffer_puts(out, "{\"point\":");
     buffer_json_string(out, answer->point);
     if (answer->outcome == OUTCOME_SELECTED) {
-        append_selection(answer->operation, out);
+        append_selection(answer, out);
     } else {
         append_member(out, "outcome", outcome_names[answer->outcome]);
         append_member(out, "reason", answer->reason);
     }
-    if (answer->operation && answer->outcome != OUTCOME_REFUSED)
-        append_present(answer->operation, answer->outcome != OUTCOME_SELECTED, out);
+    if (answer->device && answer->outcome != OUTCOME_REFUSED)
+        append_present(answer, out);
     buffer_puts(out, "}");
 }
 
@@ -85,7 +88,7 @@ static void abandon(void *state)
     call->peer = NULL;
     if (!call->handed_over)
         return;
-    control_forget(call->backend->site, call);
+    site_forget(call->backend->site, call);
     free_call(call);
 }
 
@@ -98,13 +101,19 @@ static void hand_over(void *context)
     }
     struct site *site = call->backend->site;
     struct caller *caller = &call->caller;
-    struct asker asker = {.answer = on_answer, .context = call};
+    struct petition petition = {
+        .caller = caller,
+        .point = call->point,
+        .value = call->value,
+        .asker = {.answer = on_answer, .context = call},
+        .asked_at = call->asked_at,
+    };
     snprintf(caller->user, sizeof caller->user, "%s", users_name(call->backend->users, caller->uid));
     call->handed_over = true;
     if (call->token)
-        control_operate(site, caller, call->token, call->point, call->value, asker, monotonic_now());
+        site_operate(site, call->token, &petition, monotonic_now());
     else
-        control_select(site, caller, call->point, call->value, asker, monotonic_now());
+        site_select(site, &petition, monotonic_now());
 }
 
 /* NULL if there is no value. */
@@ -141,6 +150,7 @@ static void begin_call(const struct backend *backend, struct peer *peer, json_t 
         .params = json_incref(params),
         .token = token,
         .point = point,
+        .asked_at = monotonic_now(),
         .caller = {.uid = credentials.uid, .pid = credentials.pid, .may_operate = may_operate(backend, peer)},
         .waiter = {.ready = hand_over, .context = call},
     };
@@ -172,5 +182,5 @@ void method_cancel(const struct backend *backend, struct peer *peer, json_t *par
     const char *token;
     struct caller caller = {.uid = peer_credentials(peer).uid};
     if (take_parameters(peer, params, "{ss}", "token", &token))
-        answer_result(peer, json_boolean(control_cancel(backend->site, &caller, token)));
+        answer_result(peer, json_boolean(site_cancel(backend->site, &caller, token)));
 }

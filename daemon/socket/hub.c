@@ -119,6 +119,8 @@ static void serve(struct connection *connection)
     struct peer *peer = connection->peer;
     long budget = SLICE_BUDGET;
     bool more = true;
+    /* If the process was held up, a peer may get its turn before the lines do. */
+    site_check_ages(connection->hub->backend->site, monotonic_now());
     peer_flush(peer);
     if (connection->hub->winding_down && !peer_is_busy(peer)) {
         peer_end_batch(peer);

@@ -1,8 +1,9 @@
 #include "daemon/socket/listings.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "daemon/control.h"
+#include "daemon/control/commands.h"
 #include "daemon/socket/json_text.h"
 #include "daemon/socket/parameters.h"
 
@@ -15,7 +16,7 @@ struct listing {
     struct cursor cursor;
     size_t items;
     void (*append_point)(const struct point *point, struct buffer *out);
-    uint64_t demand;
+    uint64_t ticket;
 };
 
 static void free_listing(void *state)
@@ -96,16 +97,10 @@ void method_get(const struct backend *backend, struct peer *peer, json_t *params
 
 /* read */
 
-/* `online` has no block of its own; the first one tells. */
-static struct block *block_of(const struct point *point)
-{
-    return &point->device->blocks[point->block];
-}
-
 static bool is_settled(void *context, struct point *point)
 {
     const struct listing *listing = context;
-    return block_of(point)->wanted < listing->demand || block_of(point)->served >= listing->demand;
+    return demand_is_settled(&point->device->blocks[point->block], listing->ticket);
 }
 
 static bool await_readings(void *state, long *budget)
@@ -119,8 +114,7 @@ static bool await_readings(void *state, long *budget)
 static bool demand_point(void *context, struct point *point)
 {
     const struct listing *listing = context;
-    if (block_of(point)->wanted < listing->demand)
-        device_demand(point->device, block_of(point), listing->demand);
+    site_demand(listing->site, point, listing->ticket);
     return true;
 }
 
@@ -136,11 +130,40 @@ void method_read(const struct backend *backend, struct peer *peer, json_t *param
     struct listing *listing = take_listing(backend, peer, params);
     if (!listing)
         return;
-    listing->demand = site_ticket(backend->site);
+    listing->ticket = table_ticket(&backend->site->table);
     begin_pass(listing, demand_readings);
 }
 
 /* describe */
+
+static void append_states(struct buffer *out, const char *const *states)
+{
+    const char *separator = "";
+    buffer_puts(out, ",\"states\":[");
+    for (; *states; states++) {
+        if (!**states)
+            continue;
+        buffer_puts(out, separator);
+        buffer_json_string(out, *states);
+        separator = ",";
+    }
+    buffer_puts(out, "]");
+}
+
+/* Appends a member that lists the words between spaces, unless there are none. */
+static void append_words(struct buffer *out, const char *name, const char *words)
+{
+    if (!words)
+        return;
+    json_t *list = json_array();
+    for (words += strspn(words, " "); *words; words += strspn(words, " ")) {
+        size_t length = strcspn(words, " ");
+        json_array_append_new(list, json_stringn(words, length));
+        words += length;
+    }
+    buffer_printf(out, ",\"%s\":", name);
+    append_json(out, list);
+}
 
 static void describe_point(const struct point *point, struct buffer *out)
 {
@@ -150,14 +173,13 @@ static void describe_point(const struct point *point, struct buffer *out)
     append_member(out, "description", def->description);
     append_member(out, "unit", def->unit);
     append_member(out, "label", def->label);
-    const char *separator = ",\"states\":[";
-    for (const char *const *state = def->states; state && *state; state++)
-        if (**state) {
-            buffer_puts(out, separator);
-            buffer_json_string(out, *state);
-            separator = ",";
-        }
-    buffer_puts(out, def->states ? "]}" : "}");
+    if (def->states)
+        append_states(out, def->states);
+    if (def->headline)
+        buffer_puts(out, ",\"headline\":true");
+    append_words(out, "normal", def->normal);
+    append_words(out, "abnormal", def->abnormal);
+    buffer_puts(out, "}");
 }
 
 void method_describe(const struct backend *backend, struct peer *peer, json_t *params)
@@ -193,7 +215,7 @@ static bool list_commands(void *state, long *budget)
         return true;
     }
     for (; *budget > 0; cursor->index++) {
-        const struct command_def *command = control_command(device, cursor->index);
+        const struct command_def *command = commands_at(device, cursor->index);
         if (!command) {
             *cursor = (struct cursor){.serial = cursor->serial + 1};
             break;

@@ -3,8 +3,6 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "daemon/line.h"
-
 bool take_parameters(struct peer *peer, json_t *params, const char *format, ...)
 {
     json_error_t error;
@@ -39,11 +37,12 @@ struct line *take_line(struct peer *peer, const struct site *site, const char *n
     size_t count = 0;
     char storage[1024];
     struct buffer names = BUFFER_ON(storage);
-    for (struct line *line = site->lines; line; line = line->next) {
-        if (line->retiring)
+    for (struct line *line = site->lines; line; line = line_next(line)) {
+        if (line_is_retiring(line))
             continue;
-        buffer_printf(&names, "%s%s", names.length ? ", " : "", line->config->name);
-        bool fits = name ? strcmp(name, line->config->name) == 0 : line->config->link == LINK_MODBUS;
+        const struct port_config *config = line_config(line);
+        buffer_printf(&names, "%s%s", names.length ? ", " : "", config->name);
+        bool fits = name ? strcmp(name, config->name) == 0 : config->link == LINK_MODBUS;
         if (fits) {
             found = line;
             count++;

@@ -62,7 +62,7 @@ static bool may_hold_match(const struct patterns *patterns, const struct device 
 static struct device *seek(const struct patterns *patterns, struct device *device, struct cursor *cursor)
 {
     while (device && (device->serial < cursor->serial || !may_hold_match(patterns, device)))
-        device = device->next_in_site;
+        device = device->next;
     if (device && device->serial != cursor->serial)
         *cursor = (struct cursor){.serial = device->serial};
     return device;
@@ -71,14 +71,14 @@ static struct device *seek(const struct patterns *patterns, struct device *devic
 struct device *patterns_device(const struct patterns *patterns, const struct site *site,
                                struct cursor *cursor)
 {
-    return seek(patterns, site->devices, cursor);
+    return seek(patterns, site->table.devices, cursor);
 }
 
 bool patterns_walk(const struct patterns *patterns, const struct site *site, struct cursor *cursor,
                    long *budget, bool (*visit)(void *context, struct point *point), void *context)
 {
-    for (struct device *device = seek(patterns, site->devices, cursor); device;
-         device = seek(patterns, device->next_in_site, cursor))
+    for (struct device *device = seek(patterns, site->table.devices, cursor); device;
+         device = seek(patterns, device->next, cursor))
         for (; cursor->index < device->point_count; cursor->index++) {
             struct point *point = &device->points[cursor->index];
             if (*budget <= 0)

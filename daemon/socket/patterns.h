@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "daemon/site.h"
+#include "daemon/site/site.h"
 
 struct patterns {
     struct arena arena;

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 
 #include "common/scalars.h"
-#include "daemon/control.h"
-#include "daemon/line.h"
 #include "daemon/socket/json_text.h"
 #include "daemon/socket/parameters.h"
 
@@ -13,18 +11,21 @@ enum { LONGEST_TIMEOUT_MS = 10000 };
 struct raw_question {
     unsigned function; /* 0 if the table is not known */
     json_int_t unit, address, count, timeout_ms;
+    int any_byte_count;
 };
 
 struct raw_call {
     struct raw_read read; /* first, so that its callback leads back here */
     struct raw_question question;
-    struct peer *peer; /* NULL once it is gone */
+    struct line *line;
+    struct peer *peer;
 };
 
 static void abandon(void *state)
 {
     struct raw_call *call = state;
-    call->peer = NULL;
+    line_cancel_raw(call->line, &call->read);
+    free(call);
 }
 
 static void append_values(const struct raw_question *question, const struct reply *reply, struct buffer *out)
@@ -38,41 +39,26 @@ static void append_values(const struct raw_question *question, const struct repl
     buffer_puts(out, "]");
 }
 
-static void append_reply(const struct raw_question *question, const struct reply *reply,
-                         const struct line *line, struct buffer *out)
+static void append_result(const struct raw_question *question, const struct raw_result *result,
+                          struct buffer *out)
 {
+    const struct reply *reply = &result->reply;
     buffer_printf(out, "{\"result\":\"%s\",\"echo\":%s", result_names[reply->result],
-                  line->link.echo == ECHO_PRESENT ? "true" : "false");
-    if (reply->result == RESULT_OK) {
+                  result->echo ? "true" : "false");
+    if (reply->result == RESULT_OK)
         append_values(question, reply, out);
-    } else if (reply->result == RESULT_EXCEPTION) {
+    if (reply->result == RESULT_EXCEPTION)
         buffer_printf(out, ",\"exception\":%u", reply->exception);
-        append_member(out, "reason", exception_text(reply->exception));
-    } else {
-        append_member(out, "reason",
-                      line->state == LINE_DOWN ? line->reason : health_reason(NULL, reply->result));
-    }
+    append_member(out, "reason", result->reason);
     buffer_puts(out, "}");
 }
 
-static void on_reply(struct raw_read *read, const struct reply *reply, const struct line *line)
+static void on_done(struct raw_read *read, const struct raw_result *result)
 {
     struct raw_call *call = (struct raw_call *)read;
-    if (call->peer) {
-        append_reply(&call->question, reply, line, answer_begin(call->peer));
-        answer_end(call->peer);
-    }
+    append_result(&call->question, result, answer_begin(call->peer));
+    answer_end(call->peer);
     free(call);
-}
-
-/* Any unit on the line may be an alias of a CIM that is not configured under that address. */
-static bool reads_secret(const struct line *line, uint8_t unit, unsigned address, unsigned count)
-{
-    const struct device *addressed = line_device_at(line, unit);
-    for (const struct device *device = line->devices; device; device = device->next_on_line)
-        if ((!addressed || device == addressed) && raw_touches_secret(device, false, address, count))
-            return true;
-    return false;
 }
 
 static unsigned function_for(const char *table)
@@ -97,7 +83,7 @@ static bool is_in_range(const struct raw_question *question)
 /* Returns NULL if nothing is. */
 static const char *what_is_wrong(const struct raw_question *question, const struct line *line)
 {
-    if (line->config->link != LINK_MODBUS)
+    if (line_config(line)->link != LINK_MODBUS)
         return "that port does not speak Modbus";
     if (!question->function)
         return "table must be coil, discrete, input or holding";
@@ -117,6 +103,7 @@ static struct request request_for(const struct raw_question *question)
             ? pdu_loopback()
             : pdu_read(question->function, (unsigned)question->address, (unsigned)question->count);
     request.unit = (uint8_t)question->unit;
+    request.any_byte_count = question->any_byte_count;
     return request;
 }
 
@@ -124,9 +111,9 @@ void method_raw(const struct backend *backend, struct peer *peer, json_t *params
 {
     const char *port = NULL, *table;
     struct raw_question question = {.count = 1};
-    if (!take_parameters(peer, params, "{s?s sI ss s?I s?I s?I}", "port", &port, "unit", &question.unit,
+    if (!take_parameters(peer, params, "{s?s sI ss s?I s?I s?I s?b}", "port", &port, "unit", &question.unit,
                          "table", &table, "address", &question.address, "count", &question.count,
-                         "timeout_ms", &question.timeout_ms))
+                         "timeout_ms", &question.timeout_ms, "any_byte_count", &question.any_byte_count))
         return;
     question.function = function_for(table);
     struct line *line = take_line(peer, backend->site, port);
@@ -138,7 +125,8 @@ void method_raw(const struct backend *backend, struct peer *peer, json_t *params
         return;
     }
     if (question.function == FC_READ_HOLDING &&
-        reads_secret(line, (uint8_t)question.unit, (unsigned)question.address, (unsigned)question.count)) {
+        line_holds_secret(line, (uint8_t)question.unit, (unsigned)question.address,
+                          (unsigned)question.count)) {
         answer_error(peer, ERROR_FORBIDDEN, "those registers hold passwords, which are never shown");
         return;
     }
@@ -146,8 +134,9 @@ void method_raw(const struct backend *backend, struct peer *peer, json_t *params
     *call = (struct raw_call){
         .read = {.request = request_for(&question),
                  .timeout = question.timeout_ms * MILLISECOND,
-                 .done = on_reply},
+                 .done = on_done},
         .question = question,
+        .line = line,
         .peer = peer,
     };
     peer_set_job(peer, (struct job){.state = call, .abandon = abandon});

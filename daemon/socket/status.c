@@ -2,9 +2,12 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "common/text.h"
 #include "daemon/journal/journal.h"
-#include "daemon/line.h"
+#include "daemon/site/report.h"
+#include "daemon/site/site.h"
 #include "daemon/socket/json_text.h"
 
 enum { COST_OF_A_DEVICE = 100 };
@@ -15,68 +18,116 @@ struct status_call {
     size_t ports_listed;
 };
 
-static json_t *milliseconds(nanos duration)
+/* Text that was cut to fit may end in half a character, which jansson would refuse. */
+static json_t *text_of(const char *text)
+{
+    char printable[1024];
+    return json_string(text_printable(printable, sizeof printable, text, strlen(text)));
+}
+
+static void set_text(json_t *object, const char *name, const char *text)
+{
+    if (text)
+        json_object_set_new(object, name, text_of(text));
+}
+
+static void set_count(json_t *object, const char *name, uint64_t count)
+{
+    json_object_set_new(object, name, json_integer((json_int_t)count));
+}
+
+static void set_flag(json_t *object, const char *name, bool flag)
+{
+    json_object_set_new(object, name, json_boolean(flag));
+}
+
+static void set_milliseconds(json_t *object, const char *name, nanos duration)
 {
     nanos tenths = (duration + 50 * MICROSECOND) / (100 * MICROSECOND);
-    return duration ? json_real((double)tenths / 10) : json_null();
+    json_object_set_new(object, name, duration ? json_real((double)tenths / 10) : json_null());
 }
 
-static json_t *device_status(const struct device *device)
+static json_t *errors_of(const struct device_report *report)
 {
-    const uint64_t *results = device->results;
-    uint64_t replies = results[RESULT_OK] + results[RESULT_EXCEPTION];
-    return json_pack("{ss ss so sb sb ss* so so sI sI s{sI sI sI sI sI sI}}", "name", device->name, "driver",
-                     device->driver->name, "address",
-                     device->unit.address ? json_integer(device->unit.address) : json_null(), "online",
-                     device->contact == CONTACT_ONLINE, "control", device->config->control, "reason",
-                     device_trouble(device), "cycle_ms", milliseconds(device->cycle), "reply_ms",
-                     milliseconds(device->latency), "requests", (json_int_t)device->requests, "replies",
-                     (json_int_t)replies, "errors", "timeout", (json_int_t)results[RESULT_TIMEOUT],
-                     "bad_frame", (json_int_t)results[RESULT_BAD_FRAME], "wrong_reply",
-                     (json_int_t)results[RESULT_WRONG_REPLY], "exception",
-                     (json_int_t)results[RESULT_EXCEPTION], "link", (json_int_t)results[RESULT_LINK],
-                     "abandoned", (json_int_t)results[RESULT_ABANDONED]);
+    json_t *errors = json_object();
+    for (size_t result = RESULT_OK + 1; result < RESULT_COUNT; result++)
+        set_count(errors, result_names[result], report->results[result]);
+    return errors;
 }
 
-static json_t *hints_for(const struct line *line)
+static json_t *device_status(const struct device_report *report)
 {
-    const struct link *link = &line->link;
+    const struct device *device = report->device;
+    json_t *status = json_object();
+    set_text(status, "name", device->name);
+    set_text(status, "driver", device->driver->name);
+    json_object_set_new(status, "address", report->address ? json_integer(report->address) : json_null());
+    set_flag(status, "online", report->online);
+    set_flag(status, "control", device->config->control);
+    set_text(status, "identity", report->identity);
+    if (!device->config->identify)
+        set_flag(status, "identify", false);
+    set_text(status, "reason", report->reason);
+    set_milliseconds(status, "cycle_ms", report->cycle);
+    set_milliseconds(status, "reply_ms", report->latency);
+    set_count(status, "requests", report->requests);
+    set_count(status, "replies", report->results[RESULT_OK] + report->results[RESULT_EXCEPTION]);
+    json_object_set_new(status, "errors", errors_of(report));
+    return status;
+}
+
+static json_t *hints_of(const struct line_report *report)
+{
     json_t *hints = json_array();
-    if (line->config->link == LINK_MODBUS && link->stray_bytes >= 5 &&
-        link->stray_bytes * 1000 >= line->requests)
-        json_array_append_new(
-            hints,
-            json_string("stray bytes between frames: the line may lack bias resistors or termination"));
-    if (link->late_count >= 2 && link->late_count * 10000 >= line->requests)
-        json_array_append_new(hints, json_string("replies arrive after the timeout: raise it"));
-    for (const struct device *device = line->devices; device; device = device->next_on_line)
-        if (device->lagging >= 3 && device->contact == CONTACT_ONLINE) {
-            char period[TIME_TEXT_SIZE];
-            json_array_append_new(
-                hints, json_sprintf("more is asked than the line can carry: %s is not read every %s",
-                                    device->name, format_duration(period, device->lagging_period)));
-            break;
-        }
+    for (size_t i = 0; i < report->hint_count; i++)
+        json_array_append_new(hints, text_of(report->hints[i]));
     return hints;
 }
 
-/* Without its closing brace, as the devices follow. */
-static void append_port(const struct line *line, struct buffer *out)
+static json_t *port_status(const struct line *line, long *budget)
 {
-    const struct port_config *config = line->config;
+    const struct port_config *config = line_config(line);
     char storage[64];
     struct buffer settings = BUFFER_ON(storage);
     port_describe(config, &settings);
-    double permille = round(1000 * line_load(line, monotonic_now()));
-    json_t *port = json_pack("{ss ss ss sb ss* sf sb sI sI sI so}", "name", config->name, "path",
-                             config->server ? config->server : config->path, "settings", storage, "up",
-                             line->state == LINE_UP || (line->state == LINE_OPENING && line->requests),
-                             "reason", line->state == LINE_DOWN ? line->reason : NULL, "load",
-                             permille / 1000, "echo", line->link.echo == ECHO_PRESENT, "requests",
-                             (json_int_t)line->requests, "stray_bytes", (json_int_t)line->link.stray_bytes,
-                             "late_replies", (json_int_t)line->link.late_count, "hints", hints_for(line));
-    append_json(out, port);
-    out->length--;
+    struct line_report report;
+    report_line(line, monotonic_now(), &report);
+
+    json_t *status = json_object(), *devices = json_array();
+    set_text(status, "name", config->name);
+    set_text(status, "path", config->server ? config->server : config->path);
+    set_text(status, "settings", storage);
+    set_flag(status, "up", report.up);
+    set_text(status, "reason", report.reason);
+    json_object_set_new(status, "load", json_real(round(1000 * report.load) / 1000));
+    set_flag(status, "echo", report.echo);
+    set_count(status, "requests", report.requests);
+    set_count(status, "stray_bytes", report.stray_bytes);
+    set_count(status, "late_replies", report.late_replies);
+    set_count(status, "foreign_requests", report.foreign_requests);
+    set_count(status, "surplus_replies", report.surplus_replies);
+    json_object_set_new(status, "hints", hints_of(&report));
+    json_object_set_new(status, "devices", devices);
+
+    struct device_report device;
+    for (size_t i = 0; report_device(line, i, &device); i++) {
+        json_array_append_new(devices, device_status(&device));
+        *budget -= COST_OF_A_DEVICE;
+    }
+    return status;
+}
+
+/* Of those that are not retiring; NULL past the last. */
+static const struct line *line_at(const struct site *site, size_t index)
+{
+    for (const struct line *line = site->lines; line; line = line_next(line)) {
+        if (line_is_retiring(line))
+            continue;
+        if (index == 0)
+            return line;
+        index--;
+    }
+    return NULL;
 }
 
 /* A port at a time: a thousand devices at once would hold the lines up. */
@@ -84,35 +135,33 @@ static bool list_ports(void *state, long *budget)
 {
     struct status_call *call = state;
     struct buffer *out = peer_output(call->peer);
-    const struct line *line = call->site->lines;
-    for (size_t skipped = 0; line && (line->retiring || skipped++ < call->ports_listed);)
-        line = line->next;
+    const struct line *line = line_at(call->site, call->ports_listed);
     if (!line) {
         buffer_puts(out, "]}");
         answer_end(call->peer);
         free(call);
         return true;
     }
-    buffer_puts(out, call->ports_listed++ ? "," : "");
-    append_port(line, out);
-    buffer_puts(out, ",\"devices\":[");
-    for (const struct device *device = line->devices; device; device = device->next_on_line) {
-        buffer_puts(out, device == line->devices ? "" : ",");
-        append_json(out, device_status(device));
-        *budget -= COST_OF_A_DEVICE;
-    }
-    buffer_puts(out, "]}");
+    if (call->ports_listed)
+        buffer_puts(out, ",");
+    call->ports_listed++;
+    append_json(out, port_status(line, budget));
     return true;
 }
 
-static json_t *journal_status(struct journal *journal)
+static json_t *journal_status(const struct journal *journal)
 {
     if (!journal)
         return json_pack("{sb ss}", "ok", false, "reason", "there is no journal");
     struct journal_progress progress = journal_progress(journal);
-    return json_pack("{sb ss* so* sI sI sI}", "ok", !progress.error, "reason", progress.error, "path",
-                     json_string(journal_path(journal)), "last_id", (json_int_t)progress.last_id, "backlog",
-                     (json_int_t)progress.backlog, "dropped", (json_int_t)progress.dropped);
+    json_t *status = json_object();
+    set_flag(status, "ok", !progress.error);
+    set_text(status, "reason", progress.error);
+    set_text(status, "path", journal_path(journal));
+    set_count(status, "last_id", (uint64_t)progress.last_id);
+    set_count(status, "backlog", progress.backlog);
+    set_count(status, "dropped", progress.dropped);
+    return status;
 }
 
 void method_status(const struct backend *backend, struct peer *peer, json_t *params)
@@ -120,7 +169,7 @@ void method_status(const struct backend *backend, struct peer *peer, json_t *par
     (void)params;
     char started[TIME_TEXT_SIZE];
     size_t points = 0;
-    for (const struct device *device = backend->site->devices; device; device = device->next_in_site)
+    for (const struct device *device = backend->site->table.devices; device; device = device->next)
         points += device->point_count;
     struct buffer *out = answer_begin(peer);
     buffer_printf(out, "{\"version\":\"%s\",\"started\":\"%s\",\"points\":%zu,\"clients\":%zu,\"journal\":",

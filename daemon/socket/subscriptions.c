@@ -63,7 +63,7 @@ void subscriptions_remove(struct subscriptions *subscriptions, const struct peer
     if (slot < 0)
         return;
     struct subscription *subscription = subscriptions->slots[slot];
-    for (struct device *device = subscriptions->site->devices; device; device = device->next_in_site)
+    for (struct device *device = subscriptions->site->table.devices; device; device = device->next)
         for (size_t i = 0; i < device->point_count; i++)
             device->points[i].watchers &= ~subscription->bit;
     subscriptions->slots[slot] = NULL;

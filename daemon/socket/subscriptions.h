@@ -1,7 +1,7 @@
 /* Subscriptions: each point once, and then whenever it changes. */
 #pragma once
 
-#include "daemon/site.h"
+#include "daemon/site/site.h"
 #include "daemon/socket/backend.h"
 #include "daemon/socket/peer.h"
 

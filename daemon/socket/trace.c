@@ -49,7 +49,7 @@ void tracers_remove(struct tracers *tracers, const struct peer *peer)
         return;
     *place = tracer->next;
     free(tracer);
-    tracers->site->traced = tracers->first != NULL;
+    site_set_traced(tracers->site, tracers->first != NULL);
 }
 
 static void add(struct tracers *tracers, struct peer *peer, const char *port)
@@ -60,7 +60,7 @@ static void add(struct tracers *tracers, struct peer *peer, const char *port)
     tracer->peer = peer;
     memcpy(tracer->port, port, port_size);
     tracers->first = tracer;
-    tracers->site->traced = true;
+    site_set_traced(tracers->site, true);
 }
 
 void method_trace(const struct backend *backend, struct peer *peer, json_t *params)

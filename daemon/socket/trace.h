@@ -1,7 +1,7 @@
 /* The trace method: each frame on the wire, as a notification. */
 #pragma once
 
-#include "daemon/site.h"
+#include "daemon/site/site.h"
 #include "daemon/socket/backend.h"
 #include "daemon/socket/peer.h"
 

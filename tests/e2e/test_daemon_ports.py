@@ -3,14 +3,15 @@
 import ctypes
 import os
 import select
+import signal
 import socket
 import struct
 
 import pytest
-from daemon_rig import (BREAKER, FEEDER, begin_operation, meter, server_port, set_step, stalled,
-                        start_with_stalls)
+from daemon_rig import (BREAKER, FEEDER, begin_operation, meter, requests_on_wire, server_port,
+                        set_step, stalled, start_with_stalls)
 from pymodbus.utilities import computeCRC
-from rig import PATIENCE, until
+from rig import BUILD, PATIENCE, until
 
 IN_OPEN = 0x20
 
@@ -93,3 +94,29 @@ def test_a_port_that_the_daemon_holds_is_not_even_opened_by_another_program(site
         site.stop_daemon()
         assert site.cimctl(*arguments).returncode == 0
         assert openings.read(4096)
+
+
+def test_raw_reads_end_with_their_clients(site):
+    def asked_of(unit):
+        return len([frame for frame in requests_on_wire(site) if frame[0] == unit])
+
+    def start_reader(unit):
+        return site.spawn(BUILD / "cimctl", "--socket", site.socket, "raw", unit, "read", "holding", 0,
+                          "--timeout", "10s")
+
+    site.port("line", FEEDER, keys="timeout: 10s")
+    site.start().wait("feeder.position", "closed")
+    readers = [start_reader(98)]
+    until(lambda: asked_of(98), "the first read")
+    readers += [start_reader(99) for _ in range(5)]
+    until(lambda: site.call("status")["clients"] == 7, "the readers to connect")
+    for reader in readers:
+        reader.send_signal(signal.SIGINT)
+        reader.wait(PATIENCE)
+    until(lambda: site.call("status")["clients"] == 1, "the readers to be forgotten")
+    asked = asked_of(99)
+    assert asked < 5
+    # Raw reads are served in order, so this one would come after theirs.
+    site.call("raw", unit=1, table="loopback")
+    assert asked_of(99) == asked
+    assert site.operate("feeder.trip")["outcome"] == "confirmed"

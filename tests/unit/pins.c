@@ -1,5 +1,6 @@
 #include "tests/unit/pins.h"
 
+#include "daemon/config/config.h"
 #include "daemon/port/media.h"
 
 static struct {
@@ -22,7 +23,7 @@ const char *pins_open(const char *keys)
     mistakes_free(&mistakes);
 
     assert_true(port_timer_open(&pins.timer));
-    real_wire_init(&pins.wire, medium, &pins.settings, &pins.timer);
+    real_wire_init(&pins.wire, medium, &pins.settings, &pins.timer, NULL);
     pins.calls = real_wire_calls(&pins.wire);
     struct attempt attempt = {.settings = &pins.settings, .failure = BUFFER_ON(pins.failure)};
     void *handle = medium->open(&attempt);
