@@ -38,6 +38,8 @@ enum option_id {
     OPT_ADDRESS,
     OPT_NAME,
     OPT_VIA,
+    OPT_EXPECT,
+    OPT_NO_IDENTIFY,
     OPT_PASSWORD,
     OPT_PASSWORD_FILE,
     OPT_CONTROL_PASSWORD,

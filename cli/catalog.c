@@ -5,7 +5,7 @@
 
 #include "cli/numbered_names.h"
 #include "common/text.h"
-#include "drivers/driver.h"
+#include "drivers/registry.h"
 
 enum { FEWEST_TO_FOLD = 4, MOST_COLUMNS = 5 };
 
@@ -200,7 +200,7 @@ int run_points(struct cli *cli)
     struct catalog catalog;
     driver_declare_defaults(driver, arena, &catalog);
     json_t *keys = json_array(), *points = json_array(), *commands = json_array();
-    list_keys(keys, arena, "", driver->keys);
+    list_keys(keys, arena, "", driver->settings.keys);
     /* The daemon adds this one to every device. */
     json_array_append_new(
         points, point_row(&(struct point_def){.name = "online", .description = "The device answers"}));

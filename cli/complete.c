@@ -5,7 +5,7 @@
 #include "cli/connect.h"
 #include "client/active_methods.h"
 #include "client/read_methods.h"
-#include "drivers/driver.h"
+#include "drivers/registry.h"
 
 /* Up to the next dot, so that a thousand points are offered a level at a time. */
 static void print_levels(const json_t *objects, const char *key, const char *typed)

@@ -8,7 +8,7 @@
 
 #include "client/read_methods.h"
 #include "client/socket_path.h"
-#include "drivers/driver.h"
+#include "drivers/registry.h"
 
 #define DEVICE_INDENT "    "
 
@@ -18,19 +18,22 @@ struct option_key {
 };
 
 static const struct option_key line_keys[] = {
-    {OPT_PORT, "path"},           {OPT_SERVER, "server"}, {OPT_BAUD, "baud"}, {OPT_PARITY, "parity"},
-    {OPT_STOP_BITS, "stop_bits"}, {OPT_RS485, "rs485"},   {OPT_ECHO, "echo"}, {OPT_TIMEOUT, "timeout"},
+    {.id = OPT_PORT, .key = "path"},           {.id = OPT_SERVER, .key = "server"},
+    {.id = OPT_BAUD, .key = "baud"},           {.id = OPT_PARITY, .key = "parity"},
+    {.id = OPT_STOP_BITS, .key = "stop_bits"}, {.id = OPT_RS485, .key = "rs485"},
+    {.id = OPT_ECHO, .key = "echo"},           {.id = OPT_TIMEOUT, .key = "timeout"},
 };
 static const struct option_key login_keys[] = {
-    {OPT_PASSWORD, "password"},
-    {OPT_PASSWORD_FILE, "password_file"},
+    {.id = OPT_PASSWORD, .key = "password"},
+    {.id = OPT_PASSWORD_FILE, .key = "password_file"},
 };
 static const struct option_key device_keys[] = {
-    {OPT_DRIVER, "driver"},
-    {OPT_ADDRESS, "address"},
-    {OPT_CONTROL, "control"},
-    {OPT_CONTROL_PASSWORD, "control_password"},
-    {OPT_CONTROL_PASSWORD_FILE, "control_password_file"},
+    {.id = OPT_DRIVER, .key = "driver"},
+    {.id = OPT_ADDRESS, .key = "address"},
+    {.id = OPT_EXPECT, .key = "expect"},
+    {.id = OPT_CONTROL, .key = "control"},
+    {.id = OPT_CONTROL_PASSWORD, .key = "control_password"},
+    {.id = OPT_CONTROL_PASSWORD_FILE, .key = "control_password_file"},
 };
 
 static void append_key(struct buffer *out, const char *indent, const char *key, const char *value)
@@ -69,16 +72,28 @@ static bool append_assignments(const struct cli *cli, struct buffer *out, const 
     return true;
 }
 
-static bool drives_pins(const struct cli *cli)
+/* NULL also for a name that is wrong: the service reports that, with a suggestion. */
+static const struct driver *chosen_driver(const struct cli *cli)
 {
-    const struct driver *driver = option(cli, OPT_DRIVER) ? driver_find(option(cli, OPT_DRIVER)) : NULL;
-    return driver && driver->link == LINK_TWO_WIRE;
+    return option(cli, OPT_DRIVER) ? driver_find(option(cli, OPT_DRIVER)) : NULL;
+}
+
+static bool lacks_baud(const struct cli *cli)
+{
+    const struct driver *driver = chosen_driver(cli);
+    return !option(cli, OPT_BAUD) && !(driver && link_traits[driver->wiring.link].uses_pins);
+}
+
+static bool lacks_address(const struct cli *cli)
+{
+    const struct driver *driver = chosen_driver(cli);
+    return !option(cli, OPT_ADDRESS) && (!driver || driver->wiring.max_address);
 }
 
 bool compose_line(const struct cli *cli, struct buffer *out)
 {
     append_keys(cli, out, "", line_keys, COUNT_OF(line_keys));
-    if (!option(cli, OPT_BAUD) && !drives_pins(cli))
+    if (lacks_baud(cli))
         append_key(out, "", "baud", "9600");
     return append_assignments(cli, out, "", OPT_PORT_SET);
 }
@@ -89,18 +104,40 @@ const char *direct_device_name(const struct cli *cli)
     return name ? name : "";
 }
 
+static void begin_device(const struct cli *cli, struct buffer *out, const char *name)
+{
+    append_key(out, "  - ", "name", name);
+    if (option(cli, OPT_NO_IDENTIFY))
+        append_key(out, DEVICE_INDENT, "identify", "false");
+}
+
+/* The device that --via names takes the password. */
+static bool compose_device_in_front(const struct cli *cli, struct buffer *out)
+{
+    const struct driver *driver = chosen_driver(cli);
+    const struct driver *front = driver ? driver_in_front(driver) : NULL;
+    if (!front) {
+        complain("--via is for a device that is reached through another, and '%s' is no such driver",
+                 option(cli, OPT_DRIVER));
+        return false;
+    }
+    begin_device(cli, out, VIA_NAME);
+    append_key(out, DEVICE_INDENT, "driver", front->name);
+    append_key(out, DEVICE_INDENT, "address", option(cli, OPT_VIA));
+    append_keys(cli, out, DEVICE_INDENT, login_keys, COUNT_OF(login_keys));
+    return true;
+}
+
 static bool compose_devices(const struct cli *cli, struct buffer *out)
 {
-    const char *via = option(cli, OPT_VIA);
     buffer_puts(out, "devices:\n");
-    append_key(out, "  - ", "name", via ? VIA_NAME : direct_device_name(cli));
-    append_keys(cli, out, DEVICE_INDENT, login_keys, COUNT_OF(login_keys));
-    if (via) {
-        append_key(out, DEVICE_INDENT, "driver", "kohler-cim");
-        append_key(out, DEVICE_INDENT, "address", via);
-        append_key(out, "  - ", "name", direct_device_name(cli));
+    if (option(cli, OPT_VIA) && !compose_device_in_front(cli, out))
+        return false;
+    begin_device(cli, out, direct_device_name(cli));
+    if (option(cli, OPT_VIA))
         append_key(out, DEVICE_INDENT, "via", VIA_NAME);
-    }
+    else
+        append_keys(cli, out, DEVICE_INDENT, login_keys, COUNT_OF(login_keys));
     append_keys(cli, out, DEVICE_INDENT, device_keys, COUNT_OF(device_keys));
     return append_assignments(cli, out, DEVICE_INDENT, OPT_SET);
 }
@@ -113,7 +150,7 @@ static bool compose_port(const struct cli *cli, enum purpose purpose, struct buf
         buffer_puts(out, "devices: []\n");
         return true;
     }
-    if (option(cli, OPT_DRIVER) && (option(cli, OPT_ADDRESS) || drives_pins(cli)))
+    if (option(cli, OPT_DRIVER) && !lacks_address(cli))
         return compose_devices(cli, out);
     complain("with no daemon, name the device with --driver and --address; cimctl scan finds both");
     return false;

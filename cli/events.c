@@ -193,10 +193,23 @@ static int print_events(struct cli *cli, struct query *query)
     return shown || follow ? EXIT_DONE : explain_absence(cli);
 }
 
+/* Whoever resumes after an id of another journal would otherwise miss this one's events without a word. */
+static void warn_of_other_journal(struct cli *cli, const struct query *query)
+{
+    json_t *status = dialogue_call(&cli->cimd, &METHOD_STATUS, NULL);
+    const json_t *journal = json_object_get(status, "journal");
+    if (flag_at(journal, "ok") && integer_at(journal, "last_id") < query->after)
+        complain("the journal ends at event %lld, below --after; if it was replaced, begin with --after 0",
+                 integer_at(journal, "last_id"));
+    json_decref(status);
+}
+
 int run_events(struct cli *cli)
 {
     struct query query;
     int status = parse_query(cli, &query) ? connect_for(cli, TO_READ_JOURNAL) : EXIT_USAGE;
+    if (status == EXIT_DONE && query.after)
+        warn_of_other_journal(cli, &query);
     if (status == EXIT_DONE && query.last >= 0 && !skip_to_last(cli, &query))
         status = EXIT_FAILED;
     if (status == EXIT_DONE)

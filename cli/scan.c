@@ -88,9 +88,9 @@ static void show_progress(struct scan *scan, const struct survey *survey, unsign
     if (!on_terminal && scan->done && now - scan->last_progress < PROGRESS_LINE_INTERVAL)
         return;
     scan->last_progress = now;
-    /* An absent unit costs three timeouts and a little; that guess fades as the scan goes on. */
+    /* An absent unit costs a timeout and a little for each call; that guess fades as the scan goes on. */
     enum { WEIGHT_OF_GUESS = 4 };
-    nanos guess = 3 * (scan->timeout + 15 * MILLISECOND);
+    nanos guess = (nanos)scan_calls_for((uint8_t)unit) * (scan->timeout + 15 * MILLISECOND);
     nanos each = (now - scan->started + WEIGHT_OF_GUESS * guess) / (nanos)(scan->done + WEIGHT_OF_GUESS);
     int seconds = (int)(each * (nanos)(scan->total - scan->done) / SECOND) + 1;
     fprintf(stderr, "%s baud, parity %s: address %u, %zu%% done, %d:%02d left%s", survey->baud,
@@ -108,11 +108,11 @@ static bool visit(struct scan *scan, struct survey *survey, unsigned unit)
 {
     show_progress(scan, survey, unit);
     bool going = scan_unit(&scan->cli->cimd, survey, (uint8_t)unit, scan->timeout);
-    const struct finding *finding = &survey->units[unit];
+    const struct surveyed_unit *found = &survey->units[unit];
     clear_progress();
-    if (finding->answered)
+    if (found->answered)
         print_line(stderr, GREEN, "found unit %u at %s baud, parity %s: %s", unit, survey->baud,
-                   survey->parity, finding->driver ? finding->driver->name : "not identified");
+                   survey->parity, found->driver ? found->driver->name : "not identified");
     return going;
 }
 

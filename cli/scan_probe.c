@@ -1,159 +1,183 @@
 #include "cli/scan_probe.h"
 
-#include <string.h>
+#include "cli/scan_read.h"
+#include "drivers/registry.h"
 
-#include "cli/output.h"
-#include "client/active_methods.h"
-#include "common/scalars.h"
+enum { MOST_FAMILIES = 64, PATIENCE_WITH_A_FOUND_UNIT = 3, ROUNDS = 2 };
+
+struct families {
+    const struct driver *drivers[MOST_FAMILIES];
+    size_t count;
+};
+
+static void add_family(struct families *families, const struct driver *driver)
+{
+    if (families->count < MOST_FAMILIES)
+        families->drivers[families->count++] = driver;
+}
+
+static bool can_be_found_at(const struct driver *driver, uint8_t unit)
+{
+    return driver->identity && driver->wiring.link == LINK_MODBUS && unit <= driver->wiring.max_address;
+}
+
+static bool is_same_read(const struct question *a, const struct question *b)
+{
+    return a->function == b->function && a->address == b->address && a->count == b->count;
+}
 
 /*
- * Most of a scan is spent waiting for units that are not there, so these are as few as will reach every
- * family. Their replies differ in length: the service need not wait out a late reply between them.
+ * Most of a scan is spent waiting for units that are not there, so the calls are few: one for each family
+ * that ignores what it lacks. Any other device answers or refuses them.
  */
-static const struct fingerprint roll_call[] = {
-    {FC_READ_HOLDING, 0x1a0, 1}, /* a CIM 3.0, and whatever sends exceptions */
-    {FC_READ_DISCRETE, 0, 16},   /* a MELPRO, which is silent unless the address exists */
-    {FC_READ_HOLDING, 0x402, 3}, /* a TSC 800; last, as a MELPRO must not be asked for several */
+struct roll_call {
+    const struct question *calls[MOST_FAMILIES];
+    size_t count;
 };
 
-enum { REMEMBERED_READS = 32, PATIENCE_WITH_A_FOUND_UNIT = 3 };
-
-struct interview {
-    struct dialogue *cimd;
-    struct survey *survey;
-    uint8_t unit;
-    nanos timeout;
-    bool broken;
-    struct answer {
-        struct fingerprint read;
-        struct reply reply;
-        uint8_t data[2 * MAX_READ_REGISTERS];
-    } answers[REMEMBERED_READS];
-    size_t answer_count;
-};
-
-static void rebuild_reply(struct answer *answer, const json_t *result)
+static void add_call(struct roll_call *roll_call, const struct question *call)
 {
-    int index = parse_choice(text_at(result, "result"), result_names);
-    answer->reply = (struct reply){.result = index < 0 ? RESULT_LINK : (enum result)index,
-                                   .exception = (uint8_t)integer_at(result, "exception"),
-                                   .data = answer->data};
-    memset(answer->data, 0, sizeof answer->data);
-    const json_t *values = json_object_get(result, "values");
-    for (unsigned i = 0; i < json_array_size(values) && i < answer->read.count; i++) {
-        const json_t *item = json_array_get(values, i);
-        unsigned value = json_is_true(item) ? 1 : (unsigned)json_integer_value(item);
-        if (function_reads_bits(answer->read.function))
-            answer->data[i / 8] |= (uint8_t)(value << i % 8);
-        else
-            put_be16(answer->data + 2 * i, value);
-        answer->reply.length = read_size(answer->read.function, i + 1);
-    }
+    for (size_t i = 0; i < roll_call->count; i++)
+        if (is_same_read(roll_call->calls[i], call))
+            return;
+    if (roll_call->count < MOST_FAMILIES)
+        roll_call->calls[roll_call->count++] = call;
 }
 
-static bool is_garbled(const struct reply *reply)
+static bool reads_several_registers(const struct question *call)
 {
-    return reply->result == RESULT_BAD_FRAME || reply->result == RESULT_WRONG_REPLY;
+    return !function_reads_bits(call->function) && call->count > 1;
 }
 
-static void send_read(struct interview *interview, struct answer *answer)
-{
-    const struct fingerprint *read = &answer->read;
-    const char *table = function_reads(read->function) ? modbus_tables[read->function - 1] : "loopback";
-    json_t *result = dialogue_call(interview->cimd, &METHOD_RAW,
-                                   json_pack("{si ss si si sI}", "unit", interview->unit, "table", table,
-                                             "address", read->address, "count", read->count ? read->count : 1,
-                                             "timeout_ms", (json_int_t)(interview->timeout / MILLISECOND)));
-    rebuild_reply(answer, result);
-    interview->broken = answer->reply.result == RESULT_LINK;
-    if (interview->broken && result)
-        complain("%s", text_at(result, "reason"));
-    interview->survey->requests += !interview->broken;
-    interview->survey->echoes += flag_at(result, "echo");
-    interview->survey->garbled_replies += is_garbled(&answer->reply);
-    json_decref(result);
-}
-
-/* Several families are told by the same read, which is made only once. */
-static const struct reply *ask(struct interview *interview, const struct fingerprint *read)
-{
-    static const struct reply no_link = {.result = RESULT_LINK};
-    for (size_t i = 0; i < interview->answer_count; i++) {
-        const struct fingerprint *made = &interview->answers[i].read;
-        if (made->function == read->function && made->address == read->address && made->count == read->count)
-            return &interview->answers[i].reply;
-    }
-    if (interview->broken)
-        return &no_link;
-    interview->answer_count += interview->answer_count < REMEMBERED_READS;
-    struct answer *answer = &interview->answers[interview->answer_count - 1];
-    answer->read = *read;
-    send_read(interview, answer);
-    /* A burst of noise must not hide a unit. But a repeat waits for seconds, so a noisy line gets few. */
-    const struct survey *survey = interview->survey;
-    bool noise_is_rare = survey->garbled_replies <= 1 + survey->requests / 20;
-    if (is_garbled(&answer->reply) && (noise_is_rare || survey->units[interview->unit].answered))
-        send_read(interview, answer);
-    return &answer->reply;
-}
-
-static bool is_of_family(struct interview *interview, const struct fingerprint *prints)
-{
-    for (const struct fingerprint *print = prints; print->function; print++)
-        if (!print->matches(ask(interview, print), interview->unit))
-            return false;
-    return !interview->broken;
-}
-
-/* The first family that fits, among those that are told by this function; by any, if it is 0. */
-static const struct driver *find_family(struct interview *interview, unsigned function)
+static void add_calls(struct roll_call *roll_call, uint8_t unit, bool of_several_registers)
 {
     for (const struct driver *const *driver = drivers; *driver; driver++) {
-        const struct fingerprint *prints = (*driver)->fingerprints;
-        if (prints && (!function || prints->function == function) && is_of_family(interview, prints))
-            return *driver;
+        if (!can_be_found_at(*driver, unit))
+            continue;
+        const struct question *call = &(*driver)->identity->roll_call;
+        if (call->function && reads_several_registers(call) == of_several_registers)
+            add_call(roll_call, call);
+    }
+}
+
+/* Some devices allow only one register in a request. They are found before any call asks for more. */
+static struct roll_call roll_call_for(uint8_t unit)
+{
+    static const struct question plain_call = {.function = FC_READ_HOLDING, .count = 1};
+    struct roll_call roll_call = {0};
+    add_calls(&roll_call, unit, false);
+    add_calls(&roll_call, unit, true);
+    if (!roll_call.count)
+        add_call(&roll_call, &plain_call);
+    return roll_call;
+}
+
+size_t scan_calls_for(uint8_t unit)
+{
+    return roll_call_for(unit).count;
+}
+
+/* Returns the call that the unit answered or refused, or NULL. */
+static const struct question *call_the_roll(struct scan_reader *reader)
+{
+    struct surveyed_unit *found = &reader->survey->units[reader->unit];
+    struct roll_call roll_call = roll_call_for(reader->unit);
+    for (size_t i = 0; i < roll_call.count; i++) {
+        struct reply reply = scan_read(reader, roll_call.calls[i]);
+        if (reply_heard(&reply)) {
+            found->answered = true;
+            found->garbled = false;
+            return roll_call.calls[i];
+        }
+        if (reply_is_garbled(&reply))
+            found->garbled = true;
     }
     return NULL;
 }
 
-static void note_units_behind(struct interview *interview, const struct driver *driver)
+/* A unit that ignores what it does not like is first asked the questions of the family that reached it. */
+static struct families families_to_try(const struct scan_reader *reader, const struct question *call)
 {
-    const struct reply *reply = ask(interview, &driver->behind_list);
-    uint8_t addresses[UNIT_COUNT];
-    size_t count = reply->result == RESULT_OK ? driver->list_behind(reply, addresses) : 0;
-    for (size_t i = 0; i < count; i++) {
-        struct finding *behind = &interview->survey->units[addresses[i]];
-        if (!addresses[i] || (behind->driver && behind->driver != driver->behind))
+    const struct driver *listed_as = reader->survey->units[reader->unit].driver;
+    struct families likely = {0}, others = {0};
+    if (listed_as && can_be_found_at(listed_as, reader->unit))
+        add_family(&likely, listed_as);
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        if (*driver == listed_as || !can_be_found_at(*driver, reader->unit))
             continue;
-        behind->driver = driver->behind;
-        behind->via = interview->unit;
+        add_family(is_same_read(&(*driver)->identity->roll_call, call) ? &likely : &others, *driver);
     }
+    for (size_t i = 0; i < others.count; i++)
+        add_family(&likely, others.drivers[i]);
+    return likely;
+}
+
+static enum finding hold_interview(struct scan_reader *reader, const struct driver *driver)
+{
+    struct interview interview = interview_begin(driver->identity);
+    enum finding finding = FINDING_PENDING;
+    while (finding == FINDING_PENDING) {
+        struct reply reply = scan_read(reader, interview.question);
+        finding = interview_answer(&interview, &reply, reader->unit);
+    }
+    return finding;
+}
+
+/* A lost frame leaves a family undecided, so those have another round. */
+static const struct driver *find_family(struct scan_reader *reader, struct families untried)
+{
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        struct families undecided = {0};
+        for (size_t i = 0; i < untried.count; i++) {
+            const struct driver *driver = untried.drivers[i];
+            enum finding finding = hold_interview(reader, driver);
+            if (finding == FINDING_PROVEN)
+                return driver;
+            if (finding == FINDING_LOCKED)
+                reader->survey->units[reader->unit].suspect = driver;
+            if (finding != FINDING_OTHER)
+                add_family(&undecided, driver);
+        }
+        untried = undecided;
+    }
+    return NULL;
+}
+
+static void note_unit_behind(struct survey *survey, uint8_t front, uint8_t address,
+                             const struct driver *driver)
+{
+    struct surveyed_unit *behind = &survey->units[address];
+    if (address == front) {
+        behind->shares_address = true;
+    } else if (address && (!behind->driver || behind->driver == driver)) {
+        behind->driver = driver;
+        behind->via = front;
+    }
+}
+
+static void note_units_behind(struct scan_reader *reader, const struct relatives *relatives)
+{
+    struct reply reply = scan_read(reader, &relatives->list);
+    if (!reply_heard(&reply))
+        reply = scan_read(reader, &relatives->list);
+    uint8_t addresses[UNIT_COUNT];
+    size_t count = reply.result == RESULT_OK ? relatives->listed(&reply, addresses) : 0;
+    for (size_t i = 0; i < count; i++)
+        note_unit_behind(reader->survey, reader->unit, addresses[i], relatives->behind);
 }
 
 bool scan_unit(struct dialogue *cimd, struct survey *survey, uint8_t unit, nanos timeout)
 {
-    struct interview interview = {cimd, survey, unit, timeout};
-    struct finding *finding = &survey->units[unit];
-    size_t calls = 0;
-    while (calls < COUNT_OF(roll_call) && !finding->answered) {
-        const struct reply *reply = ask(&interview, &roll_call[calls++]);
-        finding->answered = reply_heard(reply);
-        finding->garbled = !finding->answered && (finding->garbled || is_garbled(reply));
-    }
-    if (!finding->answered || !calls)
-        return !interview.broken;
+    struct scan_reader reader = {.cimd = cimd, .survey = survey, .unit = unit, .timeout = timeout};
+    const struct question *call = call_the_roll(&reader);
+    if (!call)
+        return !reader.broken;
 
-    /* The calls that it missed may only have been lost, so they do not count towards its family. */
-    interview.answers[0] = interview.answers[calls - 1];
-    interview.answers[0].reply.data = interview.answers[0].data;
-    interview.answer_count = 1;
-    interview.timeout = earlier(PATIENCE_WITH_A_FOUND_UNIT * timeout, later(timeout, SECOND));
-    /* A unit that ignores what it does not like is first asked more of what it did answer. */
-    const struct driver *driver = calls > 1 ? find_family(&interview, roll_call[calls - 1].function) : NULL;
-    driver = driver ? driver : find_family(&interview, 0);
-    if (driver && driver != finding->driver)
-        *finding = (struct finding){.answered = true, .driver = driver};
-    if (driver && driver->behind)
-        note_units_behind(&interview, driver);
-    return !interview.broken;
+    reader.timeout = earlier(PATIENCE_WITH_A_FOUND_UNIT * timeout, later(timeout, SECOND));
+    const struct driver *driver = find_family(&reader, families_to_try(&reader, call));
+    if (driver && driver != survey->units[unit].driver)
+        survey->units[unit] = (struct surveyed_unit){.answered = true, .driver = driver};
+    if (driver && driver_behind(driver))
+        note_units_behind(&reader, driver->relatives);
+    return !reader.broken;
 }

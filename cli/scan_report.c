@@ -3,37 +3,52 @@
 #include "cli/connect.h"
 #include "cli/output.h"
 #include "common/scalars.h"
+#include "drivers/registry.h"
 
-static bool is_present(const struct finding *finding)
+static bool is_present(const struct surveyed_unit *found)
 {
-    return finding->answered || finding->driver;
+    return found->answered || found->driver;
 }
 
 /* A device that can be configured counts for more than any number of strangers. */
 static size_t score(const struct survey *survey)
 {
     size_t sum = 0;
-    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
-        sum += survey->units[unit].driver ? UNIT_COUNT : survey->units[unit].answered;
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++) {
+        if (survey->units[unit].driver)
+            sum += UNIT_COUNT;
+        else if (survey->units[unit].answered)
+            sum++;
+    }
     return sum;
 }
 
-static const char *family_name(const struct finding *finding)
+static const char *family_name(const struct surveyed_unit *found)
 {
-    return finding->driver ? finding->driver->name : "not identified";
+    return found->driver ? found->driver->name : "not identified";
 }
 
 static void print_device(const struct survey *survey, unsigned unit)
 {
-    const struct finding *finding = &survey->units[unit];
-    const struct driver *driver = finding->driver;
+    const struct surveyed_unit *found = &survey->units[unit];
+    const struct driver *driver = found->driver;
     printf("  - name: %s-%u\n    driver: %s\n    address: %u\n", driver->name, unit, driver->name, unit);
-    if (finding->via)
-        printf("    via: %s-%u%s\n", family_name(&survey->units[finding->via]), finding->via,
-               finding->answered ? "" : "  # listed there, but it did not answer");
-    for (const struct key *key = driver->keys; key && key->name; key++)
+    if (found->via)
+        printf("    via: %s-%u%s\n", family_name(&survey->units[found->via]), found->via,
+               found->answered ? "" : "  # listed there, but it did not answer");
+    for (const struct key *key = driver->settings.keys; key && key->name; key++)
         if (key->type == KEY_SECRET)
             printf("    # %s:  # %s\n", key->name, key->help);
+    if (found->shares_address)
+        printf("  # Unit %u lists a %s at its own address. Give one of the two another address.\n", unit,
+               driver_behind(driver)->name);
+}
+
+static void print_stranger(const struct surveyed_unit *found, unsigned unit)
+{
+    printf("  # Unit %u answers, but is not identified. The generic driver reads any Modbus device.\n", unit);
+    if (found->suspect)
+        printf("  # A %s that wants a login may also answer like this.\n", found->suspect->name);
 }
 
 static void print_port_file(struct cli *cli, const struct survey *survey)
@@ -47,14 +62,12 @@ static void print_port_file(struct cli *cli, const struct survey *survey)
            buffer_text(&line), score(survey) < UNIT_COUNT ? " []" : "");
     buffer_free(&line);
     for (unsigned unit = 1; unit < UNIT_COUNT; unit++) {
-        const struct finding *finding = &survey->units[unit];
-        if (finding->driver)
+        const struct surveyed_unit *found = &survey->units[unit];
+        if (found->driver)
             print_device(survey, unit);
-        else if (finding->answered)
-            printf(
-                "  # Unit %u answers, but is not identified. The generic driver reads any Modbus device.\n",
-                unit);
-        else if (finding->garbled)
+        else if (found->answered)
+            print_stranger(found, unit);
+        else if (found->garbled)
             printf("  # Unit %u drew only garbled replies. Do two devices share this address?\n", unit);
     }
 }
@@ -73,13 +86,13 @@ static void print_as_json(const struct survey *survey)
     int64_t baud = 0;
     parse_integer(survey->baud, &baud);
     for (int unit = 1; unit < UNIT_COUNT; unit++) {
-        const struct finding *finding = &survey->units[unit];
-        if (!is_present(finding))
+        const struct surveyed_unit *found = &survey->units[unit];
+        if (!is_present(found))
             continue;
         json_t *row = json_pack("{si ss? sI ss sb so*}", "address", unit, "driver",
-                                finding->driver ? finding->driver->name : NULL, "baud", (json_int_t)baud,
-                                "parity", survey->parity, "answered", finding->answered, "via",
-                                finding->via ? json_integer(finding->via) : NULL);
+                                found->driver ? found->driver->name : NULL, "baud", (json_int_t)baud,
+                                "parity", survey->parity, "answered", found->answered, "via",
+                                found->via ? json_integer(found->via) : NULL);
         print_json(row);
         json_decref(row);
     }
@@ -114,6 +127,26 @@ static void explain_nothing(const struct survey *surveys, size_t count)
               stderr);
 }
 
+static bool has_family(const struct survey *survey, const struct driver *driver)
+{
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
+        if (survey->units[unit].driver == driver)
+            return true;
+    return false;
+}
+
+static void warn_of_silent_families(const struct survey *survey)
+{
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        const struct identity *identity = (*driver)->identity;
+        if (identity && identity->if_not_found && !has_family(survey, *driver))
+            fprintf(stderr,
+                    "%s\nIf you expect one, try: cimctl read --port PATH --driver %s --address UNIT "
+                    "--password PASSWORD\n",
+                    identity->if_not_found, (*driver)->name);
+    }
+}
+
 int scan_report(struct cli *cli, const struct survey *surveys, size_t count)
 {
     const struct survey *best = surveys;
@@ -130,13 +163,7 @@ int scan_report(struct cli *cli, const struct survey *surveys, size_t count)
         else
             print_strays(&surveys[i], best);
 
-    bool has_gateway = false;
-    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
-        has_gateway = has_gateway || best->units[unit].via;
     fflush(stdout);
-    if (!has_gateway)
-        fputs("A CIM 3.0 that wants a login may be silent, and so are the TSC 800s behind it. If you expect\n"
-              "one, try: cimctl read --port PATH --driver kohler-cim --address UNIT --password PASSWORD\n",
-              stderr);
+    warn_of_silent_families(best);
     return score(best) ? EXIT_DONE : EXIT_FAILED;
 }

@@ -5,15 +5,17 @@
 
 enum { UNIT_COUNT = 256 };
 
-struct finding {
+struct surveyed_unit {
     bool answered;
-    bool garbled;                /* something came, but never a valid reply */
-    const struct driver *driver; /* NULL if the family is not known */
-    uint8_t via;                 /* the unit that lists it as being behind it, or 0 */
+    bool garbled;                 /* something came, but never a valid reply */
+    const struct driver *driver;  /* NULL if the family is not known */
+    const struct driver *suspect; /* a family that, before its login, might refuse as this unit does */
+    uint8_t via;                  /* the unit that lists it as being behind it, or 0 */
+    bool shares_address;          /* it lists a unit behind it at its own address */
 };
 
 struct survey {
     const char *baud, *parity;
-    struct finding units[UNIT_COUNT];
+    struct surveyed_unit units[UNIT_COUNT];
     unsigned requests, echoes, garbled_replies;
 };

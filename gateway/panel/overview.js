@@ -34,9 +34,11 @@ function problemsOf(device, card, reason) {
   const online = device.good('online');
   const stale = [...device.points].filter(([name, point]) =>
     point.quality === 'stale' && !name.startsWith('display.')).length;
+  const unproven = device.point('online').quality === 'invalid';
   const found = [
+    unproven && alarm(`Not identified: ${device.point('online').reason}`),
     online === false && alarm(`Not answering${reason ? `: ${reason}` : ''}`),
-    online === undefined && warning('Not heard from yet'),
+    online === undefined && !unproven && warning('Not heard from yet'),
     online === true && stale > 0 && warning(`Stale points: ${stale}`),
     ...card.problems(device)];
   return found.flatMap((problem) => problem || []);

@@ -4,7 +4,8 @@
  * @typedef {boolean | number | string | null} Value
  * @typedef {{point: string, value: Value, quality: string, unit?: string, reason?: string,
  *   changed?: string | null, gone?: boolean}} Point
- * @typedef {{point: string, kind: string, description: string, label?: string}} Description
+ * @typedef {{point: string, kind: string, description: string, label?: string, headline?: boolean,
+ *   normal?: string[], abnormal?: string[]}} Description
  * @typedef {{name: string, driver: string, address: number | null, online: boolean, reason?: string,
  *   cycle_ms: number | null, reply_ms: number | null, requests: number, replies: number,
  *   errors: Record<string, number>}} DeviceStatus
@@ -67,7 +68,10 @@ export class Device {
     return [...new Set(found)].sort(byName);
   }
 
-  /** @param {string} name */
+  /**
+   * @param {string} name
+   * @returns {Description}
+   */
   describe(name) {
     return this.site.descriptions.get(`${this.name}.${name}`) || {point: name, kind: '', description: ''};
   }

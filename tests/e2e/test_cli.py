@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from cli_rig import BREAKER, METER, Running, objects, start
 from daemon_rig import server_port
+from gateway_fake_daemon import FakeDaemon
 from rig import BUILD, ROOT, until
 
 VERBS = "get read watch top status events commands write scan trace raw reload drivers points".split()
@@ -40,6 +41,7 @@ def test_every_verb_has_help_and_is_documented(site):
     ("get \x1b[2J", "printable"),
     ("read --port absent", "--driver and --address"),
     ("read --port absent --driver tsc80 --address 1", "did you mean 'tsc800'?"),
+    ("read --port absent --driver melpro --address 1 --via 2", "--via is for a device that is reached"),
     ("scan --port absent --addresses 9-3", "from 9 to 255"),
 ])
 def test_wrong_usage_is_explained(site, arguments, complaint):
@@ -167,6 +169,28 @@ def test_top_shows_what_is_abnormal_fits_the_screen_and_restores_it(site):
     assert top.echoes()
 
 
+def test_top_judges_a_family_that_it_does_not_know_by_its_descriptions(site):
+    daemon = FakeDaemon(site.socket)
+    daemon.add_device("pump", "sixth", {"position": "open"})
+    daemon.add("pump.mode", "auto", headline=True, normal=["auto", "standby"])
+    daemon.add("pump.dry_run", False, abnormal=["true"])
+
+    def flagged():
+        return re.findall(r"^pump\.(\w+)", site.cimctl("top").stdout, re.M)
+
+    daemon.start()
+    try:
+        assert flagged() == []
+        daemon.set("pump.mode", "hand")
+        daemon.set("pump.dry_run", True)
+        assert flagged() == ["mode", "dry_run"]
+        daemon.set("pump.mode", None, "invalid")
+        daemon.set("pump.dry_run", None, "invalid")
+        assert flagged() == ["mode"]
+    finally:
+        daemon.stop()
+
+
 def test_events_are_paged_filtered_and_readable_without_a_daemon(site):
     start(site, BREAKER)
     with site.connect() as connection:
@@ -182,6 +206,8 @@ def test_events_are_paged_filtered_and_readable_without_a_daemon(site):
     assert listed("--last", 1050) == everything[-1050:]
     assert listed("--last", 5, "--limit", 2) == everything[-5:-3]
     assert listed("--after", everything[-3]["id"]) == everything[-2:]
+    assert "below --after" in site.cimctl("events", "--after", everything[-1]["id"] + 5000).stderr
+    assert site.cimctl("events", "--json", "--after", everything[-1]["id"]).stderr == ""
     assert listed("--until", "2h") == listed("--last", 0, "--since", "2h") == []
     (row,) = csv.DictReader(site.cimctl("events", "=nobody.n7", "--csv").stdout.splitlines())
     assert (row["point"], row["outcome"]) == ("'=nobody.n7", "refused")

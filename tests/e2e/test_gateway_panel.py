@@ -105,6 +105,24 @@ def test_transfer_switch_relay_and_dc_breaker_show_their_state(rig, browser):
     assert browser.find('[data-point="relay.fault.1.value.1"]').is_displayed()
 
 
+def test_a_family_without_a_card_is_shown_as_its_driver_describes_it(rig, browser):
+    rig.daemon.add_device("pump", "sixth", {"serial": "A7"})
+    rig.daemon.add("pump.mode", "auto", headline=True, normal=["auto", "standby"])
+    rig.daemon.add("pump.flow", 12, headline=True)
+    rig.daemon.add("pump.dry_run", False, abnormal=["true"])
+    show(rig, browser)
+    wait_for(lambda: browser.each('[data-device="pump"] dt') == ["mode", "flow"])
+    browser.await_text("#attention", "Nothing abnormal")
+    rig.daemon.set("pump.mode", "hand")
+    rig.daemon.set("pump.dry_run", True)
+    browser.await_text("#attention", "mode: hand")
+    browser.await_text("#attention", "dry run: yes")
+    rig.daemon.set("pump.mode", None, "invalid")
+    browser.await_text("#attention", "State not known: set by the test")
+    rig.daemon.set("pump.online", None, "invalid")
+    browser.await_text("#attention", "Not identified: set by the test")
+
+
 @pytest.mark.parametrize("outage, banner", [("daemon", "cimd is away"), ("silence", "cannot be reached")])
 def test_lost_connection_is_unmistakable_and_mends_itself(rig, browser, outage, banner):
     gateway = show(rig, browser)

@@ -1,0 +1,128 @@
+#include "cli/screen.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli/signals.h"
+
+#define ENTER_SCREEN "\033[?1049h\033[?25l"
+#define LEAVE_SCREEN "\033[?25h\033[?1049l"
+
+static size_t count_lines(const char *text)
+{
+    size_t count = 0;
+    for (; *text; text++)
+        if (*text == '\n')
+            count++;
+    return count;
+}
+
+static bool begins_character(char byte)
+{
+    return (byte & 0xc0) != 0x80;
+}
+
+/* Prints one line, cut to the width, with all of its colour codes. Returns the next line. */
+static const char *draw_line(const char *line, size_t width)
+{
+    size_t used = 0;
+    bool in_code = false;
+    fputs("\033[K", stdout);
+    for (; *line != '\n'; line++) {
+        if (*line == '\033')
+            in_code = true;
+        if (!in_code && begins_character(*line))
+            used++;
+        if (in_code || used <= width)
+            putchar(*line);
+        if (*line == 'm')
+            in_code = false;
+    }
+    putchar('\n');
+    return line + 1;
+}
+
+/* Rows are dealt out in turn, so that no section crowds out another. */
+static void share_rows(const struct screen *screen, const size_t wanted[SECTION_COUNT], size_t rows,
+                       size_t given[SECTION_COUNT])
+{
+    enum { ROUND = 6 };
+    static const enum section usual_turns[ROUND] = {STATUS, POINTS, EVENTS, STATUS, POINTS, STATUS};
+    static const enum section turns_for_points[ROUND] = {STATUS, POINTS, EVENTS, POINTS, POINTS, POINTS};
+    const enum section *turns = screen->favours_points ? turns_for_points : usual_turns;
+    for (size_t turn = 0, passes = 0; rows && passes < ROUND; turn++) {
+        enum section section = turns[turn % ROUND];
+        if (given[section] < wanted[section]) {
+            given[section]++;
+            rows--;
+            passes = 0;
+        } else {
+            passes++;
+        }
+    }
+}
+
+void screen_draw(const struct screen *screen, const struct buffer sections[SECTION_COUNT])
+{
+    struct winsize size = {0};
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) < 0 || !size.ws_row || !size.ws_col)
+        size = (struct winsize){.ws_row = 24, .ws_col = 80};
+    size_t wanted[SECTION_COUNT], given[SECTION_COUNT] = {0};
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        wanted[i] = count_lines(buffer_text(&sections[i]));
+    share_rows(screen, wanted, size.ws_row > SECTION_COUNT ? size.ws_row - (size_t)SECTION_COUNT : 0, given);
+
+    fputs("\033[H", stdout);
+    for (size_t i = 0; i < SECTION_COUNT && given[i]; i++) {
+        const char *line = buffer_text(&sections[i]);
+        for (size_t row = 0; row < given[i]; row++)
+            line = draw_line(line, size.ws_col);
+        char gap[64] = "\n";
+        if (given[i] < wanted[i])
+            snprintf(gap, sizeof gap, "... and %zu more lines\n", wanted[i] - given[i]);
+        if (i != EVENTS)
+            draw_line(gap, size.ws_col);
+    }
+    printf("\033[J\033[%u;1H%.*s", size.ws_row, size.ws_col - 1, "q: quit");
+}
+
+/* Being caught is enough: it ends the wait, and the screen is drawn at its new size. */
+static void notice_resize(int number)
+{
+    (void)number;
+}
+
+bool screen_user_quits(const struct screen *screen, nanos deadline)
+{
+    char key = 0;
+    if (wait_readable(screen->has_keyboard ? STDIN_FILENO : -1, deadline))
+        return read(STDIN_FILENO, &key, 1) != 1 || key == 'q' || key == 'Q';
+    return interrupted();
+}
+
+void screen_enter(struct screen *screen)
+{
+    screen->has_keyboard = tcgetattr(STDIN_FILENO, &screen->usual) == 0;
+    if (screen->has_keyboard) {
+        struct termios single_keys = screen->usual;
+        single_keys.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
+        single_keys.c_iflag &= ~(tcflag_t)IXON; /* Ctrl-S would leave old values standing as good */
+        single_keys.c_cc[VMIN] = 1;
+        single_keys.c_cc[VSUSP] = _POSIX_VDISABLE; /* Ctrl-Z would leave the shell on our screen */
+        tcsetattr(STDIN_FILENO, TCSANOW, &single_keys);
+    }
+    sigaction(SIGWINCH, &(struct sigaction){.sa_handler = notice_resize, .sa_flags = SA_RESTART}, NULL);
+    static char whole_screen[65536]; /* written at once, so that it does not flicker */
+    setvbuf(stdout, whole_screen, _IOFBF, sizeof whole_screen);
+    fputs(ENTER_SCREEN, stdout);
+}
+
+void screen_leave(const struct screen *screen)
+{
+    fputs(LEAVE_SCREEN, stdout);
+    fflush(stdout);
+    if (screen->has_keyboard)
+        tcsetattr(STDIN_FILENO, TCSANOW, &screen->usual);
+}

@@ -1,0 +1,24 @@
+/* A whole-terminal screen of three sections that share its rows. */
+#pragma once
+
+#include <termios.h>
+
+#include "common/buffer.h"
+#include "common/clock.h"
+
+enum section { STATUS, POINTS, EVENTS, SECTION_COUNT };
+
+struct screen {
+    bool favours_points;
+    bool has_keyboard;
+    struct termios usual;
+};
+
+void screen_enter(struct screen *screen);
+void screen_leave(const struct screen *screen);
+
+/* Each section is whole lines. What does not fit is cut. */
+void screen_draw(const struct screen *screen, const struct buffer sections[SECTION_COUNT]);
+
+/* Waits for a key, a new size or the deadline. Returns whether the user wants to leave. */
+bool screen_user_quits(const struct screen *screen, nanos deadline);
