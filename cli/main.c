@@ -190,7 +190,7 @@ static void print_help(const struct verb *verb)
         puts("\nExamples:\n"
              "  cimctl get 'feeder1.*'\n"
              "  cimctl scan --port /dev/ttyS1 --baud all\n"
-             "  cimctl --port /dev/ttyS1 --driver sel2533 --address 20 read 'window.*'\n"
+             "  cimctl --port /dev/ttyS1 --driver DRIVER --address 20 read\n"
              "\nExit status: 0 done; 1 refused or failed; 2 wrong usage; 3 a value that is not good, or an\n"
              "operation whose outcome is unknown.");
 }
