@@ -112,15 +112,19 @@ static struct families families_to_try(const struct scan_reader *reader, const s
     return likely;
 }
 
+/* A scan tries no password. A locked unit counts as proven if it gave an answer, and not only refusals. */
 static enum finding hold_interview(struct scan_reader *reader, const struct driver *driver)
 {
     struct interview interview = interview_begin(driver->identity);
     enum finding finding = FINDING_PENDING;
+    bool answered = false;
     while (finding == FINDING_PENDING) {
         struct reply reply = scan_read(reader, interview.question);
         finding = interview_answer(&interview, &reply, reader->unit);
+        if (reply.result == RESULT_OK)
+            answered = true;
     }
-    return finding;
+    return finding == FINDING_LOCKED && answered ? FINDING_PROVEN : finding;
 }
 
 /* A lost frame leaves a family undecided, so those have another round. */
