@@ -35,6 +35,8 @@ static struct reply rebuild_reply(struct scan_reader *reader, const struct quest
     struct reply reply = {.result = index < 0 ? RESULT_LINK : (enum result)index,
                           .exception = (uint8_t)integer_at(result, "exception"),
                           .data = reader->data};
+    if (reply.result == RESULT_EXCEPTION && exception_is_silence(reply.exception))
+        reply.result = RESULT_TIMEOUT;
     memset(reader->data, 0, sizeof reader->data);
     const json_t *values = json_object_get(result, "values");
     for (unsigned i = 0; i < json_array_size(values) && i < question->count; i++) {

@@ -39,7 +39,8 @@ static void add_note(struct table *notes, enum colour colour, const char *subjec
 
 static void add_port(struct table *table, struct table *notes, json_t *port)
 {
-    static const char *const disturbances[] = {"stray_bytes", "late_replies", NULL};
+    static const char *const disturbances[] = {"stray_bytes", "late_replies", "foreign_requests",
+                                               "surplus_replies", NULL};
     const char *name = text_at(port, "name");
     table_cell(table, PLAIN, "%s", name);
     table_cell(table, PLAIN, "%s", text_at(port, "path"));
@@ -56,21 +57,30 @@ static void add_port(struct table *table, struct table *notes, json_t *port)
         add_note(notes, YELLOW, name, json_string_value(json_array_get(hints, i)));
 }
 
-static enum colour colour_of_device(const json_t *device)
+static bool answers_unproven(const json_t *device)
 {
-    if (!flag_at(device, "online"))
-        return RED;
-    return *text_at(device, "reason") ? YELLOW : GREEN;
+    if (text_at_is(device, "identity", "mismatch"))
+        return true;
+    return text_at_is(device, "identity", "unproven") && flag_at(device, "online");
+}
+
+static void add_state_cell(struct table *table, const json_t *device)
+{
+    if (answers_unproven(device))
+        table_cell(table, RED, "unproven");
+    else if (!flag_at(device, "online"))
+        table_cell(table, RED, "offline");
+    else
+        table_cell(table, *text_at(device, "reason") ? YELLOW : GREEN, "online");
 }
 
 static void add_device(struct table *table, struct table *notes, const json_t *port, const json_t *device)
 {
-    bool online = flag_at(device, "online");
     table_cell(table, PLAIN, "%s", text_at(device, "name"));
     table_cell(table, PLAIN, "%s", text_at(device, "driver"));
     table_cell(table, PLAIN, "%s", text_at(port, "name"));
     table_cell(table, PLAIN, "%s", value_text(&table->arena, json_object_get(device, "address")));
-    table_cell(table, colour_of_device(device), online ? "online" : "offline");
+    add_state_cell(table, device);
     table_cell(table, PLAIN, flag_at(device, "control") ? "yes" : "no");
     add_time_cell(table, json_object_get(device, "cycle_ms"));
     add_time_cell(table, json_object_get(device, "reply_ms"));
@@ -79,6 +89,9 @@ static void add_device(struct table *table, struct table *notes, const json_t *p
     table_end_row(table);
     if (flag_at(port, "up")) /* otherwise the port's reason says it for all */
         add_note(notes, RED, text_at(device, "name"), text_at(device, "reason"));
+    if (text_at_is(device, "identity", "unchecked"))
+        add_note(notes, YELLOW, text_at(device, "name"),
+                 "identify: false, so whatever answers at its address is taken for it");
 }
 
 static void render_summary(const json_t *status, struct table *notes, struct buffer *out)

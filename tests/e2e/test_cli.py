@@ -152,6 +152,13 @@ def test_status_gives_counters_and_reasons(site):
     assert objects(site.cimctl("status", "--json"))[0]["ports"][0]["name"] == "line1"
 
 
+def test_status_names_a_second_master(site):
+    start(site, METER)
+    site.sim("line line1 master every 300ms 1e 03 0100 0004")
+    until(lambda: re.search(r"(?m)^line1: .*(second|another) master", site.cimctl("status").stdout))
+    assert re.search(r"(?m)^line1 .* foreign_requests \d+", site.cimctl("status").stdout)
+
+
 def test_top_shows_what_is_abnormal_fits_the_screen_and_restores_it(site):
     start(site, BREAKER)
     assert "No abnormal points" in site.cimctl("top").stdout
