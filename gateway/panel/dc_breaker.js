@@ -36,7 +36,7 @@ function drawChannel(device, channel) {
       : reading(tripped, () => 'tripped')),
     box('td', load !== undefined &&
       element('meter', {value: load, high: NEAR_RATING, optimum: 0, 'aria-label': 'Share of the rating'})),
-    box('td', reading(point('current'))),
+    box('td', device.points.has(`channel.${channel}.current`) && reading(point('current'))),
     box('td', reading(point('rating'))));
 }
 
@@ -55,6 +55,8 @@ export const dcBreaker = {
     unvouched(device, /\.(on|tripped)$/),
     ...channels(device).map((channel) =>
       (device.good(`channel.${channel}.tripped`) === true && alarm(`Channel ${channel} tripped`)) ||
+      (device.good(`channel.${channel}.overcurrent`) === true &&
+        warning(`Channel ${channel} is in overcurrent`)) ||
       ((loadOf(device, channel) || 0) > NEAR_RATING && warning(`Channel ${channel} is near its rating`))),
   ],
 };

@@ -84,6 +84,7 @@ def test_transfer_switch_relay_and_dc_breaker_show_their_state(rig, browser):
         f"channel.{number}.{name}": value
         for number, values in enumerate([(True, False, 3, 6), (False, True, 0, 2), (False, False, 0, 2)], 1)
         for name, value in zip(("on", "tripped", "current", "rating"), values)}})
+    daemon.add("dc.channel.1.overcurrent", False)
     show(rig, browser)
     browser.await_text('[data-point="relay.current.a"]', "5.25")
     assert browser.each("[data-source][data-feeds]", "node.dataset.source") == ["src2"]
@@ -96,6 +97,8 @@ def test_transfer_switch_relay_and_dc_breaker_show_their_state(rig, browser):
     assert browser.each("#attention li", "node.lastChild.textContent") == [
         "Source 1: undervoltage", "LED trip", "Channel 2 tripped", "Load is on source 2"]
 
+    daemon.set("dc.channel.1.overcurrent", True)
+    browser.await_text("#attention", "Channel 1 is in overcurrent")
     daemon.set("ats.load_on", None, "invalid")
     browser.await_text("#attention", "State not known: set by the test")
 

@@ -91,19 +91,23 @@ def families(site, scan, addresses):
 @pytest.mark.parametrize("addresses", ["9-11", "10"])
 def test_a_cim_that_answers_under_the_ids_of_its_switches_is_found_once(site, addresses):
     scan = play(site, "name: cim, driver: kohler-cim, address: 10",
-                "name: a, driver: tsc800, via: cim, address: 9", "name: b, driver: tsc800, via: cim, address: 11")
+                "name: a, driver: tsc800, via: cim, address: 9",
+                "name: b, driver: tsc800, via: cim, address: 11")
     site.sim("cim answers-for-switches on")
-    assert families(site, scan, addresses) == {9: ("tsc800", 10), 10: ("kohler-cim", None), 11: ("tsc800", 10)}
+    assert families(site, scan, addresses) == {
+        9: ("tsc800", 10), 10: ("kohler-cim", None), 11: ("tsc800", 10)}
 
 
 def test_a_switch_at_the_id_of_its_cim_is_pointed_out(site):
-    scan = play(site, "name: cim, driver: kohler-cim, address: 1", "name: a, driver: tsc800, via: cim, address: 1")
+    scan = play(site, "name: cim, driver: kohler-cim, address: 1",
+                "name: a, driver: tsc800, via: cim, address: 1")
     done = site.cimctl(*scan, *PATIENT, "--addresses", 1)
-    assert "driver: kohler-cim\n" in done.stdout and "# Unit 1 lists a tsc800 at its own address" in done.stdout
+    assert "driver: kohler-cim\n" in done.stdout
+    assert "# Unit 1 lists a tsc800 at its own address" in done.stdout
 
 
-@pytest.mark.parametrize("data", ["pattern", "zeros", "ones", "addresses", "text", "random", "noise", "constant 1",
-                                  "constant 30", "exception 1", "exception 2", "exception 4"])
+@pytest.mark.parametrize("data", ["pattern", "zeros", "ones", "addresses", "text", "random", "noise",
+                                  "constant 1", "constant 30", "exception 1", "exception 2", "exception 4"])
 def test_a_meter_is_of_no_family_whatever_it_answers(site, data):
     scan = play(site, METER)
     site.sim(f"meter data {data}")
