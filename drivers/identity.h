@@ -49,6 +49,8 @@ struct identity {
     const char *undecided;
     /* Only for a family that ignores reads of addresses that it lacks: one that it answers, to find it by. */
     struct question roll_call;
+    /* Optional: what a scan that found none tells the user, if the family can be there and say nothing. */
+    const char *if_not_found;
 };
 
 /* The usual weighers. Silence is EVIDENCE_NONE unless stated. */
