@@ -284,8 +284,8 @@ void melpro_faults_answered(struct unit *unit, struct content content, const uin
         if (mask_has(fields, spot.field))
             note_field(unit, spot, field_in(data + 2 * i, spot.field), belief);
     }
-    if (belief == BELIEVED)
-        faults->stale[content.record] &= ~((mask_of(content.count) - 1) << content.first);
+    for (unsigned i = 0; i < content.count && belief == BELIEVED; i++)
+        faults->stale[content.record] &= ~mask_of(content.first + i);
     if (!faults->got_only_zero)
         advance(unit);
 }

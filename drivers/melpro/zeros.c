@@ -1,7 +1,5 @@
 #include "drivers/melpro/zeros.h"
 
-#include <string.h>
-
 #include "drivers/melpro/state.h"
 
 /* A shorter silence is mostly lost frames. It still calls for a witness. */
@@ -122,7 +120,8 @@ void melpro_zeros_returned(struct unit *unit, nanos now)
     begin_suspicion(zeros, now);
     zeros->begun = zeros->states_suspect = true;
     zeros->early_until = now + MELPRO_START_UP;
-    memset(zeros->collected, 0, sizeof zeros->collected);
+    for (unsigned block = 0; block < MOST_BLOCKS; block++)
+        zeros->blocks[block].collected = zeros->blocks[block].withheld = false;
 }
 
 bool melpro_may_be_starting(const struct unit *unit, nanos now)
@@ -132,16 +131,31 @@ bool melpro_may_be_starting(const struct unit *unit, nanos now)
 
 /* Replies */
 
+static void note_data(struct melpro_zeros *zeros, struct block_history *history, struct content content)
+{
+    bool is_collected_early = content.kind == HOLDS_STATES || content.kind == HOLDS_MEASUREMENTS;
+    if (!is_collected_early) {
+        end_suspicion(zeros);
+        zeros->witnesses_heard++;
+    }
+    if (content.kind != HOLDS_NO_POINTS)
+        *history = (struct block_history){.last = ANSWER_NONZERO, .collected = true};
+}
+
 static enum belief weigh_zero(struct unit *unit, unsigned block, bool is_state, nanos now)
 {
     const struct melpro_zeros *zeros = zeros_of(unit);
-    if (now < zeros->suspect_until && (zeros->states_suspect || !is_state))
+    const struct block_history *history = &zeros->blocks[block];
+    bool is_suspect = now < zeros->suspect_until && (zeros->states_suspect || !is_state);
+    /* Without this, values that fall one after another would keep each other waiting. */
+    bool was_witnessed = history->withheld && history->witnesses_then != zeros->witnesses_heard;
+    if (is_suspect && !was_witnessed)
         return call_witness(unit);
-    if (now >= zeros->early_until || zeros->collected[block])
+    if (now >= zeros->early_until || history->collected)
         return BELIEVED;
     /* A relay collects its LEDs every 100 ms and its self-diagnosis every 2.3 s, far sooner than a setting.
      */
-    if (is_state && zeros->last[block] == ANSWER_ZERO)
+    if (is_state && history->last == ANSWER_ZERO)
         return BELIEVED;
     return TOO_EARLY;
 }
@@ -149,6 +163,7 @@ static enum belief weigh_zero(struct unit *unit, unsigned block, bool is_state, 
 enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
 {
     struct melpro_zeros *zeros = zeros_of(unit);
+    struct block_history *history = &zeros->blocks[block];
     struct content content = melpro_content(unit->settings, block);
     if (!zeros->begun)
         begin_suspicion(zeros, now);
@@ -160,24 +175,20 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
         note_settings(zeros, zeros->witness, reply);
 
     if (!is_all_zero(reply)) {
-        bool is_collected_early = content.kind == HOLDS_STATES || content.kind == HOLDS_MEASUREMENTS;
-        if (!is_collected_early)
-            end_suspicion(zeros);
-        if (content.kind != HOLDS_NO_POINTS) {
-            zeros->last[block] = ANSWER_NONZERO;
-            zeros->collected[block] = true;
-        }
+        note_data(zeros, history, content);
         return BELIEVED;
     }
     if (block == BLOCK_WITNESS)
         melpro_witness_failed(unit);
-    if (zeros->last[block] == ANSWER_NONZERO) {
-        zeros->last[block] = ANSWER_FELL;
+    if (history->last == ANSWER_NONZERO) {
+        history->last = ANSWER_FELL;
         melpro_zeros_suspect(unit, now);
     }
     enum belief belief = weigh_zero(unit, block, content.kind == HOLDS_STATES, now);
     if (belief == BELIEVED)
-        zeros->last[block] = ANSWER_ZERO;
+        history->last = ANSWER_ZERO;
+    history->withheld = belief == WITNESS_AWAITED && content.kind != HOLDS_NO_POINTS;
+    history->witnesses_then = zeros->witnesses_heard;
     return belief;
 }
 

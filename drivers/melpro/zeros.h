@@ -32,9 +32,14 @@ struct melpro_zeros {
     uint64_t nonzero_settings;
     unsigned witness, witnesses_tried;
     nanos next_try_at;
+    unsigned witnesses_heard;
 
-    uint8_t last[MOST_BLOCKS];   /* enum last_answer */
-    bool collected[MOST_BLOCKS]; /* it has been other than zero since the last absence */
+    struct block_history {
+        uint8_t last;   /* enum last_answer */
+        bool collected; /* it has been other than zero since the last absence */
+        bool withheld;  /* its last reply, when `witnesses_heard` was: */
+        unsigned witnesses_then;
+    } blocks[MOST_BLOCKS];
 };
 
 void melpro_zeros_start(struct unit *unit, bool had_records);
