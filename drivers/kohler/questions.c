@@ -92,6 +92,7 @@ const struct identity cim_identity = {
     .proof = cim_proof,
     .before_login = cim_before_login,
     .undecided = "it answers, but does not name itself as a CIM 3.0",
+    .if_not_found = "A CIM 3.0 that wants a login may be silent, and so are the TSC 800s behind it.",
     .roll_call = {.function = FC_READ_HOLDING, .address = CIM_TYPE, .count = 1},
 };
 
