@@ -16,8 +16,7 @@ struct block_def {
     nanos period; /* the shortest; 0: as often as the line allows; NEVER: only when someone asks */
     /* On a full line, four times the weight is read twice as often. 0 takes the urgency's. */
     double weight;
-    unsigned
-        requests;    /* that one reading usually takes, if its `answered` hook withholds; for the forecast */
+    unsigned requests; /* that a reading usually takes, if its `answered` hook withholds */
     nanos lifetime;  /* of a reading that is made only when someone asks */
     bool fills_idle; /* also read before it is due, when the line has nothing else to do */
     bool fetched_by_write; /* its `ask` hook sends a write that operates nothing */

@@ -61,6 +61,14 @@ struct request pdu_loopback(void)
     return header(FC_LOOPBACK, 0, 0xa537);
 }
 
+bool pdu_writes(const struct request *request)
+{
+    unsigned function = request->bytes[0];
+    /* The other diagnostics of function 8 can restart a device, or silence it. */
+    bool is_loopback = function == FC_LOOPBACK && get_be16(request->bytes + 1) == 0;
+    return !function_reads(function) && !is_loopback;
+}
+
 size_t pdu_reply_length(const struct request *request)
 {
     unsigned function = request->bytes[0];

@@ -68,6 +68,9 @@ static inline size_t read_size(unsigned function, unsigned count)
     return function_reads_bits(function) ? (count + 7) / 8 : 2 * count;
 }
 
+/* Whether a request is anything but a read or a loopback. */
+bool pdu_writes(const struct request *request);
+
 /* The length of the PDU that answers the request with success. */
 size_t pdu_reply_length(const struct request *request);
 

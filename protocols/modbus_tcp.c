@@ -40,8 +40,5 @@ bool mbap_accept(const struct mbap_receiver *receiver, const struct request *req
     if (receiver->frame[AT_UNIT] != request->unit ||
         !pdu_accept(request, receiver->frame + MBAP_HEADER, receiver->length - MBAP_HEADER, reply))
         *reply = (struct reply){.result = RESULT_WRONG_REPLY};
-    /* A gateway's way of saying that the unit was silent. */
-    if (reply->result == RESULT_EXCEPTION && reply->exception == EXCEPTION_NO_TARGET)
-        *reply = (struct reply){.result = RESULT_TIMEOUT};
     return true;
 }

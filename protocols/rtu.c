@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { EXCEPTION_FRAME = 5, STRAY_ALLOWANCE = 2 };
+enum { STRAY_ALLOWANCE = 2 };
 
 uint16_t rtu_crc(const uint8_t *bytes, size_t length)
 {
@@ -61,7 +61,7 @@ static size_t candidate_length(const struct rtu_receiver *receiver, size_t at)
     if (frame[0] != receiver->sent[0])
         return 0;
     if (at + 1 == receiver->heard_length || frame[1] == (receiver->sent[1] | FC_EXCEPTION))
-        return EXCEPTION_FRAME;
+        return RTU_EXCEPTION_LENGTH;
     return frame[1] == receiver->sent[1] ? receiver->reply_length : 0;
 }
 
@@ -119,7 +119,7 @@ static bool heard_other_frame(const struct rtu_receiver *receiver)
     size_t length = receiver->heard_length - receiver->echo_end;
     for (size_t before = 0; before < 2; before++)
         for (size_t after = 0; after < 2; after++)
-            if (length >= EXCEPTION_FRAME + before + after &&
+            if (length >= RTU_EXCEPTION_LENGTH + before + after &&
                 rtu_crc(receiver->heard + receiver->echo_end + before, length - before - after) == 0)
                 return true;
     return false;
@@ -141,7 +141,7 @@ bool rtu_reply_begun(const struct rtu_receiver *receiver)
 size_t rtu_missing(const struct rtu_receiver *receiver)
 {
     size_t have = receiver->heard_length - receiver->cursor;
-    size_t length = have ? candidate_length(receiver, receiver->cursor) : EXCEPTION_FRAME;
+    size_t length = have ? candidate_length(receiver, receiver->cursor) : RTU_EXCEPTION_LENGTH;
     if (awaits_echo(receiver) && have <= receiver->sent_length &&
         memcmp(receiver->heard + receiver->cursor, receiver->sent, have) == 0)
         return 1;
@@ -152,12 +152,4 @@ size_t rtu_stray(const struct rtu_receiver *receiver)
 {
     return receiver->heard_length - (receiver->echo_end - receiver->echo_start) -
            (receiver->frame_end - receiver->frame_start);
-}
-
-bool rtu_contains(const uint8_t *bytes, size_t length, uint8_t unit, uint8_t function, size_t frame_length)
-{
-    for (size_t at = 0; at + frame_length <= length; at++)
-        if (bytes[at] == unit && bytes[at + 1] == function && rtu_crc(bytes + at, frame_length) == 0)
-            return true;
-    return false;
 }

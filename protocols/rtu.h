@@ -6,7 +6,7 @@
 
 #include "protocols/modbus_pdu.h"
 
-enum { RTU_MAX = 256, RTU_OVERHEAD = 3 };
+enum { RTU_MAX = 256, RTU_OVERHEAD = 3, RTU_EXCEPTION_LENGTH = 5 };
 
 /* Whether the adapter hears its own requests. */
 enum echo {
@@ -54,6 +54,3 @@ size_t rtu_missing(const struct rtu_receiver *receiver);
 
 /* Bytes heard that were neither the echo nor the reply. */
 size_t rtu_stray(const struct rtu_receiver *receiver);
-
-/* Whether the bytes hold a valid frame of this unit, function and length. */
-bool rtu_contains(const uint8_t *bytes, size_t length, uint8_t unit, uint8_t function, size_t frame_length);

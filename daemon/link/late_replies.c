@@ -1,92 +1,245 @@
 #include "daemon/link/late_replies.h"
 
 #include "common/arena.h"
-#include "protocols/rtu.h"
+#include "protocols/rtu_frames.h"
 
-/* How long after the timeout a reply can come. It is twice this while the unit stays silent: it may only be
- * slow. */
-static nanos window(nanos timeout)
+enum { ACKNOWLEDGEMENT_LENGTH = 8 };
+
+struct shape shape_of_read(uint8_t unit, unsigned function, unsigned count)
+{
+    size_t size = function_reads(function) ? read_size(function, count) : 0;
+    return (struct shape){.unit = unit, .function = (uint8_t)function, .size = (uint16_t)size};
+}
+
+struct shape shape_of(const struct request *request)
+{
+    return shape_of_read(request->unit, request->bytes[0], get_be16(request->bytes + 3));
+}
+
+bool shape_equal(struct shape a, struct shape b)
+{
+    return a.unit == b.unit && a.function == b.function && a.size == b.size;
+}
+
+size_t shape_match(struct shape shape, const uint8_t *bytes, size_t available)
+{
+    if (available < RTU_EXCEPTION_LENGTH || bytes[0] != shape.unit)
+        return 0;
+    size_t length = 0;
+    if (bytes[1] == (shape.function | FC_EXCEPTION))
+        length = RTU_EXCEPTION_LENGTH;
+    else if (bytes[1] == shape.function)
+        length = shape.size ? RTU_OVERHEAD + 2u + shape.size : ACKNOWLEDGEMENT_LENGTH;
+    return length && rtu_begins_with_frame(bytes, available, length) ? length : 0;
+}
+
+nanos late_window(nanos timeout)
 {
     return later(1500 * MILLISECOND, 3 * timeout);
 }
 
-static struct owed_reply *find(struct late_replies *late, uint8_t unit, unsigned function, size_t size,
-                               nanos now)
+static struct owed_reply *find(struct late_replies *late, struct shape shape, bool foreign)
 {
     for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++)
-        if (owed->unit == unit && owed->function == function && owed->size == size && owed->until > now)
+        if (shape_equal(owed->shape, shape) && owed->foreign == foreign)
             return owed;
     return NULL;
 }
 
-struct owed_reply *late_find(struct late_replies *late, uint8_t unit, unsigned function, unsigned count,
-                             nanos now)
+static void drop(struct late_replies *late, struct owed_reply *owed)
 {
-    return find(late, unit, function, read_size(function, count), now);
+    *owed = late->owed[--late->count];
 }
 
-static struct owed_reply *add(struct late_replies *late, const struct request *request, size_t size)
+static void drop_ended(struct late_replies *late, nanos time)
 {
-    struct owed_reply *owed = &late->owed[late->count < COUNT_OF(late->owed) ? late->count++ : 0];
-    *owed = (struct owed_reply){request->unit, request->bytes[0], (uint16_t)size,
-                                get_be16(request->bytes + 1), get_be16(request->bytes + 3)};
+    for (size_t i = late->count; i--;)
+        if (late->owed[i].until <= time)
+            drop(late, &late->owed[i]);
+}
+
+static bool is_repeat(const struct owed_reply *owed, unsigned address, unsigned count)
+{
+    return !owed->foreign && !owed->mixed && owed->address == address && owed->count == count;
+}
+
+static bool repeats(const struct request *request, const struct owed_reply *owed)
+{
+    return is_repeat(owed, get_be16(request->bytes + 1), get_be16(request->bytes + 3));
+}
+
+nanos late_hold(struct late_replies *late, const struct intended_read *read, nanos now)
+{
+    nanos until = 0;
+    for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++) {
+        if (owed->until <= now || !shape_equal(owed->shape, read->shape))
+            continue;
+        bool repeat = !read->takes_no_repeat && is_repeat(owed, read->address, read->count);
+        if (!repeat && read->pressing)
+            owed->wanted = true;
+        /* The first repeats go on regardless, or a unit that has died would not be found out. */
+        if (!repeat || (owed->wanted && (owed->repeated || read->is_probing)))
+            until = later(until, owed->until);
+    }
+    return until;
+}
+
+void late_stop_repeats(struct late_replies *late, struct shape shape)
+{
+    struct owed_reply *owed = find(late, shape, false);
+    if (owed)
+        owed->wanted = true;
+}
+
+static struct owed_reply *find_or_add(struct late_replies *late, const struct request *request, bool foreign)
+{
+    struct owed_reply *owed = find(late, shape_of(request), foreign);
+    if (owed) {
+        owed->mixed = !repeats(request, owed);
+        return owed;
+    }
+    if (late->count == COUNT_OF(late->owed))
+        drop(late, late->owed);
+    owed = &late->owed[late->count++];
+    *owed = (struct owed_reply){.shape = shape_of(request),
+                                .address = get_be16(request->bytes + 1),
+                                .count = get_be16(request->bytes + 3),
+                                .foreign = foreign};
     return owed;
 }
 
-/* Drops what has run out. Returns whether the unit has lately missed a request with this function. */
-static bool review(struct late_replies *late, const struct request *request, bool heard, nanos sent_at)
+static void extend(struct owed_reply *owed, nanos until_if_alive, nanos until)
 {
-    bool owes = false;
-    for (size_t i = late->count; i--;) {
-        struct owed_reply *owed = &late->owed[i];
-        if (owed->until <= sent_at) {
-            *owed = late->owed[--late->count];
-        } else if (owed->unit == request->unit) {
-            owes = owes || (owed->function == request->bytes[0] && owed->missed_until > sent_at);
-            owed->until = heard ? owed->until_if_alive : owed->until;
+    owed->until_if_alive = later(owed->until_if_alive, until_if_alive);
+    owed->until = later(owed->until, until);
+}
+
+/* The window is twice as long while the unit stays silent: it may only be slow. */
+static struct owed_reply *note_miss(struct late_replies *late, const struct late_note *note, nanos now)
+{
+    struct owed_reply *owed = find_or_add(late, note->request, false);
+    nanos window = late_window(note->timeout), timed_out = later(now, note->sent_at + note->timeout);
+    if (note->silence_expected)
+        extend(owed, timed_out, timed_out);
+    else
+        extend(owed, now + window, now + 2 * window);
+    owed->missed_until = owed->until;
+    owed->asked_at = note->sent_at;
+    owed->repeated = false;
+    owed->copies++;
+    return owed;
+}
+
+/* An exception has no length or address by which to tell whose it is. */
+static void judge_exception(const struct late_replies *late, const struct late_note *note,
+                            struct late_verdict *verdict)
+{
+    struct shape shape = shape_of(note->request);
+    for (const struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++) {
+        if (owed->shape.unit != shape.unit || owed->shape.function != shape.function ||
+            owed->missed_until <= note->sent_at)
+            continue;
+        if (!repeats(note->request, owed)) {
+            verdict->doubt = DOUBT_ANOTHER;
+            verdict->clear_at = later(verdict->clear_at, earlier(owed->missed_until, owed->until));
+        } else if (verdict->doubt == DOUBT_NONE) {
+            verdict->doubt = DOUBT_EARLIER_COPY;
         }
     }
-    return owes;
 }
 
-bool late_note(struct late_replies *late, const struct request *request, const struct reply *reply,
-               nanos timeout, nanos sent_at, nanos now)
+/* An acknowledgement names its address, so only a write to the same one can have drawn it. */
+static void judge_success(const struct owed_reply *owed, const struct request *request,
+                          struct late_verdict *verdict)
 {
-    unsigned function = request->bytes[0];
-    size_t size = function_reads(function) ? read_size(function, get_be16(request->bytes + 3)) : 0;
-    bool heard = reply_heard(reply);
-    struct owed_reply *owed = find(late, request->unit, function, size, sent_at);
-    bool repeat = owed, owes = review(late, request, heard, sent_at);
-    /* An exception has no length or address by which to tell whose it is. */
-    bool doubtful = reply->result == RESULT_EXCEPTION ? owes : heard && repeat;
-    if (heard && !doubtful)
+    if (repeats(request, owed)) {
+        verdict->doubt = DOUBT_EARLIER_COPY;
+        verdict->dated = owed->asked_at;
+    } else if (owed->mixed || owed->shape.size) {
+        verdict->doubt = DOUBT_ANOTHER;
+        verdict->clear_at = owed->until;
+    }
+}
+
+/* If that was the late copy, this request's own reply may be as late. */
+static void note_doubtful(struct late_replies *late, const struct late_note *note, nanos now)
+{
+    struct owed_reply *owed = find_or_add(late, note->request, false);
+    nanos window = note->silence_expected ? 0 : late_window(note->timeout);
+    owed->until = owed->until_if_alive = later(now, note->sent_at + note->timeout) + window;
+    owed->asked_at = note->sent_at;
+    owed->repeated = true;
+    if (!owed->copies)
+        owed->copies = 1;
+}
+
+/* The one reply that came was theirs or ours, and the other may yet come. */
+static bool settle_contest(struct late_replies *late, const struct late_note *note, nanos now)
+{
+    struct owed_reply *theirs = find(late, shape_of(note->request), true);
+    if (!theirs)
         return false;
-
-    owed = find(late, request->unit, function, size, 0);
-    owed = owed ? owed : add(late, request, size);
-    owed->repeated = heard;
-    if (!heard) {
-        owed->copies++;
-        owed->until_if_alive = now + window(timeout);
-        owed->until = owed->missed_until = now + 2 * window(timeout);
-    } else {
-        /* If that was the late copy, this request's own reply may be as late. */
-        owed->until = owed->until_if_alive = later(now, sent_at + timeout) + window(timeout);
-        owed->copies += !repeat;
-    }
-    return doubtful;
+    bool acknowledges = !theirs->shape.size && note->reply->result == RESULT_OK;
+    if (acknowledges && theirs->address != get_be16(note->request->bytes + 1))
+        return false;
+    if (!--theirs->copies)
+        drop(late, theirs);
+    struct owed_reply *ours = note_miss(late, note, now);
+    ours->mixed = true;
+    ours->until = ours->until_if_alive;
+    return true;
 }
 
-int late_claim(struct late_replies *late, const uint8_t *bytes, size_t length)
+struct late_verdict late_note(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++) {
-        size_t frame_length = RTU_OVERHEAD + (owed->size ? 2u + owed->size : 5u);
-        if (!rtu_contains(bytes, length, owed->unit, owed->function, frame_length))
-            continue;
-        uint8_t unit = owed->unit;
-        if (!--owed->copies)
-            *owed = late->owed[--late->count];
-        return unit;
+    struct late_verdict verdict = {.dated = note->sent_at};
+    drop_ended(late, note->sent_at);
+    if (!reply_heard(note->reply)) {
+        note_miss(late, note, now);
+        return verdict;
     }
-    return -1;
+    for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++)
+        if (owed->shape.unit == note->request->unit)
+            owed->until = owed->until_if_alive;
+    verdict.contested = settle_contest(late, note, now);
+    if (verdict.contested)
+        return verdict;
+
+    const struct owed_reply *owed = find(late, shape_of(note->request), false);
+    if (note->reply->result == RESULT_EXCEPTION)
+        judge_exception(late, note, &verdict);
+    else if (owed)
+        judge_success(owed, note->request, &verdict);
+    if (verdict.doubt != DOUBT_NONE)
+        note_doubtful(late, note, now);
+    return verdict;
+}
+
+void late_note_foreign(struct late_replies *late, const struct request *request, nanos timeout, nanos now)
+{
+    /* A master has one request open at a time, so any earlier one of this shape is over. */
+    struct owed_reply *owed = find_or_add(late, request, true);
+    owed->address = get_be16(request->bytes + 1);
+    owed->copies = 1;
+    owed->until = owed->until_if_alive = owed->missed_until = now + timeout;
+}
+
+struct claim late_claim(struct late_replies *late, const uint8_t *bytes, size_t available, nanos now)
+{
+    struct owed_reply *best = NULL;
+    struct claim claim = {0};
+    bool is_ambiguous = false;
+    for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++) {
+        size_t length = shape_match(owed->shape, bytes, available);
+        if (!length || (owed->foreign && owed->until <= now))
+            continue;
+        is_ambiguous = is_ambiguous || (best && !shape_equal(best->shape, owed->shape));
+        if (!best || owed->foreign) {
+            best = owed;
+            claim = (struct claim){.length = length, .foreign = owed->foreign};
+        }
+    }
+    if (best && !is_ambiguous && !--best->copies)
+        drop(late, best);
+    return claim;
 }

@@ -1,22 +1,38 @@
 /*
- * Replies that a unit may still send. RTU has no transaction ids, so after a miss nothing tells the late
- * reply from the answer to another request of the same unit, function and length. Such requests wait.
+ * Replies that a unit may still send: to a request of ours that it missed, or to one of another master. RTU
+ * has no transaction ids, so nothing tells such a reply from the answer to another request of the same shape.
+ * Such requests wait.
  */
 #pragma once
 
 #include "common/clock.h"
 #include "protocols/modbus_pdu.h"
 
-struct owed_reply {
+/* All that a reply shows of the request that it answers. */
+struct shape {
     uint8_t unit, function;
-    uint16_t size;           /* of a read's data; 0 for a write, whose reply names its address */
+    uint16_t size; /* of a read's data; 0 for a write */
+};
+
+/* Whose reply it was. */
+enum doubt {
+    DOUBT_NONE,
+    DOUBT_EARLIER_COPY, /* perhaps that of the same request, sent earlier */
+    DOUBT_ANOTHER,      /* perhaps that of another request */
+};
+
+struct owed_reply {
+    struct shape shape;
     uint16_t address, count; /* of the one request that may be repeated meanwhile */
     unsigned copies;
+    nanos asked_at; /* when that request was last sent */
     nanos until;
     nanos until_if_alive; /* the end once the unit has answered something since */
     nanos missed_until;   /* the end of the last real miss's window */
+    bool foreign;         /* another master asked for it */
+    bool mixed;           /* different requests are unanswered, so none is a repeat */
     bool repeated;        /* a repeat has been answered, perhaps by the late copy */
-    bool contested;       /* another request waits for the end, so repeats must stop */
+    bool wanted;          /* another request waits for the end, so repeats must stop */
 };
 
 struct late_replies {
@@ -24,13 +40,53 @@ struct late_replies {
     size_t count;
 };
 
-/* What may still arrive that would pass for the reply to this read, or NULL. */
-struct owed_reply *late_find(struct late_replies *late, uint8_t unit, unsigned function, unsigned count,
-                             nanos now);
+struct shape shape_of(const struct request *request);
+struct shape shape_of_read(uint8_t unit, unsigned function, unsigned count);
+bool shape_equal(struct shape a, struct shape b);
 
-/* Accounts for a finished transaction. Returns true if its reply may have been an earlier request's. */
-bool late_note(struct late_replies *late, const struct request *request, const struct reply *reply,
-               nanos timeout, nanos sent_at, nanos now);
+/* The length of the reply of this shape that the bytes begin with, or 0. An exception has every size. */
+size_t shape_match(struct shape shape, const uint8_t *bytes, size_t available);
 
-/* Looks for an owed reply in bytes that answered nothing. Returns its unit, or -1. */
-int late_claim(struct late_replies *late, const uint8_t *bytes, size_t length);
+/* How long after the timeout a reply can come. */
+nanos late_window(nanos timeout);
+
+/* A read that is about to be sent. */
+struct intended_read {
+    struct shape shape;
+    uint16_t address, count;
+    bool pressing;   /* it may stop another read's repeats */
+    bool takes_no_repeat; /* an earlier copy's reply will not do */
+    bool is_probing; /* its unit is offline */
+};
+
+/* Until when a read must wait, because a reply that is owed would pass for its own; or 0. */
+nanos late_hold(struct late_replies *late, const struct intended_read *read, nanos now);
+
+/* Holds back even the repeats of a request, until no reply of this shape is owed. */
+void late_stop_repeats(struct late_replies *late, struct shape shape);
+
+/* A finished transaction. */
+struct late_note {
+    const struct request *request;
+    const struct reply *reply;
+    nanos timeout, sent_at;
+    bool silence_expected; /* no reply is owed beyond the timeout */
+};
+
+struct late_verdict {
+    enum doubt doubt;
+    bool contested; /* another master had asked for a reply like it */
+    nanos dated;    /* the earliest that its request was sent */
+    nanos clear_at; /* with DOUBT_ANOTHER, when the doubt ends */
+};
+
+struct late_verdict late_note(struct late_replies *late, const struct late_note *note, nanos now);
+
+void late_note_foreign(struct late_replies *late, const struct request *request, nanos timeout, nanos now);
+
+struct claim {
+    size_t length; /* 0 if the bytes do not begin with a reply that is owed */
+    bool foreign;
+};
+
+struct claim late_claim(struct late_replies *late, const uint8_t *bytes, size_t available, nanos now);

@@ -3,19 +3,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SILENCES_BEFORE_PURGE = 3 };
+#include "daemon/link/modbus_tcp_link.h"
+#include "daemon/link/rtu_link.h"
+#include "daemon/link/sel_ascii_link.h"
+#include "daemon/link/two_wire_link.h"
 
-void link_init(struct link *link, const struct port_config *port, struct wire wire)
+const struct link_protocol *link_protocol_of(const struct port_config *port)
 {
     static const struct link_protocol *const protocols[] = {
         [LINK_MODBUS] = &rtu_link, [LINK_SEL_ASCII] = &sel_ascii_link, [LINK_TWO_WIRE] = &two_wire_link};
-    link->protocol = port->framing == FRAMING_MODBUS_TCP ? &modbus_tcp_link : protocols[port->link];
+    return port->framing == FRAMING_MODBUS_TCP ? &modbus_tcp_link : protocols[port->link];
+}
+
+void link_init(struct link *link, const struct port_config *port)
+{
+    link->protocol = link_protocol_of(port);
     link->port = port;
-    link->wire = wire;
     link->state = must_alloc(link->protocol->state_size);
     link->character = port_character_time(port);
     link->gap = port_frame_gap(port);
-    link->late_unit = -1;
 }
 
 void link_free(struct link *link)
@@ -23,58 +29,93 @@ void link_free(struct link *link)
     free(link->state);
 }
 
+void link_attach(struct link *link, struct wire wire)
+{
+    link->wire = wire;
+}
+
+void link_open(struct link *link, nanos now)
+{
+    link->protocol->open(link, now);
+}
+
+void link_receive(struct link *link, const uint8_t *bytes, size_t length, nanos now)
+{
+    if (link->protocol->receive)
+        link->protocol->receive(link, bytes, length, now);
+}
+
 nanos link_ready_at(const struct link *link, const struct line_rules *rules)
 {
     nanos quiet = link->last_byte_at + later(link->gap, rules->quiet_before);
     nanos spaced = rules->spacing ? link->started_at + rules->spacing + link->transmission : 0;
-    return later(later(quiet, spaced), link->reserved_until);
+    return later(later(quiet, spaced), later(link->reserved_until, link->yield_until));
 }
 
-bool link_send(struct link *link, const uint8_t *frame, size_t length, nanos now)
+void link_start(struct link *link, const struct request *request, const struct terms *terms, nanos now)
 {
+    link->like_the_last = shape_equal(shape_of(request), shape_of(&link->request));
+    link->request = *request;
+    link->terms = *terms;
     link->phase = LINK_BUSY;
-    link->doubtful = false;
-    link->nap_until = 0;
-    link->transmission = (nanos)length * link->character;
-    nanos written_at = link->wire.send(link->wire.context, frame, length);
-    link->started_at = later(now, written_at);
-    link->sent_at = link->last_byte_at = link->started_at + link->transmission;
-    link->deadline = link->sent_at + link->gap + link->character +
-                     (link->request.broadcast ? 200 * MILLISECOND : link->patience);
-    if (written_at < 0)
-        link_finish(link, (struct reply){.result = RESULT_LINK}, 0, now);
-    return written_at >= 0;
+    link->verdict = (struct late_verdict){.dated = now};
+    link->came_late = link->came_too_soon = link->has_lingered = false;
+    link->nap_until = link->grace_until = 0;
+    link->protocol->start(link, now);
 }
 
-void link_finish(struct link *link, struct reply reply, size_t reply_length, nanos now)
+bool link_is_in_grace(const struct link *link, nanos now)
 {
-    nanos reply_time = (nanos)reply_length * link->character;
+    return link->phase == LINK_BUSY && now >= link->deadline && now < link->grace_until;
+}
+
+nanos link_advance(struct link *link, bool needed, nanos now)
+{
+    if (link_is_in_grace(link, now) && !needed)
+        return link->grace_until;
+    if (link->phase == LINK_LINGERING && now >= link->deadline)
+        link->phase = LINK_DONE;
+    while (link->phase == LINK_BUSY && now >= link->deadline)
+        link->protocol->expire(link, now);
+    return link->phase == LINK_BUSY || link->phase == LINK_LINGERING ? link->deadline : NEVER;
+}
+
+void link_linger(struct link *link, nanos time, nanos now)
+{
+    link->phase = LINK_LINGERING;
+    link->has_lingered = true;
+    link->deadline = now + time;
+}
+
+void link_break_off(struct link *link, nanos now)
+{
+    if (link->phase != LINK_BUSY && link->phase != LINK_LINGERING)
+        return;
+    /* The device may have the request, and answer it once the port is back. */
+    if (link->phase == LINK_BUSY)
+        link->protocol->expire(link, now);
+    link->reply = (struct reply){.result = RESULT_LINK};
     link->phase = LINK_DONE;
-    link->reply = reply;
-    link->nap_until = 0;
-    link->transmission = later(link->transmission, reply_time);
-    if (reply_heard(&reply)) {
-        link->last_byte_at = now;
-        link->latency = later(0, now - link->sent_at - reply_time);
-    }
-    if (link->rules.quiet_after)
-        link->reserved_until = later(link->reserved_until, link->last_byte_at + link->rules.quiet_after);
-    if (link->rules.spacing)
-        link->reserved_until =
-            later(link->reserved_until, link->started_at + link->rules.spacing + link->transmission);
-
-    /* A serial server may go mute without closing the connection. */
-    link->silent_transactions = reply.result == RESULT_TIMEOUT ? link->silent_transactions + 1 : 0;
-    if (link->silent_transactions == SILENCES_BEFORE_PURGE) {
-        link->silent_transactions = 0;
-        link->wire.purge(link->wire.context);
-    }
+    link->ended_at = now;
 }
 
-struct request link_masked_request(const struct link *link)
+void link_release(struct link *link)
 {
-    struct request request = link->request;
-    if (request.secret_from)
-        memset(request.bytes + request.secret_from, '*', (size_t)(request.length - request.secret_from));
-    return request;
+    link->phase = LINK_IDLE;
+}
+
+void link_reserve(struct link *link, nanos until)
+{
+    link->reserved_until = later(link->reserved_until, until);
+}
+
+void link_count_late_reply(struct link *link)
+{
+    link->counters.late_replies++;
+}
+
+void link_clear_news(struct link *link)
+{
+    memset(link->news, 0, sizeof link->news);
+    link->has_news = false;
 }

@@ -1,5 +1,4 @@
-/* Modbus TCP, to a gateway or straight to a device. */
-#include "daemon/link/link.h"
+#include "daemon/link/modbus_tcp_link.h"
 
 #include <string.h>
 
@@ -24,8 +23,8 @@ static void start(struct link *link, nanos now)
     uint8_t frame[MBAP_MAX];
     state->answer.length = 0;
     /* A gateway answers only once it has the whole reply from its serial side. */
-    if (link_send(link, frame, mbap_frame(&link->request, ++state->id, frame), now))
-        link->deadline += (nanos)pdu_reply_length(&link->request) * link->character;
+    if (transfer_send(link, frame, mbap_frame(&link->request, ++state->id, frame), now))
+        transfer_allow(link, (nanos)pdu_reply_length(&link->request) * link->character);
     link->sent_at = link->started_at;
 }
 
@@ -36,9 +35,9 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
         enum mbap_state progress = mbap_feed(&state->receiver, bytes[i]);
         struct reply reply;
         if (progress == MBAP_LOST) {
-            link->stray_bytes += length;
+            link->counters.stray_bytes += length;
             if (link->phase == LINK_BUSY)
-                link_finish(link, (struct reply){.result = RESULT_BAD_FRAME}, 0, now);
+                transfer_finish(link, (struct reply){.result = RESULT_BAD_FRAME}, 0, now);
             link->wire.purge(link->wire.context);
             return;
         }
@@ -47,24 +46,31 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
         if (link->phase == LINK_BUSY && mbap_accept(&state->receiver, &link->request, state->id, &reply)) {
             state->answer = state->receiver;
             mbap_accept(&state->answer, &link->request, state->id, &reply);
-            link_finish(link, reply, 0, now);
+            transfer_finish(link, reply, 0, now);
         } else {
-            link->late_count++;
-            link->late_unit = state->receiver.frame[MBAP_HEADER - 1];
+            link->counters.late_replies++;
+            transfer_note_news(link, state->receiver.frame[MBAP_HEADER - 1], NEWS_LATE_REPLY);
         }
     }
 }
 
 static void expire(struct link *link, nanos now)
 {
-    link_finish(link, (struct reply){.result = RESULT_TIMEOUT}, 0, now);
+    transfer_finish(link, (struct reply){.result = RESULT_TIMEOUT}, 0, now);
+}
+
+/* Nothing says how fast the other side of a gateway is, so all of it counts as the device's delay. */
+static nanos read_time(const struct port_config *port, const struct block_def *block)
+{
+    (void)port, (void)block;
+    return 0;
 }
 
 /* Shown in RTU framing, so that one trace format serves all Modbus ports. */
 static size_t show(const struct link *link, bool heard, uint8_t bytes[RTU_MAX + 8])
 {
     const struct mbap_receiver *answer = &((const struct tcp_state *)link->state)->answer;
-    struct request masked = link_masked_request(link);
+    struct request masked = transfer_masked_request(link);
     if (!heard)
         return rtu_frame(&masked, bytes);
     if (!answer->length)
@@ -74,4 +80,14 @@ static size_t show(const struct link *link, bool heard, uint8_t bytes[RTU_MAX + 
 }
 
 const struct link_protocol modbus_tcp_link = {
-    "rtu", sizeof(struct tcp_state), 0, open_link, start, receive, expire, show, pdu_describe};
+    .name = "rtu",
+    .state_size = sizeof(struct tcp_state),
+    .open = open_link,
+    .start = start,
+    .receive = receive,
+    .expire = expire,
+    .writes = pdu_writes,
+    .read_time = read_time,
+    .show = show,
+    .describe = pdu_describe,
+};

@@ -1,5 +1,4 @@
-/* A terminal conversation: a request is one line, and its reply is all that comes up to the next prompt. */
-#include "daemon/link/link.h"
+#include "daemon/link/sel_ascii_link.h"
 
 #include <string.h>
 
@@ -26,7 +25,7 @@ static void start(struct link *link, nanos now)
     struct terminal *terminal = link->state;
     terminal->length = 0;
     terminal->overflowed = false;
-    link_send(link, link->request.bytes, link->request.length, now);
+    transfer_send(link, link->request.bytes, link->request.length, now);
 }
 
 static void expire(struct link *link, nanos now)
@@ -36,7 +35,7 @@ static void expire(struct link *link, nanos now)
                           terminal->length};
     if (!terminal->overflowed && sel_prompt_of(terminal->text, terminal->length) != SEL_NO_PROMPT)
         reply.result = RESULT_OK;
-    link_finish(link, reply, terminal->length, now);
+    transfer_finish(link, reply, terminal->length, now);
 }
 
 static void receive(struct link *link, const uint8_t *bytes, size_t length, nanos now)
@@ -44,7 +43,7 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
     struct terminal *terminal = link->state;
     if (link->phase != LINK_BUSY) {
         /* The rest of a report that an earlier run asked for. Noise must not hold us up for good. */
-        link->stray_bytes += length;
+        link->counters.stray_bytes += length;
         if (now - link->last_byte_at < 2 * MINUTE)
             link->reserved_until = now + BETWEEN_REPLIES;
         return;
@@ -57,13 +56,26 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
     memcpy(terminal->text + terminal->length, bytes, length);
     terminal->length += length;
     bool prompted = sel_prompt_of(terminal->text, terminal->length) != SEL_NO_PROMPT;
-    link->deadline = now + 4 * link->character + (prompted ? AFTER_PROMPT : link->rules.timeout);
+    link->deadline = now + 4 * link->character + (prompted ? AFTER_PROMPT : link->terms.rules.timeout);
+}
+
+/* The steps of a login are writes too, but are known as such by their purpose. */
+static bool writes(const struct request *request)
+{
+    return request->secret_from != 0;
+}
+
+static nanos read_time(const struct port_config *port, const struct block_def *block)
+{
+    return block->count * port_character_time(port) + AFTER_PROMPT;
 }
 
 static size_t show(const struct link *link, bool heard, uint8_t bytes[RTU_MAX + 8])
 {
     const struct terminal *terminal = link->state;
-    size_t length = !heard ? link->request.length : terminal->length < RTU_MAX ? terminal->length : RTU_MAX;
+    size_t length = heard ? terminal->length : link->request.length;
+    if (length > RTU_MAX)
+        length = RTU_MAX;
     /* The unit may echo a password, and even its length says something. */
     if (link->request.secret_from) {
         memset(bytes, '*', 8);
@@ -82,4 +94,15 @@ static void describe(const struct request *request, struct buffer *out)
 }
 
 const struct link_protocol sel_ascii_link = {
-    "sel-ascii", sizeof(struct terminal), 2 * MINUTE, open_link, start, receive, expire, show, describe};
+    .name = "sel-ascii",
+    .state_size = sizeof(struct terminal),
+    .has_long_exchanges = true,
+    .open = open_link,
+    .start = start,
+    .receive = receive,
+    .expire = expire,
+    .writes = writes,
+    .read_time = read_time,
+    .show = show,
+    .describe = describe,
+};

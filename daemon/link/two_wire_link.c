@@ -1,5 +1,4 @@
-/* BLOCK's 2-wire link: we make every edge on S1, and sample S2 in the middle of each bit. */
-#include "daemon/link/link.h"
+#include "daemon/link/two_wire_link.h"
 
 #include <string.h>
 
@@ -35,7 +34,7 @@ static void finish(struct link *link, struct reply reply, nanos now)
     if (((struct two_wire *)link->state)->level)
         drive(link, false);
     link->reserved_until = now + REST + (reply.result == RESULT_ABANDONED ? 4 * link->port->bit_time : 0);
-    link_finish(link, reply, 0, now);
+    transfer_finish(link, reply, 0, now);
     link->latency = 0;
 }
 
@@ -44,7 +43,6 @@ static void start(struct link *link, nanos now)
     struct two_wire *state = link->state;
     telegram_begin(&state->telegram, &link->request);
     state->half = 0;
-    link->phase = LINK_BUSY;
     link->started_at = link->sent_at = drive(link, true);
     link->deadline = link->started_at + (link->request.length ? link->port->bit_time / 2 : RESET_PULSE);
     if (link->started_at < 0)
@@ -83,6 +81,12 @@ static void expire(struct link *link, nanos now)
         finish(link, (struct reply){.result = RESULT_ABANDONED}, now);
 }
 
+/* A start bit, the bytes, a stop bit and a half, and the rest before the next. */
+static nanos read_time(const struct port_config *port, const struct block_def *block)
+{
+    return port->bit_time * (2 + 16 * block->count + STOP_BIT_HALVES) / 2 + REST;
+}
+
 static size_t show(const struct link *link, bool heard, uint8_t bytes[RTU_MAX + 8])
 {
     const struct telegram *telegram = &((const struct two_wire *)link->state)->telegram;
@@ -102,4 +106,14 @@ static void describe(const struct request *request, struct buffer *out)
 }
 
 const struct link_protocol two_wire_link = {
-    "two-wire", sizeof(struct two_wire), 20 * SECOND, open_link, start, NULL, expire, show, describe};
+    .name = "two-wire",
+    .state_size = sizeof(struct two_wire),
+    .has_long_exchanges = true,
+    .open = open_link,
+    .start = start,
+    .expire = expire,
+    .writes = telegram_operates,
+    .read_time = read_time,
+    .show = show,
+    .describe = describe,
+};

@@ -1,100 +1,162 @@
-/* What `cimd --check` tells of each line before anything is wired. */
-#include "daemon/config/config.h"
+#include "daemon/poll/forecast.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
-#include "protocols/block_telegram.h"
-#include "protocols/rtu.h"
+#include "daemon/poll/rates.h"
+#include "daemon/table/age.h"
 
-/* No manual gives a device's own delay. */
-#define ASSUMED_DELAY (5 * MILLISECOND)
+/* A port's blocks, one device after the other. */
+struct outlook {
+    const struct port_config *port;
+    struct rate *rates;
+    struct share share;
+};
 
-enum { READ_REQUEST_LENGTH = 8, MOST_LISTED = 12 };
-
-static nanos block_cost(const struct port_config *port, const struct device_config *device,
-                        const struct block_def *block)
+static struct outlook outlook_of(const struct port_config *port)
 {
-    struct line_rules rules = device_rules(port, device);
-    if (port->link == LINK_TWO_WIRE)
-        return port->bit_time * (8 * (block == device->catalog.blocks ? TELEGRAM_SHORT : TELEGRAM_LONG) + 3) +
-               rules.timeout;
-    nanos character = port->framing == FRAMING_MODBUS_TCP ? 0 : port_character_time(port),
-          gap = port_frame_gap(port);
-    nanos reply_length = (nanos)read_size(block->function, block->count) + 2 + RTU_OVERHEAD;
-    nanos exchange = later(gap, rules.quiet_before) + (READ_REQUEST_LENGTH + reply_length) * character + gap +
-                     ASSUMED_DELAY + (reply_length - 1) / 16 * rules.reply_pauses;
-    return later(exchange, rules.spacing + READ_REQUEST_LENGTH * character);
+    size_t count = 0;
+    for (size_t i = 0; i < port->device_count; i++)
+        count += port->devices[i].catalog.block_count;
+    struct outlook outlook = {.port = port, .rates = must_alloc(count * sizeof *outlook.rates)};
+    struct rate *rate = outlook.rates, *list = NULL;
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+        for (size_t block = 0; block < device->catalog.block_count; block++) {
+            *rate = rate_assumed(port, device, &device->catalog.blocks[block]);
+            rate->next = list;
+            list = rate++;
+        }
+    outlook.share = rates_share(list);
+    return outlook;
 }
 
-static void list_requests(const struct device_config *device, struct buffer *out)
+static void describe_pace(const struct outlook *outlook, const struct device_config *device,
+                          const struct block_def *block, const struct rate *rate, struct buffer *out)
+{
+    char interval[TIME_TEXT_SIZE], age[TIME_TEXT_SIZE];
+    nanos every = rate_interval(rate, outlook->share);
+    format_duration(age, age_greatest(device, block, every, rate_longest_gap(rate, outlook->share)));
+    if (block->period == NEVER)
+        buffer_printf(out, "on request, stale after %s\n", age);
+    else
+        buffer_printf(out, "every %s, stale after %s\n", format_duration(interval, every), age);
+}
+
+/* Neighbours that differ in nothing but their address share a line of the report. */
+static size_t count_alike(const struct catalog *catalog, size_t first)
+{
+    const struct block_def *block = &catalog->blocks[first];
+    size_t count = 1;
+    while (first + count < catalog->block_count && !catalog->splits_blocks &&
+           block[count].function == block->function && block[count].count == block->count &&
+           block[count].urgency == block->urgency && block[count].period == block->period &&
+           block[count].weight == block->weight && block[count].address == block->address + count * block->count)
+        count++;
+    return count < 4 ? 1 : count;
+}
+
+static void describe_device(const struct outlook *outlook, const struct device_config *device,
+                            const struct rate *rates, struct buffer *out)
 {
     const struct catalog *catalog = &device->catalog;
-    for (size_t i = 0; i < catalog->block_count; i++) {
+    buffer_printf(out, "  %s: %s", device->name, device->driver->name);
+    if (device->address)
+        buffer_printf(out, " at %" PRId64, device->address);
+    buffer_printf(out, ", %zu points, %s", catalog->point_count + 1,
+                  device->control ? "can be operated" : "read only");
+    if (catalog->expected)
+        buffer_printf(out, ", expects '%s'", catalog->expected);
+    buffer_puts(out, device->identify ? "\n" : ", identity not checked (identify: false)\n");
+    for (size_t i = 0, alike; i < catalog->block_count; i += alike) {
         const struct block_def *block = &catalog->blocks[i];
-        char period[TIME_TEXT_SIZE];
-        if (i == MOST_LISTED && !device->driver->splits_blocks) {
-            buffer_printf(out, "    and %zu more\n", catalog->block_count - i);
-            return;
-        }
-        if (!block->function)
-            continue;
-        buffer_printf(out, "    function %u, %s %u (0x%04X) x%u, ", block->function,
-                      modbus_tables[block->function - 1], block->address, block->address, block->count);
-        if (block->period && block->period != NEVER)
-            buffer_printf(out, "every %s\n", format_duration(period, block->period));
+        alike = count_alike(catalog, i);
+        if (function_reads(block->function) && outlook->port->link == LINK_MODBUS)
+            buffer_printf(out, "    function %u, %s %u (0x%04X) x%u, ", block->function,
+                          modbus_tables[block->function - 1], block->address, block->address, block->count);
         else
-            buffer_puts(out, block->period ? "on request\n" : "as often as the line allows\n");
+            buffer_printf(out, "    request %zu, ", i + 1);
+        if (alike > 1)
+            buffer_printf(out, "and the next %zu, ", alike - 1);
+        describe_pace(outlook, device, block, &rates[i], out);
     }
 }
 
-static void forecast_port(const struct port_config *port, struct buffer *out, struct mistakes *mistakes)
+static void describe_port(const struct outlook *outlook, struct buffer *out)
 {
-    nanos cycles[URGENCY_COUNT] = {0}, shortest = NEVER;
-    double asked = 0;
-    const struct device_config *keenest = NULL;
-    for (size_t index = 0; index < port->device_count; index++) {
-        const struct device_config *device = &port->devices[index];
-        for (size_t i = 0; i < device->catalog.block_count && port->link != LINK_SEL_ASCII; i++) {
-            const struct block_def *block = &device->catalog.blocks[i];
-            nanos cost = block->period == NEVER ? 0 : block_cost(port, device, block);
-            cycles[block->urgency] += cost;
-            if (!period_is_asked_for(device, block))
-                continue;
-            asked += (double)cost / (double)block->period;
-            if (block->period < shortest) {
-                shortest = block->period;
-                keenest = device;
-            }
+    const struct port_config *port = outlook->port;
+    const struct rate *rate = outlook->rates;
+    nanos states = 0, measurements = 0;
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+        for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
+            enum urgency urgency = device->catalog.blocks[block].urgency;
+            nanos interval = rate->period == NEVER ? 0 : rate_interval(rate, outlook->share);
+            if (urgency == URGENCY_STATE || block == 0)
+                states = later(states, interval);
+            if (urgency <= URGENCY_MEASUREMENT || block == 0)
+                measurements = later(measurements, interval);
         }
-    }
     char first[TIME_TEXT_SIZE], second[TIME_TEXT_SIZE];
     buffer_printf(out, "%s: %s, ", port->name, port->server ? port->server : port->path);
     port_describe(port, out);
-    if (port->link != LINK_SEL_ASCII)
-        buffer_printf(out, "; expected cycle time %s for states, %s with measurements",
-                      format_duration(first, cycles[URGENCY_STATE]),
-                      format_duration(second, cycles[URGENCY_STATE] + cycles[URGENCY_MEASUREMENT]));
-    buffer_puts(out, "\n");
-    if (keenest && asked > 1)
-        caution(mistakes, keenest->origin,
-                "the line cannot carry poll: %s; the periods on %s ask for %.0f %% of its time, so expect %s "
-                "or more; raise them",
-                format_duration(first, shortest), port->name, 100 * asked,
-                format_duration(second, (nanos)((double)shortest * asked)));
+    buffer_printf(out, "; expected cycle time %s for states, %s with measurements\n",
+                  format_duration(first, states), format_duration(second, measurements));
 }
 
-void config_forecast(const struct config *config, struct buffer *out, struct mistakes *mistakes)
+/* Of the periods that the user asked for and the line cannot keep, the one that is missed by most. */
+static void warn_of_periods(const struct outlook *outlook, struct mistakes *mistakes)
+{
+    const struct port_config *port = outlook->port;
+    const struct device_config *keenest = NULL;
+    const struct rate *rate = outlook->rates, *worst = NULL;
+    double asked = 0, worst_ratio = 1.2;
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+        for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
+            if (!device_config_sets_period(device, &device->catalog.blocks[block]))
+                continue;
+            double ratio = (double)rate_interval(rate, outlook->share) / (double)rate->period;
+            asked += (double)rate->cost / (double)rate->period;
+            if (ratio > worst_ratio) {
+                worst_ratio = ratio;
+                worst = rate;
+                keenest = device;
+            }
+        }
+    char period[TIME_TEXT_SIZE], interval[TIME_TEXT_SIZE];
+    if (worst)
+        caution(mistakes, keenest->origin,
+                "the line cannot carry poll: %s; the periods on %s ask for %.0f %% of its time%s, so expect %s; "
+                "raise them",
+                format_duration(period, worst->period), port->name, 100 * asked,
+                asked > 1 ? "" : " and other devices want it too",
+                format_duration(interval, rate_interval(worst, outlook->share)));
+}
+
+static void warn_of_max_age(const struct outlook *outlook, const struct device_config *device,
+                            const struct rate *rates, struct mistakes *mistakes)
+{
+    nanos longest = 0;
+    char age[TIME_TEXT_SIZE], interval[TIME_TEXT_SIZE];
+    for (size_t block = 0; block < device->catalog.block_count; block++)
+        if (rates[block].period != NEVER)
+            longest = later(longest, rate_interval(&rates[block], outlook->share) + rates[block].cost);
+    if (device->max_age && longest > device->max_age)
+        caution(mistakes, device->origin,
+                "max_age is %s, but some points are read only every %s, so they will often be stale; raise it",
+                format_duration(age, device->max_age), format_duration(interval, longest));
+}
+
+void forecast_write(const struct config *config, struct buffer *out, struct mistakes *mistakes)
 {
     for (const struct port_config *port = config->ports; port; port = port->next) {
-        forecast_port(port, out, mistakes);
-        for (size_t index = 0; index < port->device_count; index++) {
-            const struct device_config *device = &port->devices[index];
-            buffer_printf(out, "  %s: %s", device->name, device->driver->name);
-            if (device->address)
-                buffer_printf(out, " at %" PRId64, device->address);
-            buffer_printf(out, ", %zu points, %s\n", device->catalog.point_count + 1,
-                          device->control ? "can be operated" : "read only");
-            list_requests(device, out);
+        struct outlook outlook = outlook_of(port);
+        const struct rate *rates = outlook.rates;
+        describe_port(&outlook, out);
+        warn_of_periods(&outlook, mistakes);
+        for (size_t i = 0; i < port->device_count; i++) {
+            describe_device(&outlook, &port->devices[i], rates, out);
+            warn_of_max_age(&outlook, &port->devices[i], rates, mistakes);
+            rates += port->devices[i].catalog.block_count;
         }
+        free(outlook.rates);
     }
 }

@@ -1,0 +1,202 @@
+#include "daemon/poll/bus.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/log.h"
+#include "common/text.h"
+#include "daemon/poll/driver_calls.h"
+#include "daemon/table/demand.h"
+#include "drivers/registry.h"
+
+static void recall(struct station *station)
+{
+    driver_calls_start(station);
+    if (station->individual)
+        individual_recall(station->individual);
+}
+
+static struct station *add_station(struct bus *bus, const struct device_config *config)
+{
+    struct station *station = must_alloc(sizeof *station), **tail = &bus->stations;
+    while (*tail)
+        tail = &(*tail)->next;
+    *tail = station;
+    struct device *device = device_create(bus->table, bus->port, config);
+    table_add(bus->table, device);
+    station->bus = bus;
+    station->device = device;
+    station->holder = station;
+    station->rules = device_config_rules(bus->port, config);
+    station->unit = (struct unit){.settings = config->settings,
+                                  .state = must_alloc(config->driver->state.size),
+                                  .address = (uint8_t)config->address,
+                                  .timeout = station->rules.timeout,
+                                  .calls = &driver_calls,
+                                  .daemon = station};
+    /* The room for splitting is left untouched, so that it takes no memory until it is used. */
+    station->polls = must_realloc(NULL, device->block_room * sizeof *station->polls);
+    memset(station->polls, 0, device->block_count * sizeof *station->polls);
+    station->individual = individual_create(device);
+    contact_init(&station->contact);
+    recognition_init(&station->recognition, config);
+    agenda_init(station);
+    agenda_restart(station, bus->now);
+    recall(station);
+    return station;
+}
+
+static struct station *station_named(const struct bus *bus, const char *name)
+{
+    struct station *station = bus->stations;
+    while (station && strcmp(station->device->name, name) != 0)
+        station = station->next;
+    return station;
+}
+
+void bus_init(struct bus *bus, struct table *table, struct port_config *port, nanos now)
+{
+    bus->table = table;
+    bus->port = port;
+    bus->now = now;
+    link_init(&bus->link, port);
+    for (size_t i = 0; i < port->device_count; i++)
+        add_station(bus, &port->devices[i]);
+    for (struct station *station = bus->stations; station; station = station->next)
+        if (station->device->config->via)
+            station->holder = station_named(bus, station->device->config->via);
+    agenda_plan(bus);
+}
+
+void bus_free(struct bus *bus)
+{
+    table_remove(bus->table, bus->port);
+    while (bus->stations) {
+        struct station *station = bus->stations;
+        bus->stations = station->next;
+        if (station->own_config)
+            catalog_free(&station->own_config->catalog);
+        device_free(station->device);
+        free(station->unit.state);
+        free(station->polls);
+        free(station->individual);
+        free(station->finding);
+        free(station);
+    }
+    link_free(&bus->link);
+    port_config_release(bus->port);
+}
+
+void bus_set_time(struct bus *bus, nanos now)
+{
+    bus->now = now;
+}
+
+void bus_note_request(struct bus *bus)
+{
+    bus->requests++;
+}
+
+static void record_port(struct bus *bus, const char *reason)
+{
+    char name[POINT_NAME_SIZE];
+    snprintf(name, sizeof name, "port:%s", bus->port->name);
+    table_record_link(bus->table, name, reason);
+}
+
+void bus_opened(struct bus *bus)
+{
+    bool was_down = bus->state == BUS_DOWN;
+    bus->state = BUS_UP;
+    link_open(&bus->link, bus->now);
+    /* After a reload, the line that this one replaces may have remembered more while it wound down. */
+    for (struct station *station = bus->stations; station && !bus->requests; station = station->next)
+        recall(station);
+    if (was_down || !bus->requests)
+        record_port(bus, NULL);
+    if (!was_down)
+        return;
+    log_line(LOG_NOTICE, "%s: the port is back", bus->port->name);
+    for (struct station *station = bus->stations; station; station = station->next)
+        contact_regain_port(station, bus->now);
+}
+
+void bus_reopening(struct bus *bus)
+{
+    if (bus->state == BUS_UP)
+        bus->state = BUS_OPENING;
+}
+
+void bus_lost(struct bus *bus, const char *reason)
+{
+    bool is_news = bus->state != BUS_DOWN;
+    bus->state = BUS_DOWN;
+    text_printable(bus->reason, sizeof bus->reason, reason, strlen(reason));
+    if (!is_news)
+        return;
+    log_line(LOG_WARNING, "%s: %s", bus->port->name, bus->reason);
+    record_port(bus, bus->reason);
+    for (struct station *station = bus->stations; station; station = station->next)
+        contact_lose_port(station, bus->reason, bus->now);
+}
+
+void bus_retire(struct bus *bus)
+{
+    bus->retiring = true;
+    table_remove(bus->table, bus->port);
+}
+
+/* The one in front may have the address of a device behind it: they come that way from the factory. */
+static bool is_taken(const struct bus *bus, const struct station *holder, uint8_t address)
+{
+    for (const struct station *station = bus->stations; station; station = station->next)
+        if (station != holder && station->unit.address == address)
+            return true;
+    return false;
+}
+
+static void add_discovered(struct bus *bus, struct station *holder, uint8_t address)
+{
+    const struct device_config *front = holder->device->config;
+    const struct driver *driver = driver_behind(front->driver);
+    char name[POINT_NAME_SIZE], online[POINT_NAME_SIZE + 8];
+    const char *rest;
+    snprintf(name, sizeof name, "%s_%.3s%u", front->name, driver->name, address);
+    snprintf(online, sizeof online, "%s.online", name);
+    if (is_taken(bus, holder, address) || table_device_of(bus->table, online, &rest))
+        return;
+    struct device_config *config = device_config_default(bus->port, driver, name, address);
+    config->timeout = front->timeout;
+    config->pause = front->pause;
+    config->max_age = front->max_age;
+    config->identify = front->identify;
+    struct station *station = add_station(bus, config);
+    station->holder = holder;
+    station->own_config = config;
+    log_line(LOG_INFO, "%s: %s lists a %s at address %u; polling it as %s", bus->port->name, front->name,
+             driver->name, address, name);
+}
+
+void bus_add_listed(struct bus *bus, struct station *holder)
+{
+    for (uint8_t address; (address = driver_calls_take_listed(holder));)
+        if (!bus->retiring)
+            add_discovered(bus, holder, address);
+}
+
+struct station *bus_station_at(const struct bus *bus, uint8_t address)
+{
+    struct station *station = bus->stations;
+    while (station && station->unit.address != address)
+        station = station->next;
+    return station;
+}
+
+struct station *bus_station_of(const struct bus *bus, const struct device *device)
+{
+    struct station *station = bus->stations;
+    while (station && station->device != device)
+        station = station->next;
+    return station;
+}

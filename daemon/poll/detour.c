@@ -1,0 +1,128 @@
+#include "daemon/poll/detour.h"
+
+#include "daemon/poll/bus.h"
+
+#define LEAST_PROOF_LIFE (10 * SECOND)
+enum { READINGS_PER_PROOF = 50 };
+
+static const struct detour CLEAR = {.purpose = PURPOSE_NONE};
+
+const struct inquiry *detour_inquiry(const struct station *station)
+{
+    return survey_is_under_way(&station->survey) ? &station->survey.inquiry : &station->recognition.inquiry;
+}
+
+nanos detour_proof_lasts(const struct station *station)
+{
+    double fastest = station->bus->rota.pace * station->polls[0].slot.rate.stride;
+    return later(LEAST_PROOF_LIFE, (nanos)(READINGS_PER_PROOF * fastest));
+}
+
+static struct detour ask_question(struct station *station, nanos now)
+{
+    const struct inquiry *inquiry = detour_inquiry(station);
+    const struct question *question = inquiry_question(inquiry);
+    const struct block_def read = {
+        .function = question->function, .address = question->address, .count = question->count};
+    return (struct detour){.purpose = PURPOSE_QUESTION,
+                           .station = station,
+                           .ready_at = later(inquiry_ready_at(inquiry), station_hold(station, &read, true, now))};
+}
+
+static struct detour read_name(struct station *station, nanos now)
+{
+    size_t block = station->individual->point->block;
+    nanos held_until = station_hold(station, &station->device->blocks[block].def, true, now);
+    return (struct detour){.purpose = PURPOSE_READ,
+                           .station = station,
+                           .ready_at = later(held_until, station->polls[block].slot.not_before)};
+}
+
+static enum access access_of(struct station *holder, nanos now)
+{
+    const struct session *session = holder->device->driver->session;
+    struct request unused;
+    return session ? session->next(&holder->unit, now, &unused) : ACCESS_OPEN;
+}
+
+static struct detour open_session(struct station *holder, enum access access, nanos now)
+{
+    const struct recognition *recognition = &holder->recognition;
+    if (access == ACCESS_OPEN)
+        return CLEAR;
+    if (access == ACCESS_CLOSED)
+        return (struct detour){.purpose = PURPOSE_DENIAL, .station = holder};
+    if (recognition->standing == STANDING_NONE)
+        return ask_question(holder, now);
+    return (struct detour){.purpose = access == ACCESS_LOGIN ? PURPOSE_LOGIN : PURPOSE_PING,
+                           .station = holder,
+                           .ready_at = recognition->inquiry.quiet_until};
+}
+
+/* Only a login can tell more, and the proof is then asked for again. */
+static struct detour unlock(struct station *station, enum access access, nanos now)
+{
+    const struct recognition *recognition = &station->recognition;
+    if (access == ACCESS_LOGIN)
+        return open_session(station, access, now);
+    if (access == ACCESS_OPEN && recognition->logins)
+        return ask_question(station, now);
+    return (struct detour){
+        .purpose = PURPOSE_DENIAL, .station = station, .ready_at = recognition->inquiry.quiet_until};
+}
+
+/* The next request on the way to STANDING_PROVEN. */
+static struct detour prove(struct station *station, enum access access, nanos now)
+{
+    enum standing standing = station->recognition.standing;
+    if (access == ACCESS_CLOSED)
+        return open_session(station->holder, access, now);
+    if (standing == STANDING_NONE || survey_is_under_way(&station->survey))
+        return ask_question(station, now);
+    if (standing == STANDING_LOCKED)
+        return unlock(station, access, now);
+    struct detour login = open_session(station->holder, access, now);
+    return login.purpose ? login : read_name(station, now);
+}
+
+static struct detour prove_if_needed(struct station *station, enum need need, enum access access, nanos now)
+{
+    const struct recognition *recognition = &station->recognition;
+    enum standing needed = need == NEED_LOGOUT ? STANDING_FAMILY : STANDING_PROVEN;
+    if (recognition->standing >= needed && recognition->trusted)
+        return CLEAR;
+    if (need != NEED_READ || !recognition->trusted || recognition->standing == STANDING_LOCKED)
+        return prove(station, access, now);
+    /* One miss is no reason to stop reading, so the proof that follows it is fitted in where it can be. */
+    if (!recognition->wants_recheck || now < recognition->proven_at + detour_proof_lasts(station))
+        return CLEAR;
+    struct detour recheck = prove(station, access, now);
+    return recheck.ready_at <= now ? recheck : CLEAR;
+}
+
+static struct detour log_in_if_needed(struct station *holder, enum need need, enum access access, nanos now)
+{
+    if (need == NEED_OWN_LOGIN || need == NEED_LOGOUT)
+        return CLEAR;
+    /* A write may be what the device still allows. */
+    if (need == NEED_WRITE && access != ACCESS_LOGIN)
+        return CLEAR;
+    return open_session(holder, access, now);
+}
+
+struct detour detour_for(struct station *station, enum need need, nanos now)
+{
+    struct station *holder = station->holder;
+    enum access access = access_of(holder, now);
+    struct detour detour = CLEAR;
+    if (holder == station) {
+        detour = prove_if_needed(station, need, access, now);
+        return detour.purpose ? detour : log_in_if_needed(holder, need, access, now);
+    }
+    /* The device behind the wrong holder is the wrong device. */
+    if (holder->individual || holder->recognition.mismatch)
+        detour = prove_if_needed(holder, need, access, now);
+    if (!detour.purpose)
+        detour = log_in_if_needed(holder, need, access, now);
+    return detour.purpose ? detour : prove_if_needed(station, need, ACCESS_OPEN, now);
+}

@@ -1,0 +1,48 @@
+#include "daemon/poll/gate.h"
+
+static const char UNPROVEN[] = "the unit is not proven to be this device";
+
+static const char *unless_standing(const struct station *station, enum standing needed)
+{
+    const struct station *holder = station->holder;
+    if (recognition_standing(&station->recognition) < needed)
+        return UNPROVEN;
+    bool must_know_holder = holder != station && holder->individual;
+    if (must_know_holder && recognition_standing(&holder->recognition) < STANDING_PROVEN)
+        return UNPROVEN;
+    return NULL;
+}
+
+static const char *refusal_of_step(const struct station *station, const struct request *request, nanos now)
+{
+    if (station->mandate.kind != MANDATE_STEP)
+        return "there is no order for it";
+    if (now >= station->mandate.deadline)
+        return "its order's deadline has passed";
+    if (request->broadcast)
+        return NULL;
+    if (station->contact.state != CONTACT_ONLINE)
+        return UNPROVEN;
+    return unless_standing(station, STANDING_PROVEN);
+}
+
+const char *gate_refusal(const struct bus *bus, const struct task *task, const struct request *request,
+                         nanos now)
+{
+    const struct station *station = task->station;
+    if (task->purpose == PURPOSE_STEP)
+        return refusal_of_step(station, request, now);
+    if (request->broadcast)
+        return "only an order may broadcast";
+    if (task->purpose == PURPOSE_LOGIN)
+        return unless_standing(station, STANDING_LOCKED);
+    if (task->purpose == PURPOSE_LOGOUT)
+        return unless_standing(station, STANDING_FAMILY);
+    if (task->purpose == PURPOSE_TAKE_BACK)
+        return unless_standing(station, STANDING_PROVEN);
+    if (!bus->link.protocol->writes(request))
+        return NULL;
+    if (task->purpose == PURPOSE_READ && station->device->blocks[task->block].def.fetched_by_write)
+        return unless_standing(station, STANDING_PROVEN);
+    return "it is a write that nothing calls for";
+}

@@ -1,0 +1,127 @@
+#include "daemon/poll/proving.h"
+
+#include <string.h>
+
+#include "daemon/poll/bus.h"
+
+enum { FINDING_SIZE = 3 * NAME_SIZE / 2, TRIES_FOR_THE_NAME = 3 };
+
+static const char ANOTHER_KIND[] = "another kind of device answers at this address";
+
+static struct buffer begin_finding(struct station *station)
+{
+    if (!station->finding)
+        station->finding = must_alloc(FINDING_SIZE);
+    return buffer_on(station->finding, FINDING_SIZE);
+}
+
+static void conclude_survey(struct station *station, nanos now)
+{
+    const struct driver *configured = station->device->driver, *found = station->survey.found;
+    const char *undecided = configured->identity->undecided;
+    struct buffer text = begin_finding(station);
+    if (found)
+        buffer_printf(&text, "a %s answers here, not a %s; check address and driver", found->name,
+                      configured->name);
+    else if (station->recognition.mismatch)
+        buffer_printf(&text, "what answers here is not a %s, nor any other family that cimd knows; check address",
+                      configured->name);
+    else if (undecided)
+        buffer_puts(&text, undecided);
+    else
+        buffer_printf(&text, "something answers here, but not all that a %s does; check address and driver",
+                      configured->name);
+    contact_set_aside(station, station->finding, now);
+}
+
+static void find_what_answers(struct station *station, const char *meanwhile, nanos now)
+{
+    survey_begin(&station->survey, station->device->driver);
+    if (survey_is_under_way(&station->survey))
+        contact_suspect(station, meanwhile);
+    else
+        conclude_survey(station, now);
+}
+
+void proving_give_up(struct station *station, nanos now)
+{
+    const char *problem = station->holder->unit.problem;
+    const struct reply silence = {.result = RESULT_TIMEOUT};
+    if (!station->recognition.heard)
+        contact_lose(station, problem ? problem : contact_reason(station->device->driver, &silence), now);
+    else if (problem)
+        contact_set_aside(station, problem, now);
+    else
+        find_what_answers(station, "what answers here has not proved to be this device", now);
+}
+
+bool proving_take_answer(const struct exchange *exchange)
+{
+    struct station *station = exchange->task.station;
+    struct recognition *recognition = &station->recognition;
+    nanos now = exchange->ended_at;
+    if (survey_is_under_way(&station->survey)) {
+        survey_answer(&station->survey, exchange);
+        if (!survey_is_under_way(&station->survey))
+            conclude_survey(station, now);
+        return false;
+    }
+    switch (recognition_answer(recognition, exchange, station->bus->link.counters.disturbances)) {
+    case PROGRESS_MISSED:
+        contact_note_miss(station, &exchange->reply, now);
+        return false;
+    case PROGRESS_OTHER:
+        find_what_answers(station, ANOTHER_KIND, now);
+        return false;
+    case PROGRESS_FAILED:
+        proving_give_up(station, now);
+        return false;
+    default:
+        return recognition->standing == STANDING_PROVEN;
+    }
+}
+
+static void refuse_name(struct station *station, nanos now)
+{
+    const struct individual *individual = station->individual;
+    struct buffer text = begin_finding(station);
+    buffer_printf(&text, "another device answers here: its %s is '%.200s', not '%.200s'",
+                  individual->point->def->name, individual->found, individual->names.present);
+    recognition_note_name(&station->recognition, false, now);
+    contact_set_aside(station, station->finding, now);
+    /* It is of the right family, so a session that was opened to read its name may still be closed. */
+    recognition_keep_family(&station->recognition);
+}
+
+bool proving_check_name(const struct exchange *exchange)
+{
+    struct station *station = exchange->task.station;
+    size_t block = exchange->task.block;
+    nanos now = exchange->ended_at;
+    if (!station->individual || station->individual->point->block != block)
+        return true;
+    const struct sample sample = {
+        .unit = &station->unit, .block = &station->device->blocks[block].def, .data = exchange->reply.data};
+    bool has_data = exchange->reply.result == RESULT_OK && exchange->verdict.doubt != DOUBT_ANOTHER;
+    enum name_fit fit = has_data ? individual_check(station->individual, &sample) : NAME_UNREADABLE;
+    if (fit == NAME_FITS) {
+        recognition_note_name(&station->recognition, true, now);
+        return true;
+    }
+    /* An older reply may have the name from before an order of ours. */
+    if (fit == NAME_DIFFERS && exchange->verdict.doubt == DOUBT_NONE) {
+        refuse_name(station, now);
+        return false;
+    }
+    if (fit == NAME_UNREADABLE && !exchange->task.is_detour)
+        return true;
+    if (retry_redo(station, block, TRIES_FOR_THE_NAME)) {
+        nanos wait = fit == NAME_DIFFERS ? station->rules.timeout + late_window(station->rules.timeout) : 0;
+        agenda_put_off(station, block, later(now + wait + 100 * MILLISECOND, exchange->verdict.clear_at));
+        return false;
+    }
+    const char *problem = station->holder->unit.problem;
+    retry_note_reading(station, block);
+    contact_set_aside(station, problem ? problem : "its name cannot be read, and expect asks for it", now);
+    return false;
+}

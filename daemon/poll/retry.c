@@ -1,0 +1,153 @@
+#include "daemon/poll/retry.h"
+
+#include "daemon/poll/bus.h"
+#include "daemon/table/demand.h"
+#include "daemon/table/publish.h"
+#include "drivers/registry.h"
+
+enum { MISSES_TO_GIVE_UP = 3, TRIES_WHILE_BUSY = 3 };
+
+static struct retry *retry_of(struct station *station, size_t block)
+{
+    return &station->polls[block].retry;
+}
+
+static void count_up(uint8_t *count)
+{
+    if (*count < UINT8_MAX)
+        (*count)++;
+}
+
+static nanos back_off(nanos first, unsigned times, nanos most)
+{
+    return earlier(first << (times < 10 ? times : 10), most);
+}
+
+void retry_note_answer(struct station *station, size_t block)
+{
+    retry_of(station, block)->answers = true;
+    retry_of(station, block)->misses = 0;
+}
+
+void retry_note_reading(struct station *station, size_t block)
+{
+    retry_of(station, block)->redos = retry_of(station, block)->refusals = 0;
+}
+
+bool retry_redo(struct station *station, size_t block, unsigned most)
+{
+    struct retry *retry = retry_of(station, block);
+    if (retry->redos >= most)
+        return false;
+    retry->redos++;
+    return true;
+}
+
+static void tell_driver(struct station *station, size_t block)
+{
+    const struct reading_hooks *hooks = driver_reading(station->device->driver);
+    if (hooks->failed)
+        hooks->failed(&station->unit, (unsigned)block);
+}
+
+void retry_give_up(struct station *station, size_t block, const char *reason)
+{
+    struct block *lost = &station->device->blocks[block];
+    publish_stale(station->device, lost, reason);
+    demand_settle(station->device, lost, lost->demand.wanted);
+    agenda_clear_prompt(station, block);
+    retry_of(station, block)->redos = 0;
+    tell_driver(station, block);
+}
+
+void retry_give_up_all(struct station *station, const char *reason, nanos now)
+{
+    for (size_t block = 0; block < station->device->block_count; block++) {
+        retry_give_up(station, block, reason);
+        retry_of(station, block)->misses = retry_of(station, block)->refusals = 0;
+    }
+    agenda_restart(station, now);
+}
+
+void retry_note_lost(struct station *station, size_t block)
+{
+    struct retry *retry = retry_of(station, block);
+    if (retry->misses >= MISSES_TO_GIVE_UP - 1 && station->device->block_count > 1)
+        retry->answers = false;
+}
+
+/* Another block that has answered, and can be asked without waiting for a late reply to pass. */
+static size_t find_witness(struct station *station, size_t suspect, nanos now)
+{
+    for (size_t block = 0; block < station->device->block_count; block++) {
+        const struct block_def *def = &station->device->blocks[block].def;
+        bool can_tell = retry_of(station, block)->answers && def->period != NEVER && !def->fetched_by_write;
+        if (block != suspect && can_tell && !station_hold(station, def, false, now))
+            return block;
+    }
+    return NO_BLOCK;
+}
+
+void retry_after_miss(const struct exchange *exchange, const char *reason)
+{
+    struct station *station = exchange->task.station;
+    size_t block = exchange->task.block;
+    struct retry *retry = retry_of(station, block);
+    nanos now = exchange->ended_at;
+    bool was_our_fault = exchange->reply.result == RESULT_ABANDONED;
+    if (!was_our_fault && station->device->port->link == LINK_MODBUS)
+        agenda_call_witness(station, find_witness(station, block, now));
+    count_up(&retry->misses);
+    if (retry->misses < MISSES_TO_GIVE_UP) {
+        agenda_set_due(station, block, now);
+        return;
+    }
+    retry->answers = retry->answers && was_our_fault;
+    bool is_urgent = station->device->blocks[block].def.urgency == URGENCY_STATE || was_our_fault;
+    nanos wait = back_off(2 * SECOND, retry->misses - MISSES_TO_GIVE_UP, is_urgent ? 10 * SECOND : 5 * MINUTE);
+    agenda_set_due(station, block, now + wait);
+    agenda_pass_turn(station, block, exchange->task.lane);
+    bool is_silent_address = exchange->reply.result == RESULT_TIMEOUT && station->device->port->link == LINK_MODBUS;
+    retry_give_up(station, block,
+                  is_silent_address ? "no reply to this address, though the device answers others" : reason);
+}
+
+static bool split(struct station *station, size_t block)
+{
+    if (!device_split_block(station->device, &station->device->blocks[block]))
+        return false;
+    station->polls[station->device->block_count - 1] = station->polls[block];
+    agenda_split(station, block);
+    return true;
+}
+
+void retry_after_exception(const struct exchange *exchange)
+{
+    struct station *station = exchange->task.station;
+    struct device *device = station->device;
+    size_t block = exchange->task.block;
+    struct retry *retry = retry_of(station, block);
+    uint8_t code = exchange->reply.exception;
+    nanos now = exchange->ended_at;
+    bool may_pass = exception_is_passing(code) || exchange->verdict.doubt != DOUBT_NONE;
+    if (may_pass && retry_redo(station, block, TRIES_WHILE_BUSY - 1)) {
+        agenda_put_off(station, block, later(now + 100 * MILLISECOND, exchange->verdict.clear_at));
+        return;
+    }
+    retry->redos = 0;
+    if (code <= EXCEPTION_DEVICE && split(station, block))
+        return;
+    const char *problem = station->holder->unit.problem;
+    if (problem)
+        publish_stale(device, &device->blocks[block], problem);
+    else
+        publish_invalid(device, &device->blocks[block], exception_text(code));
+    demand_settle(device, &device->blocks[block], exchange->task.ticket);
+    agenda_clear_prompt(station, block);
+    agenda_note_read(station, block);
+    agenda_pass_turn(station, block, exchange->task.lane);
+    nanos wait = back_off(250 * MILLISECOND, retry->refusals, 5 * SECOND);
+    agenda_set_due(station, block, now + later(wait, earlier(device->blocks[block].def.period, 10 * SECOND)));
+    count_up(&retry->refusals);
+    tell_driver(station, block);
+}

@@ -1,0 +1,57 @@
+#include "daemon/poll/trace.h"
+
+#include <stdio.h>
+
+static void show(const struct bus *bus, const struct task *task, bool heard, const char *meaning)
+{
+    const struct link *link = &bus->link;
+    const struct host *host = &bus->table->host;
+    uint8_t bytes[RTU_MAX + 8];
+    char unit[16];
+    snprintf(unit, sizeof unit, "unit %u", link->request.unit);
+    bool is_named = task->station && task->purpose != PURPOSE_CALL;
+    const struct frame frame = {.port = bus->port->name,
+                                .device = is_named ? task->station->device->name : unit,
+                                .protocol = link->protocol->name,
+                                .meaning = meaning,
+                                .heard = heard,
+                                .bytes = bytes,
+                                .length = link->protocol->show(link, heard, bytes),
+                                .time = table_wall_time(bus->table),
+                                .latency = heard && reply_heard(&link->reply) ? link->latency : -1};
+    host->trace(host->context, &frame);
+}
+
+void trace_request(const struct bus *bus, const struct task *task)
+{
+    static const char *const prefixes[PURPOSE_LOGOUT + 1] = {[PURPOSE_QUESTION] = "identity: ",
+                                                             [PURPOSE_LOGIN] = "login: ",
+                                                             [PURPOSE_TAKE_BACK] = "taking back: ",
+                                                             [PURPOSE_LOGOUT] = "logout: "};
+    if (!bus->table->traced)
+        return;
+    char storage[200];
+    struct buffer meaning = BUFFER_ON(storage);
+    if (prefixes[task->purpose])
+        buffer_puts(&meaning, prefixes[task->purpose]);
+    bus->link.protocol->describe(&bus->link.request, &meaning);
+    show(bus, task, false, storage);
+}
+
+void trace_reply(const struct bus *bus, const struct task *task)
+{
+    const struct reply *reply = &bus->link.reply;
+    if (!bus->table->traced)
+        return;
+    char storage[200];
+    struct buffer meaning = BUFFER_ON(storage);
+    if (bus->link.verdict.contested)
+        buffer_puts(&meaning, "a reply that need not be ours");
+    else if (reply->result != RESULT_OK)
+        buffer_puts(&meaning, contact_reason(task->station ? task->station->device->driver : NULL, reply));
+    else if (reply->length)
+        buffer_printf(&meaning, "%zu bytes of data", reply->length);
+    else
+        buffer_puts(&meaning, "acknowledged");
+    show(bus, task, true, storage);
+}
