@@ -45,3 +45,12 @@ struct asker {
     void (*answer)(void *context, const struct answer *answer);
     void *context;
 };
+
+/* What a client asks for. */
+struct petition {
+    const struct caller *caller;
+    const char *point; /* may be NULL for operate */
+    const char *value; /* NULL if none was given */
+    struct asker asker;
+    nanos asked_at; /* the deadline counts from here */
+};

@@ -1,9 +1,10 @@
-/* `sync_clock`: keeps a device's clock within 2 s of ours, through the same path as any other command. */
+#include "daemon/control/clock_sync.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/control.h"
-#include "daemon/line.h"
+#include "daemon/control/planning.h"
 
 #define CHECK_PERIOD (2 * SECOND)
 
@@ -15,13 +16,25 @@
 
 #define FIRST_BACKOFF (10 * SECOND)
 
-void device_local_time(const struct device *device, nanos wall, struct tm *fields)
+struct clock_sync *clock_sync_create(struct bus *bus)
 {
-    time_t seconds = (time_t)(wall / SECOND);
-    if (device->config->clock_zone == ZONE_UTC)
-        gmtime_r(&seconds, fields);
-    else
-        localtime_r(&seconds, fields);
+    struct clock_sync *list = NULL, **tail = &list;
+    for (struct station *station = bus->stations; station; station = station->next)
+        if (station->device->config->sync_clock) {
+            *tail = must_alloc(sizeof **tail);
+            (*tail)->station = station;
+            tail = &(*tail)->next;
+        }
+    return list;
+}
+
+void clock_sync_free(struct clock_sync *list)
+{
+    while (list) {
+        struct clock_sync *sync = list;
+        list = sync->next;
+        free(sync);
+    }
 }
 
 static bool has_drifted(const struct device *device, const struct point *clock)
@@ -29,54 +42,72 @@ static bool has_drifted(const struct device *device, const struct point *clock)
     struct tm shown = {0}, ours;
     if (clock->quality != QUALITY_GOOD || !read_device_time(clock->value.text, &shown))
         return clock->quality == QUALITY_INVALID;
-    device_local_time(device, clock->time, &ours);
+    planning_device_time(device, clock->time, &ours);
     nanos error = (timegm(&shown) - timegm(&ours)) * SECOND + SECOND / 2 - clock->time % SECOND;
     return error > TOLERANCE || error < -TOLERANCE;
 }
 
 /* A clock that will not stay set, as under IRIG-B, is set ever more rarely. */
-static bool is_due(struct device *device, const struct command_def *command, nanos now)
+static bool is_due(struct clock_sync *sync, const struct command_def *command, nanos now)
 {
+    const struct device *device = sync->station->device;
     const struct point *clock = command->shows ? device_point(device, command->shows) : NULL;
-    nanos since = device->clock_set_at ? now - device->clock_set_at : NEVER;
+    nanos since = sync->set_at ? now - sync->set_at : NEVER;
     if (!clock)
-        return since >= (device->clock_backoff ? device->clock_backoff : BLIND_PERIOD);
+        return since >= (sync->backoff ? sync->backoff : BLIND_PERIOD);
     if (has_drifted(device, clock))
-        return since >= device->clock_backoff;
+        return since >= sync->backoff;
     if (since > MINUTE)
-        device->clock_backoff = 0;
+        sync->backoff = 0;
     return false;
 }
 
 static void note_outcome(void *context, const struct answer *answer)
 {
-    struct device *device = context;
+    struct clock_sync *sync = context;
     if (answer->outcome == OUTCOME_ACCEPTED)
-        device->clock_backoff = 0;
+        sync->backoff = 0;
 }
 
-nanos clock_sync_advance(struct device *device, nanos now)
+static void order_setting(struct clock_sync *sync, struct desk *desk, const struct command_def *command, nanos now)
 {
-    const struct site *site = device->line->site;
-    if (now < device->clock_check_at)
-        return device->clock_check_at;
-    device->clock_check_at = now + CHECK_PERIOD;
-    const struct command_def *command = device->config->catalog.commands;
+    const struct caller caller = {
+        .uid = getuid(), .pid = getpid(), .user = "cimd", .process = "sync_clock", .may_operate = true};
+    char point[POINT_NAME_SIZE];
+    snprintf(point, sizeof point, "%s.%s", sync->station->device->name, command->name);
+    const struct petition petition = {
+        .caller = &caller, .point = point, .asker = {.answer = note_outcome, .context = sync}};
+    struct operation *operation = operation_create(desk->audit, &petition);
+    operation->station = sync->station;
+    operation->automatic = true;
+    order_parse(&operation->order, command, NULL);
+    desk_add(desk, operation, now);
+    sync->set_at = now;
+    sync->backoff = earlier(BLIND_PERIOD, later(FIRST_BACKOFF, 2 * sync->backoff));
+}
+
+static void check(struct clock_sync *sync, struct desk *desk, nanos now)
+{
+    const struct station *station = sync->station;
+    const struct table *table = station->device->table;
+    const struct command_def *command = station->device->config->catalog.commands;
     while (command->takes != TAKES_TIME)
         command++;
-    if (device->operation || device_trouble(device) || device->line->retiring || site->on_demand ||
-        !is_due(device, command, now) || !site->host.clock_is_synchronised(site->host.context))
-        return device->clock_check_at;
+    if (desk_holder(desk, station) || station_trouble(station) || station->bus->retiring || table->on_demand)
+        return;
+    if (is_due(sync, command, now) && table->host.clock_is_synchronised(table->host.context))
+        order_setting(sync, desk, command, now);
+}
 
-    struct operation *operation = must_alloc(sizeof *operation);
-    operation->device = device;
-    operation->automatic = true;
-    operation->caller = (struct caller){getuid(), getpid(), "cimd", "sync_clock", true};
-    operation->asker = (struct asker){note_outcome, device};
-    snprintf(operation->point, sizeof operation->point, "%s.%s", device->name, command->name);
-    order_parse(&operation->order, command, NULL);
-    device->clock_set_at = now;
-    device->clock_backoff = earlier(BLIND_PERIOD, later(FIRST_BACKOFF, 2 * device->clock_backoff));
-    operation_begin(operation);
-    return device->clock_check_at;
+nanos clock_sync_advance(struct clock_sync *list, struct desk *desk, nanos now)
+{
+    nanos wake = NEVER;
+    for (struct clock_sync *sync = list; sync; sync = sync->next) {
+        if (now >= sync->check_at) {
+            sync->check_at = now + CHECK_PERIOD;
+            check(sync, desk, now);
+        }
+        wake = earlier(wake, sync->check_at);
+    }
+    return wake;
 }

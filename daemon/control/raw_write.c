@@ -1,9 +1,10 @@
-/* `<device>.raw`: any coil or holding registers, under the same rules as every other command. */
+#include "daemon/control/raw_write.h"
+
 #include <stdio.h>
 #include <string.h>
 
 #include "common/scalars.h"
-#include "daemon/control.h"
+#include "drivers/registry.h"
 
 #define SYNTAX "'holding ADDRESS VALUE...' or 'coil ADDRESS on|off'"
 
@@ -12,10 +13,10 @@ static bool overlaps(struct address_range range, unsigned address, unsigned coun
     return range.count && address < (unsigned)range.first + range.count && address + count > range.first;
 }
 
-bool raw_touches_secret(const struct device *device, bool write, unsigned address, unsigned count)
+bool raw_touches_secret(const struct station *station, bool write, unsigned address, unsigned count)
 {
-    const struct driver *driver = device->gate->driver;
-    return overlaps(write ? driver->secret_writes : driver->secret_reads, address, count);
+    const struct writing_hooks *hooks = driver_writing(station->holder->device->driver);
+    return overlaps(write ? hooks->secret_writes : hooks->secret_reads, address, count);
 }
 
 static bool parse_word(const char *text, int64_t least, int64_t *value)
@@ -23,7 +24,7 @@ static bool parse_word(const char *text, int64_t least, int64_t *value)
     return text && parse_integer(text, value) && *value >= least && *value <= UINT16_MAX;
 }
 
-static bool parse_request(const struct device *device, const char *text, struct request *request)
+static bool parse_request(const struct station *station, const char *text, struct request *request)
 {
     char copy[ORDER_TEXT_SIZE], *rest = NULL;
     snprintf(copy, sizeof copy, "%s", text);
@@ -46,41 +47,42 @@ static bool parse_request(const struct device *device, const char *text, struct 
     }
     if (!same_word(table, "holding") || !count || address + count > UINT16_MAX + 1)
         return false;
-    bool single = count == 1 && !device->driver->lacks_function_6;
+    bool single = count == 1 && !driver_writing(station->device->driver)->lacks_function_6;
     *request = single ? pdu_write_register((unsigned)address, get_be16(data))
                       : pdu_write_registers((unsigned)address, data, count);
-    if (raw_touches_secret(device, true, (unsigned)address, count))
+    if (raw_touches_secret(station, true, (unsigned)address, count))
         request->secret_from = PDU_WRITE_DATA_AT;
     return true;
 }
 
 static const char *plan_raw(const struct unit *unit, const struct order *order, struct plan *plan)
 {
-    const struct device *device = (const struct device *)unit;
+    const struct station *station = unit->daemon;
+    const struct writing_hooks *hooks = driver_writing(station->device->driver);
     struct request request;
-    if (!parse_request(device, order->text, &request))
+    if (!parse_request(station, order->text, &request))
         return "give " SYNTAX;
     const char *refusal =
-        device->driver->before_raw_write ? device->driver->before_raw_write(unit, order, plan) : NULL;
+        hooks->before_raw ? hooks->before_raw(unit, order, plan) : NULL;
     plan_add(plan, STEP_COMMAND, request);
     return refusal;
 }
 
 static bool tell_driver(struct unit *unit, struct order *order)
 {
-    const struct device *device = (const struct device *)unit;
+    const struct station *station = unit->daemon;
+    const struct writing_hooks *hooks = driver_writing(station->device->driver);
     struct request request;
-    if (device->driver->raw_write_intended && parse_request(device, order->text, &request))
-        device->driver->raw_write_intended(unit, &request);
+    if (hooks->raw_intended && parse_request(station, order->text, &request))
+        hooks->raw_intended(unit, &request);
     return true;
 }
 
 const struct command_def raw_command = {
-    "raw",
-    TAKES_OTHER,
-    "Writes these values as they are.",
-    NULL,
-    plan_raw,
+    .name = "raw",
+    .takes = TAKES_OTHER,
+    .effect = "Writes these values as they are.",
+    .plan = plan_raw,
     .syntax = SYNTAX,
     .warning = "cimd does not know what this does: it may operate the device, or lock you out of it.",
     .prepare = tell_driver};

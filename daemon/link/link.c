@@ -119,3 +119,8 @@ void link_clear_news(struct link *link)
     memset(link->news, 0, sizeof link->news);
     link->has_news = false;
 }
+
+void link_inherit(struct link *link, const struct link *former)
+{
+    link->late = former->late;
+}

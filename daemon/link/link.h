@@ -36,3 +36,6 @@ void link_reserve(struct link *link, nanos until);
 
 void link_count_late_reply(struct link *link);
 void link_clear_news(struct link *link);
+
+/* For a link that takes a port over from another. */
+void link_inherit(struct link *link, const struct link *former);

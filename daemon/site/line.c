@@ -1,417 +1,247 @@
-/* Runs a line: starts what the scheduler chooses, and hands each reply to whom it concerns. */
-#include "daemon/line.h"
+#include "daemon/site/line.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "common/log.h"
-#include "common/text.h"
-#include "daemon/control.h"
+#include "daemon/control/clock_sync.h"
+#include "daemon/control/raw_write.h"
+#include "daemon/table/age.h"
 
-#define LOAD_WINDOW (2 * SECOND)
-#define FAREWELL_PATIENCE (150 * MILLISECOND)
-#define SHORTEST_PROBE (30 * MILLISECOND)
+/* After its last order, a retiring line has this long to take back and to log out. */
+#define LEAVE_TAKING (3 * SECOND)
 
-enum { PROBES_PER_PATIENT_ONE = 8 };
+struct line {
+    struct line *next;
+    struct poller poller;
+    struct desk desk;
+    struct clock_sync *clock_syncs;
+    bool is_running, has_finished;
+    nanos leave_by; /* once it retires and its orders have ended */
+    nanos stop_at;  /* even if they have not */
+};
 
-struct device *line_add_device(struct line *line, struct device_config *config)
+struct line *line_create(struct line **list, struct audit *audit, struct port_config *config, nanos now)
 {
-    struct device **tail = &line->devices;
-    while (*tail)
-        tail = &(*tail)->next_on_line;
-    *tail = device_create(line, config);
-    site_add_device(line->site, *tail);
-    return *tail;
-}
-
-struct device *line_device_at(const struct line *line, uint8_t address)
-{
-    struct device *device = line->devices;
-    while (device && device->unit.address != address)
-        device = device->next_on_line;
-    return device;
-}
-
-struct line *line_create(struct site *site, struct port_config *config, struct wire wire, nanos now)
-{
-    struct line *line = must_alloc(sizeof *line), **tail = &site->lines;
-    while (*tail)
-        tail = &(*tail)->next;
-    *tail = line;
-    line->site = site;
-    line->config = config;
-    line->now = line->load_at = now;
-    line->idle = true;
-    link_init(&line->link, config, wire);
-    for (size_t i = 0; i < config->device_count; i++)
-        line_add_device(line, &config->devices[i]);
-    for (struct device *device = line->devices; device; device = device->next_on_line)
-        for (struct device *gate = line->devices; gate && device->config->via; gate = gate->next_on_line)
-            if (strcmp(gate->name, device->config->via) == 0)
-                device->gate = gate;
+    struct line *line = must_alloc(sizeof *line);
+    while (*list)
+        list = &(*list)->next;
+    *list = line;
+    line->leave_by = line->stop_at = NEVER;
+    poller_init(&line->poller, audit->table, config, now);
+    desk_init(&line->desk, &line->poller, audit);
+    line->clock_syncs = clock_sync_create(&line->poller.bus);
     return line;
 }
 
-static void finish_raw_read(struct line *line, const struct reply *reply)
+static void conclude_exchange(struct line *line, nanos now)
 {
-    struct raw_read *read = line->raw_reads;
-    line->raw_reads = read->next;
-    read->done(read, reply, line);
+    struct exchange exchange;
+    if (poller_conclude(&line->poller, now, &exchange))
+        desk_take_exchange(&line->desk, &exchange);
 }
 
-static void drop_work(struct line *line, const char *reason)
+static void break_off(struct line *line, nanos now)
 {
-    while (line->raw_reads)
-        finish_raw_read(line, &(struct reply){.result = RESULT_LINK});
-    for (struct device *device = line->devices; device; device = device->next_on_line)
-        control_interrupt(device, reason);
-}
-
-void line_free(struct line *line)
-{
-    struct line **place = &line->site->lines;
-    while (*place != line)
-        place = &(*place)->next;
-    *place = line->next;
-    drop_work(line, "cimd was stopping");
-    site_remove_devices(line->site, line);
-    while (line->devices) {
-        struct device *device = line->devices;
-        line->devices = device->next_on_line;
-        device_free(device);
+    struct link *link = &line->poller.bus.link;
+    bus_set_time(&line->poller.bus, now);
+    bus_reopening(&line->poller.bus);
+    /* A reply that is in may call for a second look, which is then broken off in its turn. */
+    while (link->phase != LINK_IDLE) {
+        link_break_off(link, now);
+        conclude_exchange(line, now);
     }
-    link_free(&line->link);
-    port_config_release(line->config);
+}
+
+void line_free(struct line **list, struct line *line, nanos now)
+{
+    static const char cause[] = "cimd was stopping";
+    break_off(line, now);
+    desk_interrupt(&line->desk, cause, now);
+    poller_drop_raw_reads(&line->poller, cause);
+    while (*list != line)
+        list = &(*list)->next;
+    *list = line->next;
+    /* A reply that is still owed may reach the line that takes the port over. */
+    for (struct line *heir = line->next; heir; heir = heir->next)
+        if (port_same_place(line_config(heir), line_config(line)))
+            link_inherit(&heir->poller.bus.link, &line->poller.bus.link);
+    clock_sync_free(line->clock_syncs);
+    bus_free(&line->poller.bus);
     free(line);
+}
+
+struct line *line_next(const struct line *line)
+{
+    return line->next;
+}
+
+const struct port_config *line_config(const struct line *line)
+{
+    return line->poller.bus.port;
+}
+
+struct desk *line_desk(struct line *line)
+{
+    return &line->desk;
+}
+
+struct bus *line_bus(struct line *line)
+{
+    return &line->poller.bus;
+}
+
+const struct poller *line_poller(const struct line *line)
+{
+    return &line->poller;
+}
+
+void line_attach(struct line *line, struct wire wire)
+{
+    link_attach(&line->poller.bus.link, wire);
+}
+
+bool line_is_attached(const struct line *line)
+{
+    return line->poller.bus.link.wire.wake != NULL;
 }
 
 void line_wake(struct line *line)
 {
-    if (!line->running)
-        line->link.wire.wake(line->link.wire.context);
-}
-
-static void record_port(struct line *line, const char *reason)
-{
-    char name[POINT_NAME_SIZE];
-    snprintf(name, sizeof name, "port:%s", line->config->name);
-    site_record_link(line->site, name, reason);
+    const struct wire *wire = &line->poller.bus.link.wire;
+    if (!line->is_running && wire->wake)
+        wire->wake(wire->context);
 }
 
 void line_opened(struct line *line, nanos now)
 {
-    bool was_down = line->state == LINE_DOWN;
-    line->now = now;
-    line->state = LINE_UP;
-    line->link.protocol->open(&line->link, now);
-    /* After a reload, the line that this one replaces may have remembered more while it wound down. */
-    for (struct device *device = line->devices; device && !line->requests; device = device->next_on_line)
-        device_start(device);
-    if (was_down || !line->requests)
-        record_port(line, NULL);
-    if (!was_down)
-        return;
-    log_line(LOG_NOTICE, "%s: the port is back", line->config->name);
-    for (struct device *device = line->devices; device; device = device->next_on_line)
-        health_regain_port(device);
+    bus_set_time(&line->poller.bus, now);
+    bus_opened(&line->poller.bus);
 }
 
 void line_reopening(struct line *line)
 {
-    if (line->state == LINE_UP)
-        line->state = LINE_OPENING;
-}
-
-void line_received(struct line *line, const uint8_t *bytes, size_t length, nanos now)
-{
-    if (line->state == LINE_UP && line->link.protocol->receive)
-        line->link.protocol->receive(&line->link, bytes, length, now);
-}
-
-void line_retire(struct line *line, bool hurry)
-{
-    line->retiring = true;
-    site_remove_devices(line->site, line);
-    for (struct device *device = line->devices; device; device = device->next_on_line) {
-        control_wind_down(device, hurry);
-        for (size_t i = 0; i < device->block_count && !device->operation; i++)
-            device->blocks[i].served = device->blocks[i].wanted;
-        device->witness = NULL;
-        device->requeue = true;
-    }
-    line_wake(line);
-}
-
-void line_read_raw(struct line *line, struct raw_read *read)
-{
-    struct raw_read **tail = &line->raw_reads;
-    while (*tail)
-        tail = &(*tail)->next;
-    *tail = read;
-    line_wake(line);
-}
-
-double line_load(const struct line *line, nanos now)
-{
-    double elapsed = (double)(now - line->load_at);
-    return line->load + (!line->idle - line->load) * elapsed / (elapsed + (double)LOAD_WINDOW);
-}
-
-/* Transactions */
-
-static void trace(struct line *line, bool heard)
-{
-    const struct link *link = &line->link;
-    const struct host *host = &line->site->host;
-    const struct device *device =
-        line->task.purpose == PURPOSE_LOGIN ? line->task.device->gate : line->task.device;
-    uint8_t bytes[RTU_MAX + 8];
-    char storage[200], unit[16];
-    struct buffer meaning = BUFFER_ON(storage);
-    if (!heard) {
-        buffer_puts(&meaning, line->task.purpose == PURPOSE_LOGIN      ? "login: "
-                              : line->task.purpose == PURPOSE_FAREWELL ? "logout: "
-                                                                       : "");
-        link->protocol->describe(&link->request, &meaning);
-    } else if (link->reply.result == RESULT_OK) {
-        buffer_printf(&meaning, link->reply.length ? "%zu bytes of data" : "acknowledged",
-                      link->reply.length);
-    } else {
-        buffer_puts(&meaning, reply_heard(&link->reply) ? exception_text(link->reply.exception)
-                                                        : health_reason(device, link->reply.result));
-    }
-    snprintf(unit, sizeof unit, "unit %u", link->request.unit);
-    host->trace(host->context,
-                &(struct frame){line->config->name, device ? device->name : unit, link->protocol->name,
-                                storage, heard, bytes, link->protocol->show(link, heard, bytes),
-                                host->wall_time(host->context),
-                                heard && reply_heard(&link->reply) ? link->latency : -1});
-}
-
-static void conclude(struct line *line, nanos now)
-{
-    struct link *link = &line->link;
-    const struct task *task = &line->task;
-    link->phase = LINK_IDLE;
-    if (line->site->traced)
-        trace(line, true);
-    if (task->device && !link->request.broadcast)
-        task->device->results[link->reply.result]++;
-    /* If that was the late reply, this request's own is still to come, and must not be talked over. */
-    if (task->device && link->doubtful)
-        link->reserved_until = later(link->reserved_until, link->sent_at + task->device->slowest +
-                                                               link->transmission + link->character);
-    /* A serial server that holds an unanswered command back must not deliver it later. */
-    if (task->purpose == PURPOSE_STEP && !reply_heard(&link->reply) && !link->request.broadcast &&
-        line->state == LINE_UP)
-        link->wire.purge(link->wire.context);
-    if (task->purpose == PURPOSE_RAW)
-        finish_raw_read(line, &link->reply);
-    else if (task->purpose == PURPOSE_STEP)
-        control_step_replied(task->device, &link->reply, link->doubtful, now);
-    else if (task->purpose != PURPOSE_FAREWELL && link->reply.result != RESULT_LINK)
-        health_conclude(task, &link->reply, now);
-    if (task->device)
-        task->device->requeue = true;
+    bus_reopening(&line->poller.bus);
 }
 
 void line_lost(struct line *line, const char *reason, nanos now)
 {
-    bool news = line->state != LINE_DOWN;
-    line->now = now;
-    line->state = LINE_DOWN;
-    text_printable(line->reason, sizeof line->reason, reason, strlen(reason));
-    if (line->link.phase == LINK_BUSY) {
-        /* The device may have the request, and answer it once the port is back. */
-        line->link.protocol->expire(&line->link, now);
-        line->link.reply = (struct reply){.result = RESULT_LINK};
-        line->link.phase = LINK_DONE;
-    }
-    if (line->link.phase == LINK_DONE)
-        conclude(line, now);
-    if (!news)
-        return;
-    log_line(LOG_WARNING, "%s: %s", line->config->name, line->reason);
-    record_port(line, line->reason);
-    for (struct device *device = line->devices; device; device = device->next_on_line)
-        health_lose(device, line->reason);
-    drop_work(line, line->reason);
+    struct bus *bus = &line->poller.bus;
+    break_off(line, now);
+    bus_lost(bus, reason);
+    desk_interrupt(&line->desk, bus->reason, now);
+    poller_drop_raw_reads(&line->poller, bus->reason);
 }
 
-/* An unknown unit may be of any family, so it gets the slowest rules of all. */
-static struct line_rules rules_for(const struct line *line, const struct device *device)
+void line_received(struct line *line, const uint8_t *bytes, size_t length, nanos now)
 {
-    if (device)
-        return device->rules;
-    struct line_rules slowest = {0};
-    for (const struct driver *const *driver = drivers; *driver; driver++) {
-        struct line_rules rules = device_rules(line->config, &(struct device_config){.driver = *driver});
-        slowest = (struct line_rules){
-            later(slowest.timeout, rules.timeout), later(slowest.quiet_before, rules.quiet_before),
-            later(slowest.quiet_after, rules.quiet_after), later(slowest.spacing, rules.spacing),
-            later(slowest.reply_pauses, rules.reply_pauses)};
-    }
-    return slowest;
+    if (line_is_up(line))
+        link_receive(&line->poller.bus.link, bytes, length, now);
 }
 
-/* Most probes wait only as long as devices on this line have needed. A slower reply is still noticed. */
-static nanos probe_patience(const struct line *line, const struct device *device)
+void line_retire(struct line *line, nanos stop_at, nanos now)
 {
-    nanos slowest = device->slowest;
-    bool shared = false;
-    for (const struct device *other = line->devices; other; other = other->next_on_line)
-        if (other->contact == CONTACT_ONLINE) {
-            shared = true;
-            slowest = later(slowest, other->slowest);
-        }
-    bool patient = !shared || !device->probe_at ||
-                   device->probes % PROBES_PER_PATIENT_ONE == PROBES_PER_PATIENT_ONE - 1 ||
-                   device_has_demands(device);
-    return patient ? device->rules.timeout : earlier(device->rules.timeout, SHORTEST_PROBE + 2 * slowest);
+    bool stopping = stop_at != NEVER;
+    line->stop_at = earlier(line->stop_at, stop_at);
+    bus_set_time(&line->poller.bus, now);
+    bus_retire(&line->poller.bus);
+    desk_wind_down(&line->desk, stopping, now);
+    line_wake(line);
 }
 
-/* Puts a login or a ping in the task's place where the session calls for one. False if nothing may be sent.
- */
-static bool pass_gate(struct line *line, struct task *task, nanos now)
+static bool has_taken_leave(const struct line *line)
 {
-    struct device *gate = task->device->gate;
-    struct request request;
-    enum access access =
-        gate->driver->session ? gate->driver->session->next(&gate->unit, now, &request) : ACCESS_OPEN;
-    if (access == ACCESS_OPEN || (access != ACCESS_LOGIN && task->purpose != PURPOSE_READ))
+    const struct poller *poller = &line->poller;
+    const struct bus *bus = &poller->bus;
+    if (bus->state == BUS_DOWN || !bus->requests)
         return true;
-    if (access == ACCESS_CLOSED) {
-        health_deny(task->device, now);
-        return false;
-    }
-    task->purpose = access == ACCESS_LOGIN ? PURPOSE_LOGIN : PURPOSE_PING;
-    /* Until we know whether the line echoes, the answer to a loopback cannot be told; a refused read can. */
-    if (access == ACCESS_LOGIN || line->link.echo != ECHO_UNKNOWN)
-        line->link.request = request;
-    line->link.request.unit = gate->unit.address;
-    return true;
+    if (bus->link.phase != LINK_IDLE)
+        return bus->link.protocol->has_long_exchanges && poller->task.purpose == PURPOSE_READ;
+    return bus->state == BUS_UP && poller->is_idle && !poller->has_more;
 }
 
-static bool compose_read(struct line *line, struct task *task, nanos now)
+/* Returns when it will have finished at the latest. */
+static nanos wind_down(struct line *line, nanos now)
 {
-    struct device *device = task->device;
-    struct request *request = &line->link.request;
-    const struct block_def *def = &task->block->def;
-    *request = pdu_read(def->function, def->address, def->count);
-    request->misprinted_count = def->misprinted_count;
-    if (device->driver->ask)
-        device->driver->ask(&device->unit, (unsigned)(task->block - device->blocks), request);
-    request->unit = device->unit.address;
-    if (task->probe)
-        line->link.patience = probe_patience(line, device);
-    return pass_gate(line, task, now);
+    bool has_orders = line->desk.operations != NULL;
+    if (!has_orders && line->leave_by == NEVER)
+        line->leave_by = now + LEAVE_TAKING;
+    nanos end = earlier(line->leave_by, line->stop_at);
+    line->has_finished = now >= end || (!has_orders && has_taken_leave(line));
+    return line->has_finished ? NEVER : end;
 }
 
-/* Fills in the link's request. False if there turns out to be nothing to send. */
-static bool compose(struct line *line, struct task *task, nanos now)
+static nanos check_ages(struct line *line, nanos now)
 {
-    struct link *link = &line->link;
-    struct device *device = task->device;
-    if (task->purpose == PURPOSE_RAW) {
-        struct raw_read *read = line->raw_reads;
-        link->request = read->request;
-        link->rules.timeout = link->patience = read->timeout ? read->timeout : link->patience;
-        if (device && !read->login_tried) {
-            read->login_tried = true;
-            pass_gate(line, task, now);
-        }
-        return true;
-    }
-    if (task->purpose == PURPOSE_READ)
-        return compose_read(line, task, now);
-    if (task->purpose == PURPOSE_STEP) {
-        if (control_wants_login(device) && pass_gate(line, task, now) && task->purpose == PURPOSE_LOGIN)
-            return true;
-        return control_take_step(device, &link->request, now);
-    }
-    const struct session *session = device->driver->session;
-    device->said_farewell = true;
-    link->patience = earlier(link->patience, FAREWELL_PATIENCE);
-    bool open = session && session->farewell && session->farewell(&device->unit, &link->request);
-    link->request.unit = device->unit.address;
-    return open;
-}
-
-static void start(struct line *line, struct task task, struct line_rules rules, nanos now)
-{
-    struct link *link = &line->link;
-    link->rules = rules;
-    link->patience = rules.timeout;
-    if (!compose(line, &task, now))
-        return;
-    task.ticket = site_ticket(line->site);
-    line->task = task;
-    line->turn = task.turn;
-    line->routine_turn = task.routine_turn;
-    line->served_raw = task.purpose == PURPOSE_RAW;
-    line->requests++;
-    if (task.device) {
-        task.device->requests++;
-        task.device->asked_at = now;
-    }
-    link->protocol->start(link, now);
-    if (line->site->traced)
-        trace(line, false);
-}
-
-static void note_late_reply(struct line *line)
-{
-    struct device *device = line_device_at(line, (uint8_t)line->link.late_unit);
-    line->link.late_unit = -1;
-    if (!device)
-        return;
-    device->requeue = true;
-    /* It is there after all, only slower than a short probe waits. */
-    if (device->contact == CONTACT_OFFLINE)
-        device->probes = PROBES_PER_PATIENT_ONE - 1;
-}
-
-static nanos run(struct line *line, nanos now)
-{
-    struct link *link = &line->link;
-    for (;;) {
-        if (link->phase == LINK_BUSY && now >= link->deadline)
-            link->protocol->expire(link, now);
-        if (link->phase == LINK_BUSY) {
-            line->finished = line->retiring && !line->operation_count && link->protocol->longest_exchange;
-            return link->deadline;
-        }
-        if (link->phase == LINK_DONE)
-            conclude(line, now);
-        if (link->late_unit >= 0)
-            note_late_reply(line);
-        while (line->raw_reads && line->state == LINE_DOWN)
-            finish_raw_read(line, &(struct reply){.result = RESULT_LINK});
-
-        nanos wake = NEVER;
-        for (struct device *device = line->devices; device; device = device->next_on_line)
-            wake = earlier(wake, earlier(health_watch(device, now), control_advance(device, now)));
-        struct task task = line->state == LINE_UP ? scheduler_choose(line, now, &wake) : (struct task){0};
-        line->load = line_load(line, now);
-        line->load_at = now;
-        line->idle = !task.purpose;
-        line->finished = line->retiring && line->idle && !line->operation_count;
-        if (line->idle)
-            return wake;
-        struct line_rules rules = rules_for(line, task.device);
-        nanos ready_at = link_ready_at(link, &rules);
-        if (ready_at > now)
-            return earlier(wake, ready_at);
-        start(line, task, rules, now);
-    }
+    nanos wake = NEVER;
+    for (struct station *station = line->poller.bus.stations; station; station = station->next)
+        wake = earlier(wake, age_check(station->device, now));
+    return wake;
 }
 
 nanos line_run(struct line *line, nanos now)
 {
-    line->now = now;
-    line->running = true;
-    nanos wake = run(line, now);
-    line->running = false;
-    return wake;
+    struct bus *bus = &line->poller.bus;
+    nanos wake;
+    if (line->has_finished)
+        return NEVER;
+    line->is_running = true;
+    bus_set_time(bus, now);
+    do {
+        conclude_exchange(line, now);
+        wake = check_ages(line, now);
+        wake = earlier(wake, clock_sync_advance(line->clock_syncs, &line->desk, now));
+        wake = earlier(wake, desk_advance(&line->desk, now));
+        if (bus->retiring)
+            poller_drop_raw_reads(&line->poller, "the port is being closed");
+    } while (now < line->stop_at && poller_proceed(&line->poller, now, &wake));
+    line->is_running = false;
+    return bus->retiring ? earlier(wake, wind_down(line, now)) : wake;
+}
+
+nanos line_nap_until(const struct line *line)
+{
+    return line->poller.bus.link.nap_until;
+}
+
+bool line_waits_for_gap(const struct line *line)
+{
+    return !line->poller.is_idle && line->poller.bus.link.phase == LINK_IDLE;
+}
+
+bool line_is_up(const struct line *line)
+{
+    return line->poller.bus.state == BUS_UP;
+}
+
+bool line_is_retiring(const struct line *line)
+{
+    return line->poller.bus.retiring;
+}
+
+bool line_has_finished(const struct line *line)
+{
+    return line->has_finished;
+}
+
+void line_read_raw(struct line *line, struct raw_read *read)
+{
+    raw_queue_add(&line->poller.bus.raw_reads, read);
+    line_wake(line);
+}
+
+void line_cancel_raw(struct line *line, struct raw_read *read)
+{
+    raw_queue_cancel(&line->poller.bus.raw_reads, read);
+    line_wake(line);
+}
+
+/* A unit that is not configured may be another address of any device on the line. */
+bool line_holds_secret(const struct line *line, uint8_t unit, unsigned address, unsigned count)
+{
+    const struct bus *bus = &line->poller.bus;
+    const struct station *addressed = bus_station_at(bus, unit);
+    bool is_known = addressed && addressed->contact.state != CONTACT_STRANGER;
+    for (const struct station *station = bus->stations; station; station = station->next)
+        if ((!is_known || station->unit.address == unit) && raw_touches_secret(station, false, address, count))
+            return true;
+    return false;
 }

@@ -8,9 +8,11 @@
 #include "daemon/poll/raw_read.h"
 
 struct audit;
+struct bus;
+struct desk;
 struct line;
+struct poller;
 struct port_config;
-struct table;
 
 struct line *line_next(const struct line *line);
 const struct port_config *line_config(const struct line *line);
@@ -44,8 +46,11 @@ void line_cancel_raw(struct line *line, struct raw_read *read);
 /* Whether these holding registers of a unit hold a password. */
 bool line_holds_secret(const struct line *line, uint8_t unit, unsigned address, unsigned count);
 
-/* For the rest of site/. The line takes over the configuration. */
-struct line *line_create(struct table *table, struct audit *audit, struct port_config *config, nanos now);
-void line_free(struct line *line, nanos now);
+/* For the rest of site/. A new line takes over the configuration, and is added to the end of the list. */
+struct line *line_create(struct line **list, struct audit *audit, struct port_config *config, nanos now);
+void line_free(struct line **list, struct line *line, nanos now);
 void line_wake(struct line *line);
-void line_retire(struct line *line, bool stopping, nanos now);
+void line_retire(struct line *line, nanos stop_at, nanos now); /* stop_at is NEVER for a reload */
+struct desk *line_desk(struct line *line);
+struct bus *line_bus(struct line *line);
+const struct poller *line_poller(const struct line *line);

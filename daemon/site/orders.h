@@ -4,15 +4,6 @@
 #include "daemon/control/answer.h"
 #include "daemon/site/site.h"
 
-/* What a client asks for. */
-struct petition {
-    const struct caller *caller;
-    const char *point; /* may be NULL for operate */
-    const char *value; /* NULL if none was given */
-    struct asker asker;
-    nanos asked_at; /* the deadline counts from here */
-};
-
 void site_select(struct site *site, const struct petition *petition, nanos now);
 void site_operate(struct site *site, const char *token, const struct petition *petition, nanos now);
 bool site_cancel(struct site *site, const struct caller *caller, const char *token);

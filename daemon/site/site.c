@@ -1,69 +1,43 @@
-#include "daemon/site.h"
+#include "daemon/site/site.h"
 
-#include <string.h>
+#include "daemon/control/desk.h"
+#include "daemon/table/age.h"
 
-#include "daemon/line.h"
-
-void site_add_device(struct site *site, struct device *device)
+void site_init(struct site *site, struct host host, bool on_demand)
 {
-    struct device **tail = &site->devices;
-    while (*tail)
-        tail = &(*tail)->next_in_site;
-    *tail = device;
-    device->serial = ++site->last_serial;
-    site->host.layout_changed(site->host.context);
+    *site = (struct site){.table = {.host = host, .on_demand = on_demand}, .audit = {.table = &site->table}};
 }
 
-void site_remove_devices(struct site *site, const struct line *line)
+void site_set_traced(struct site *site, bool traced)
 {
-    for (struct device *device = line->devices; device; device = device->next_on_line)
-        for (size_t i = 0; i < device->point_count; i++)
-            device->points[i].watchers = 0;
-    for (struct device **place = &site->devices; *place;)
-        if ((*place)->line == line)
-            *place = (*place)->next_in_site;
-        else
-            place = &(*place)->next_in_site;
-    site->host.layout_changed(site->host.context);
+    site->table.traced = traced;
 }
 
-struct device *site_device_of(const struct site *site, const char *point, const char **rest)
+void site_check_ages(struct site *site, nanos now)
 {
-    for (struct device *device = site->devices; device; device = device->next_in_site) {
-        size_t length = strlen(device->name);
-        if (strncmp(point, device->name, length) == 0 && point[length] == '.') {
-            *rest = point + length + 1;
-            return device;
-        }
-    }
-    return NULL;
+    for (struct device *device = site->table.devices; device; device = device->next)
+        age_check(device, now);
 }
 
-uint64_t site_record(struct site *site, struct event event)
+struct line *site_line_of(const struct site *site, const struct device *device)
 {
-    if (event.if_changed && site->on_demand)
-        return 0;
-    event.time = site->host.wall_time(site->host.context);
-    return site->host.record(site->host.context, &event);
+    struct line *line = site->lines;
+    while (line && line_config(line) != device->port)
+        line = line_next(line);
+    return line;
 }
 
-void site_record_link(struct site *site, const char *point, const char *reason)
+void site_demand(struct site *site, const struct point *point, uint64_t ticket)
 {
-    char storage[1024];
-    struct buffer fields = BUFFER_ON(storage);
-    if (reason) {
-        buffer_puts(&fields, ",\"reason\":");
-        buffer_json_string(&fields, reason);
-    }
-    site_record(site, (struct event){"link", point, reason ? "false" : "true", storage, .if_changed = true,
-                                     .notable = reason});
+    struct line *line = site_line_of(site, point->device);
+    agenda_demand(bus_station_of(line_bus(line), point->device), point->block, ticket, false);
+    line_wake(line);
 }
 
 void site_journal_progress(struct site *site, uint64_t committed, uint64_t failed)
 {
-    site->committed = committed;
-    site->failed = failed;
-    for (struct line *line = site->lines; line; line = line->next)
-        if (line->operation_count)
+    audit_progress(&site->audit, committed, failed);
+    for (struct line *line = site->lines; line; line = line_next(line))
+        if (line_desk(line)->operations)
             line_wake(line);
 }

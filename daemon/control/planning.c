@@ -1,0 +1,51 @@
+#include "daemon/control/planning.h"
+
+#include "daemon/poll/bus.h"
+
+#define USUAL_PATIENCE SECOND
+
+void planning_device_time(const struct device *device, nanos wall, struct tm *fields)
+{
+    time_t seconds = (time_t)(wall / SECOND);
+    if (device->config->clock_zone == ZONE_UTC)
+        gmtime_r(&seconds, fields);
+    else
+        localtime_r(&seconds, fields);
+}
+
+static const char *obstacle(struct operation *operation)
+{
+    const struct station *station = operation->station;
+    const struct order *order = &operation->order;
+    const struct station *occupant =
+        order->command->sets_address ? bus_station_at(station->bus, (uint8_t)order->integer) : NULL;
+    const char *trouble = order->command->broadcast ? NULL : station_trouble(station);
+    if (occupant && occupant != station)
+        return plan_refuse(&operation->plan, "that address is taken by %s", occupant->device->name);
+    if (!trouble)
+        return NULL;
+    struct buffer text = BUFFER_ON(operation->refusal);
+    buffer_printf(&text, "%s cannot be reached: %s", station->device->name, trouble);
+    return operation->refusal;
+}
+
+const char *planning_make_plan(struct operation *operation)
+{
+    struct station *station = operation->station;
+    struct order *order = &operation->order;
+    struct plan *plan = &operation->plan;
+    const char *refusal = obstacle(operation);
+    if (refusal)
+        return refusal;
+    /* A device counts whole seconds, so it gets the nearest. */
+    if (order->command->takes == TAKES_TIME && !*order->text)
+        planning_device_time(station->device, table_wall_time(station->device->table) + SECOND / 2, &order->time);
+    *plan = (struct plan){.patience = USUAL_PATIENCE};
+    refusal = order->command->plan(&station->unit, order, plan);
+    if (refusal)
+        return refusal;
+    if (!plan->count || plan->steps[plan->count - 1].role != STEP_COMMAND)
+        return "the driver has planned no command";
+    operation->value_is_secret = order->command->secret || plan->steps[plan->count - 1].request.secret_from;
+    return NULL;
+}

@@ -1,0 +1,15 @@
+/* The phases of an operation before its first step. Each has a deadline, after which it is refused. */
+#pragma once
+
+#include "daemon/control/operation.h"
+
+/* The time within which a select is answered, and a command is on the wire. */
+nanos run_up_time(const struct station *station);
+
+/* Takes it out of the queue. */
+void run_up_begin(struct operation *operation);
+
+/* The second call has come. */
+void run_up_order(struct operation *operation, nanos asked_at, nanos now);
+
+void run_up_advance(struct operation *operation, nanos now);

@@ -1,0 +1,91 @@
+#include "daemon/site/report.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/poll/poller.h"
+
+static char *next_hint(struct line_report *report)
+{
+    return report->hints[report->hint_count++];
+}
+
+static void add_hint(struct line_report *report, const char *text)
+{
+    snprintf(next_hint(report), HINT_SIZE, "%s", text);
+}
+
+static void hint_at_overload(const struct bus *bus, struct line_report *report)
+{
+    char period[TIME_TEXT_SIZE];
+    for (const struct station *station = bus->stations; station; station = station->next)
+        if (tally_is_lagging(&station->tally) && station->contact.state == CONTACT_ONLINE) {
+            snprintf(next_hint(report), HINT_SIZE, "more is asked than the line can carry: %s is not read every %s",
+                     station->device->name, format_duration(period, station->tally.lagging_period));
+            return;
+        }
+}
+
+static void add_hints(const struct poller *poller, nanos now, struct line_report *report)
+{
+    bool has_second_master = poller_hears_second_master(poller, now);
+    bool is_modbus = poller->bus.port->link == LINK_MODBUS;
+    /* Frames that collide leave stray bytes too. */
+    if (has_second_master)
+        add_hint(report, "there is a second master on this line; Modbus RTU allows only one");
+    else if (is_modbus && report->stray_bytes >= 5 && report->stray_bytes * 1000 >= report->requests)
+        add_hint(report, "stray bytes between frames: the line may lack bias resistors or termination");
+    if (!has_second_master && report->surplus_replies && report->surplus_replies * 100000 >= report->requests)
+        add_hint(report, poller->bus.port->server
+                             ? "replies that cimd did not ask for: another client or a second master uses this "
+                               "server, or two units have one address"
+                             : "replies that cimd did not ask for: two units may have one address");
+    if (report->late_replies >= 2 && report->late_replies * 10000 >= report->requests)
+        add_hint(report, "replies arrive after the timeout: raise it");
+    hint_at_overload(&poller->bus, report);
+}
+
+void report_line(const struct line *line, nanos now, struct line_report *report)
+{
+    const struct poller *poller = line_poller(line);
+    const struct bus *bus = &poller->bus;
+    const struct link_counters *counters = &bus->link.counters;
+    *report = (struct line_report){.up = bus->state == BUS_UP || (bus->state == BUS_OPENING && bus->requests),
+                                   .reason = bus->state == BUS_DOWN ? bus->reason : NULL,
+                                   .load = poller_load(poller, now),
+                                   .echo = bus->link.echo == ECHO_PRESENT,
+                                   .requests = bus->requests,
+                                   .stray_bytes = counters->stray_bytes,
+                                   .late_replies = counters->late_replies,
+                                   .foreign_requests = counters->foreign_requests,
+                                   .surplus_replies = counters->surplus_replies};
+    add_hints(poller, now, report);
+}
+
+static const char *identity_of(const struct station *station)
+{
+    if (station->recognition.mismatch && station->contact.state == CONTACT_STRANGER)
+        return "mismatch";
+    if (!station->device->config->identify)
+        return "unchecked";
+    return station->contact.state == CONTACT_ONLINE ? "proven" : "unproven";
+}
+
+bool report_device(const struct line *line, size_t index, struct device_report *report)
+{
+    const struct station *station = line_poller(line)->bus.stations;
+    for (; station && index; index--)
+        station = station->next;
+    if (!station)
+        return false;
+    *report = (struct device_report){.device = station->device,
+                                     .address = station->unit.address,
+                                     .online = station->contact.state == CONTACT_ONLINE,
+                                     .reason = station_trouble(station),
+                                     .identity = identity_of(station),
+                                     .cycle = station->tally.cycle,
+                                     .latency = station->tally.latency,
+                                     .requests = station->tally.requests};
+    memcpy(report->results, station->tally.results, sizeof report->results);
+    return true;
+}
