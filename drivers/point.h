@@ -16,9 +16,9 @@ struct block_def {
     nanos period; /* the shortest; 0: as often as the line allows; NEVER: only when someone asks */
     /* On a full line, four times the weight is read twice as often. 0 takes the urgency's. */
     double weight;
-    unsigned requests; /* that a reading usually takes, if its `answered` hook withholds */
-    nanos lifetime;  /* of a reading that is made only when someone asks */
-    bool fills_idle; /* also read before it is due, when the line has nothing else to do */
+    unsigned requests;     /* that a reading usually takes, if its `answered` hook withholds */
+    nanos lifetime;        /* of a reading that is made only when someone asks */
+    bool fills_idle;       /* also read before it is due, when the line has nothing else to do */
     bool fetched_by_write; /* its `ask` hook sends a write that operates nothing */
     bool any_byte_count;   /* see struct request */
 };

@@ -52,7 +52,8 @@ size_t rtu_reply_length(const uint8_t *bytes, size_t available)
 
 struct request rtu_request_of(const uint8_t *frame, size_t length)
 {
-    struct request request = {.unit = frame[0], .broadcast = !frame[0], .length = (uint8_t)(length - RTU_OVERHEAD)};
+    struct request request = {
+        .unit = frame[0], .broadcast = !frame[0], .length = (uint8_t)(length - RTU_OVERHEAD)};
     memcpy(request.bytes, frame + 1, request.length);
     return request;
 }

@@ -69,7 +69,8 @@ static void note_outcome(void *context, const struct answer *answer)
         sync->backoff = 0;
 }
 
-static void order_setting(struct clock_sync *sync, struct desk *desk, const struct command_def *command, nanos now)
+static void order_setting(struct clock_sync *sync, struct desk *desk, const struct command_def *command,
+                          nanos now)
 {
     const struct caller caller = {
         .uid = getuid(), .pid = getpid(), .user = "cimd", .process = "sync_clock", .may_operate = true};

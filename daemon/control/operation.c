@@ -69,7 +69,8 @@ void operation_demand_readings(struct operation *operation, bool afterwards)
     const struct device *device = station->device;
     bool any = false;
     operation->ticket = table_ticket(device->table);
-    for (const struct point *point = device->points + 1; point != device->points + device->point_count; point++)
+    for (const struct point *point = device->points + 1; point != device->points + device->point_count;
+         point++)
         if (commands_shows(operation->order.command, point, afterwards)) {
             agenda_demand(station, point->block, operation->ticket, true);
             any = true;
@@ -93,7 +94,8 @@ static const char *spell_value(const struct operation *operation, char text[VALU
 {
     const struct order *order = &operation->order;
     struct buffer out = buffer_on(text, VALUE_SIZE);
-    if (!order->command || operation->value_is_secret || (!*order->text && order->command->takes != TAKES_TEXT))
+    if (!order->command || operation->value_is_secret ||
+        (!*order->text && order->command->takes != TAKES_TEXT))
         buffer_puts(&out, "null");
     else if (order->command->takes == TAKES_FLAG || order->command->takes == TAKES_INTEGER)
         buffer_puts(&out, order->text);

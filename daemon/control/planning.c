@@ -39,7 +39,8 @@ const char *planning_make_plan(struct operation *operation)
         return refusal;
     /* A device counts whole seconds, so it gets the nearest. */
     if (order->command->takes == TAKES_TIME && !*order->text)
-        planning_device_time(station->device, table_wall_time(station->device->table) + SECOND / 2, &order->time);
+        planning_device_time(station->device, table_wall_time(station->device->table) + SECOND / 2,
+                             &order->time);
     *plan = (struct plan){.patience = USUAL_PATIENCE};
     refusal = order->command->plan(&station->unit, order, plan);
     if (refusal)

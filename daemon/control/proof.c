@@ -14,7 +14,8 @@ static nanos read_back_at(const struct operation *operation)
 {
     const struct device *device = operation->station->device;
     nanos oldest = operation->round_began_at;
-    for (const struct point *point = device->points + 1; point != device->points + device->point_count; point++) {
+    for (const struct point *point = device->points + 1; point != device->points + device->point_count;
+         point++) {
         if (!commands_shows(operation->order.command, point, false))
             continue;
         if (point->quality == QUALITY_STALE)
@@ -73,7 +74,8 @@ static enum proof find_proof(struct operation *operation, struct buffer *reason)
     }
     /* Only a reading that began after the device's time ran out shows that it did not move. */
     operation->order.time_is_up = read_at >= patience_ends_at;
-    enum proof proof = operation->order.command->judge ? ask_judge(operation, reason) : compare(operation, reason);
+    enum proof proof =
+        operation->order.command->judge ? ask_judge(operation, reason) : compare(operation, reason);
     return proof == PROOF_NOT_DONE && dispatch->working ? PROOF_AWAITED : proof;
 }
 

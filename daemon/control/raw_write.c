@@ -62,8 +62,7 @@ static const char *plan_raw(const struct unit *unit, const struct order *order, 
     struct request request;
     if (!parse_request(station, order->text, &request))
         return "give " SYNTAX;
-    const char *refusal =
-        hooks->before_raw ? hooks->before_raw(unit, order, plan) : NULL;
+    const char *refusal = hooks->before_raw ? hooks->before_raw(unit, order, plan) : NULL;
     plan_add(plan, STEP_COMMAND, request);
     return refusal;
 }

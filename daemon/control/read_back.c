@@ -68,7 +68,8 @@ static void begin_checking(struct operation *operation, nanos now)
     operation_demand_readings(operation, true);
 }
 
-/* The old address first: what answers at the new one is this device only if this device has gone from here. */
+/* The old address first: what answers at the new one is this device only if this device has gone from here.
+ */
 static void finish_settling(struct operation *operation, nanos now)
 {
     if (now < operation->phase_ends_at)

@@ -1,4 +1,5 @@
-/* The phases of an operation after its last step. Each has a deadline, after which the outcome is what is known. */
+/* The phases of an operation after its last step. Each has a deadline, after which the outcome is what is
+ * known. */
 #pragma once
 
 #include "daemon/control/operation.h"

@@ -85,7 +85,8 @@ static bool needs_refreshing(const struct operation *operation, nanos now)
         return false;
     if (recognition_standing(&station->recognition) != STANDING_PROVEN || station_trouble(station))
         return true;
-    for (const struct point *point = device->points + 1; point != device->points + device->point_count; point++) {
+    for (const struct point *point = device->points + 1; point != device->points + device->point_count;
+         point++) {
         bool is_old =
             point->quality == QUALITY_STALE || now - device->blocks[point->block].age.read_at > FRESH_ENOUGH;
         if (is_old && commands_shows(operation->order.command, point, false))
@@ -159,7 +160,8 @@ static void finish_auditing(struct operation *operation, nanos now)
     if (state == AUDIT_PENDING && now < operation->phase_ends_at)
         return;
     if (state != AUDIT_ON_DISK && !operation->order.command->protective) {
-        operation_refuse(operation, "the journal cannot be written, so the command could not be audited", now);
+        operation_refuse(operation, "the journal cannot be written, so the command could not be audited",
+                         now);
         return;
     }
     if (state != AUDIT_ON_DISK)

@@ -67,7 +67,8 @@ static const struct operation *clear_the_way(struct desk *desk, const struct sta
     return NULL;
 }
 
-static const char *refusal_of_select(struct desk *desk, struct operation *operation, const char *value, nanos now)
+static const char *refusal_of_select(struct desk *desk, struct operation *operation, const char *value,
+                                     nanos now)
 {
     const struct device *device;
     const char *misunderstanding = understand(operation, value, &device);
@@ -101,8 +102,8 @@ void selection_select(struct desk *desk, struct audit *audit, const struct petit
         free(operation);
         return;
     }
-    snprintf(operation->token, sizeof operation->token, "%016" PRIx64 "%016" PRIx64, host->random(host->context),
-             host->random(host->context));
+    snprintf(operation->token, sizeof operation->token, "%016" PRIx64 "%016" PRIx64,
+             host->random(host->context), host->random(host->context));
     desk_add(desk, operation, petition->asked_at);
 }
 

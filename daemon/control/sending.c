@@ -25,7 +25,8 @@ void sending_begin(struct operation *operation)
 static const char *exception_meaning(const struct operation *operation, uint8_t code)
 {
     const struct writing_hooks *hooks = driver_writing(operation->station->device->driver);
-    return code <= EXCEPTION_DEVICE && hooks->exceptions[code] ? hooks->exceptions[code] : exception_text(code);
+    return code <= EXCEPTION_DEVICE && hooks->exceptions[code] ? hooks->exceptions[code]
+                                                               : exception_text(code);
 }
 
 /* Exception 4 may come from the middle of the action, unless the manual says what it means. */
@@ -101,8 +102,8 @@ static void decide_unprepared(struct operation *operation, const struct reply *r
     if (operation->plan.own_login)
         operation_decide(operation, OUTCOME_REFUSED, "the login failed, so the command was not sent", why);
     else
-        operation_decide(operation, OUTCOME_FAILED, "the device did not take the value, so it was not applied",
-                         hint ? hint : why);
+        operation_decide(operation, OUTCOME_FAILED,
+                         "the device did not take the value, so it was not applied", hint ? hint : why);
 }
 
 bool sending_take_reply(struct operation *operation, const struct exchange *exchange)

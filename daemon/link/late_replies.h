@@ -54,9 +54,9 @@ nanos late_window(nanos timeout);
 struct intended_read {
     struct shape shape;
     uint16_t address, count;
-    bool pressing;   /* it may stop another read's repeats */
+    bool pressing;        /* it may stop another read's repeats */
     bool takes_no_repeat; /* an earlier copy's reply will not do */
-    bool is_probing; /* its unit is offline */
+    bool is_probing;      /* its unit is offline */
 };
 
 /* Until when a read must wait, because a reply that is owed would pass for its own; or 0. */

@@ -19,7 +19,8 @@ void link_start(struct link *link, const struct request *request, const struct t
 /* Whether the transaction goes on only by its grace. */
 bool link_is_in_grace(const struct link *link, nanos now);
 
-/* Ends a wait whose time is up; with `needed`, a grace too. Returns when the wait ends, or NEVER if none is on. */
+/* Ends a wait whose time is up; with `needed`, a grace too. Returns when the wait ends, or NEVER if none is
+ * on. */
 nanos link_advance(struct link *link, bool needed, nanos now);
 
 /* Holds the finished transaction open, to hear whether a second reply contests the first. */

@@ -63,7 +63,8 @@ static size_t take_request(struct link *link, const uint8_t *bytes, size_t avail
     link->counters.disturbances++;
     link->foreign_request_at = now;
     if (!request.broadcast) {
-        late_note_foreign(&link->late, &request, later(LEAST_FOREIGN_TIMEOUT, link->terms.rules.timeout), now);
+        late_note_foreign(&link->late, &request, later(LEAST_FOREIGN_TIMEOUT, link->terms.rules.timeout),
+                          now);
         link->yield_until = now + LONGEST_YIELD;
     }
     return length;

@@ -1,4 +1,5 @@
-/* Makes sense of what an RTU line carries besides our replies: late ones, a second master, and surplus ones. */
+/* Makes sense of what an RTU line carries besides our replies: late ones, a second master, and surplus ones.
+ */
 #pragma once
 
 #include "daemon/link/transfer.h"

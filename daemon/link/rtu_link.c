@@ -107,7 +107,8 @@ static void listen_to(struct link *link, const uint8_t *bytes, size_t length, na
 static size_t explain(struct link *link, size_t from, size_t to, nanos now)
 {
     struct rtu_state *state = link->state;
-    struct overheard overheard = overhear(link, &state->answered, state->receiver.heard + from, to - from, now);
+    struct overheard overheard =
+        overhear(link, &state->answered, state->receiver.heard + from, to - from, now);
     size_t stray = overheard.stray + (to - from - overheard.end);
     count_stray(link, stray);
     return stray;

@@ -74,8 +74,7 @@ static void expire(struct link *link, nanos now)
     bool level = telegram_level(telegram, half), edge = level != state->level;
     /* With no edge to make, only the sample must fall within its bit. */
     bool on_time = now <= (edge ? latest : link->deadline + bit_time / 3);
-    if (on_time && telegram_guard_holds(telegram) &&
-        (!edge || drive(link, level) <= latest))
+    if (on_time && telegram_guard_holds(telegram) && (!edge || drive(link, level) <= latest))
         link->deadline = link->started_at + (half + 1) * bit_time / 2;
     else
         finish(link, (struct reply){.result = RESULT_ABANDONED}, now);

@@ -37,8 +37,8 @@ void address_confirm(struct station *station, nanos now)
         return;
     bool has_moved = station->unit.address == station->move.to;
     if (has_moved)
-        log_line(LOG_NOTICE, "%s: %s now has the address %u; put that in the configuration", device->port->name,
-                 device->name, station->unit.address);
+        log_line(LOG_NOTICE, "%s: %s now has the address %u; put that in the configuration",
+                 device->port->name, device->name, station->unit.address);
     if (has_moved || now >= station->move.until)
         address_drop_move(station);
 }

@@ -22,14 +22,14 @@ struct slot {
     nanos not_before; /* even if someone waits */
     nanos asked_at;
     uint64_t order_ticket; /* an order waits for it until this is served */
-    bool unread;    /* since the device came into contact */
-    bool prompted;  /* by the driver */
+    bool unread;           /* since the device came into contact */
+    bool prompted;         /* by the driver */
 };
 
 struct agenda {
-    nanos excess;   /* what its requests cost beyond what was assumed */
-    bool was_slow;  /* the last of them cost far more than usual */
-    size_t witness; /* to be asked next, to tell a silent address from a silent device; or NO_BLOCK */
+    nanos excess;    /* what its requests cost beyond what was assumed */
+    bool was_slow;   /* the last of them cost far more than usual */
+    size_t witness;  /* to be asked next, to tell a silent address from a silent device; or NO_BLOCK */
     nanos served_at; /* last, for someone who asked */
 };
 

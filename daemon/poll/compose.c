@@ -133,7 +133,8 @@ static bool deserves_grace(const struct task *task)
 struct terms compose_terms(const struct bus *bus, const struct grace *grace, const struct task *task,
                            const struct line_rules *rules)
 {
-    struct terms terms = {.rules = *rules, .patience = rules->timeout, .silence_expected = silence_counts(task)};
+    struct terms terms = {
+        .rules = *rules, .patience = rules->timeout, .silence_expected = silence_counts(task)};
     if (task->purpose == PURPOSE_RAW) {
         nanos asked = bus->raw_reads.first->timeout ? bus->raw_reads.first->timeout : rules->timeout;
         terms.patience = terms.rules.timeout = earlier(asked, rules->timeout);

@@ -24,7 +24,8 @@ static bool tell_session(const struct exchange *exchange)
     if (task->purpose == PURPOSE_LOGIN)
         session->login_replied(&holder->unit, exchange->request, &exchange->reply);
     else
-        wants_login = session->observe(&holder->unit, exchange->request, &exchange->reply, exchange->ended_at);
+        wants_login =
+            session->observe(&holder->unit, exchange->request, &exchange->reply, exchange->ended_at);
     contact_log_problem(holder);
     /* A unit that has lost its session has restarted, or is another. */
     if (wants_login && task->purpose != PURPOSE_QUESTION && reply_heard(&exchange->reply))
@@ -83,7 +84,8 @@ static void take_as_reading(const struct exchange *exchange)
     struct station *station = exchange->task.station;
     const struct block_def *def = &station->device->blocks[0].def;
     struct request read = pdu_read(def->function, def->address, def->count);
-    if (exchange->reply.result != RESULT_OK || def->fetched_by_write || exchange->request->length != read.length ||
+    if (exchange->reply.result != RESULT_OK || def->fetched_by_write ||
+        exchange->request->length != read.length ||
         memcmp(exchange->request->bytes, read.bytes, read.length) != 0)
         return;
     struct exchange reading = *exchange;

@@ -179,7 +179,8 @@ bool contact_note_miss(struct station *station, const struct reply *reply, nanos
     if (!probe_has_failed && contact->misses < most)
         return true;
     bool login_explains_it = holder->unit.problem && holder->contact.state != CONTACT_ONLINE;
-    contact_lose(station, login_explains_it ? holder->unit.problem : contact_reason(station->device->driver, reply),
+    contact_lose(station,
+                 login_explains_it ? holder->unit.problem : contact_reason(station->device->driver, reply),
                  now);
     return false;
 }

@@ -26,7 +26,8 @@ static struct detour ask_question(struct station *station, nanos now)
         .function = question->function, .address = question->address, .count = question->count};
     return (struct detour){.purpose = PURPOSE_QUESTION,
                            .station = station,
-                           .ready_at = later(inquiry_ready_at(inquiry), station_hold(station, &read, true, now))};
+                           .ready_at =
+                               later(inquiry_ready_at(inquiry), station_hold(station, &read, true, now))};
 }
 
 static struct detour read_name(struct station *station, nanos now)

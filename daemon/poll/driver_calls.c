@@ -74,8 +74,9 @@ static void record(struct unit *unit, const struct record *entry)
     if (entry->device_time)
         buffer_printf(&fields, ",\"device_time\":\"%s\"", entry->device_time);
     buffer_puts(&fields, entry->fields ? entry->fields : "");
-    table_record(device->table,
-                 (struct event){.kind = "device", .point = name, .value = value_storage, .fields = field_storage});
+    table_record(
+        device->table,
+        (struct event){.kind = "device", .point = name, .value = value_storage, .fields = field_storage});
 }
 
 static const char *memory_key(const struct device *device, char key[POINT_NAME_SIZE])

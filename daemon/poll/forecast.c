@@ -20,7 +20,8 @@ static struct outlook outlook_of(const struct port_config *port)
         count += port->devices[i].catalog.block_count;
     struct outlook outlook = {.port = port, .rates = must_alloc(count * sizeof *outlook.rates)};
     struct rate *rate = outlook.rates, *list = NULL;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
+         device++)
         for (size_t block = 0; block < device->catalog.block_count; block++) {
             *rate = rate_assumed(port, device, &device->catalog.blocks[block]);
             rate->next = list;
@@ -50,7 +51,8 @@ static size_t count_alike(const struct catalog *catalog, size_t first)
     while (first + count < catalog->block_count && !catalog->splits_blocks &&
            block[count].function == block->function && block[count].count == block->count &&
            block[count].urgency == block->urgency && block[count].period == block->period &&
-           block[count].weight == block->weight && block[count].address == block->address + count * block->count)
+           block[count].weight == block->weight &&
+           block[count].address == block->address + count * block->count)
         count++;
     return count < 4 ? 1 : count;
 }
@@ -86,7 +88,8 @@ static void describe_port(const struct outlook *outlook, struct buffer *out)
     const struct port_config *port = outlook->port;
     const struct rate *rate = outlook->rates;
     nanos states = 0, measurements = 0;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
+         device++)
         for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
             enum urgency urgency = device->catalog.blocks[block].urgency;
             nanos interval = rate->period == NEVER ? 0 : rate_interval(rate, outlook->share);
@@ -109,7 +112,8 @@ static void warn_of_periods(const struct outlook *outlook, struct mistakes *mist
     const struct device_config *keenest = NULL;
     const struct rate *rate = outlook->rates, *worst = NULL;
     double asked = 0, worst_ratio = 1.2;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count; device++)
+    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
+         device++)
         for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
             if (!device_config_sets_period(device, &device->catalog.blocks[block]))
                 continue;
@@ -123,12 +127,13 @@ static void warn_of_periods(const struct outlook *outlook, struct mistakes *mist
         }
     char period[TIME_TEXT_SIZE], interval[TIME_TEXT_SIZE];
     if (worst)
-        caution(mistakes, keenest->origin,
-                "the line cannot carry poll: %s; the periods on %s ask for %.0f %% of its time%s, so expect %s; "
-                "raise them",
-                format_duration(period, worst->period), port->name, 100 * asked,
-                asked > 1 ? "" : " and other devices want it too",
-                format_duration(interval, rate_interval(worst, outlook->share)));
+        caution(
+            mistakes, keenest->origin,
+            "the line cannot carry poll: %s; the periods on %s ask for %.0f %% of its time%s, so expect %s; "
+            "raise them",
+            format_duration(period, worst->period), port->name, 100 * asked,
+            asked > 1 ? "" : " and other devices want it too",
+            format_duration(interval, rate_interval(worst, outlook->share)));
 }
 
 static void warn_of_max_age(const struct outlook *outlook, const struct device_config *device,
@@ -140,9 +145,10 @@ static void warn_of_max_age(const struct outlook *outlook, const struct device_c
         if (rates[block].period != NEVER)
             longest = later(longest, rate_interval(&rates[block], outlook->share) + rates[block].cost);
     if (device->max_age && longest > device->max_age)
-        caution(mistakes, device->origin,
-                "max_age is %s, but some points are read only every %s, so they will often be stale; raise it",
-                format_duration(age, device->max_age), format_duration(interval, longest));
+        caution(
+            mistakes, device->origin,
+            "max_age is %s, but some points are read only every %s, so they will often be stale; raise it",
+            format_duration(age, device->max_age), format_duration(interval, longest));
 }
 
 void forecast_write(const struct config *config, struct buffer *out, struct mistakes *mistakes)

@@ -47,7 +47,8 @@ void individual_recall(struct individual *individual)
     char key[POINT_NAME_SIZE];
     size_t size = 0;
     const struct names *kept = host->recall(host->context, memory_key(individual, key), &size);
-    if (!kept || size != sizeof *kept || memcmp(kept->configured, individual->names.configured, NAME_SIZE) != 0)
+    if (!kept || size != sizeof *kept ||
+        memcmp(kept->configured, individual->names.configured, NAME_SIZE) != 0)
         return;
     individual->names = *kept;
     individual->names.present[NAME_SIZE - 1] = individual->names.ordered[NAME_SIZE - 1] = '\0';

@@ -12,7 +12,8 @@ struct inquiry {
     unsigned repeats;
     nanos not_before;
 
-    /* A silence that was cut short counts only if the line is still undisturbed when its timeout has passed. */
+    /* A silence that was cut short counts only if the line is still undisturbed when its timeout has passed.
+     */
     nanos quiet_until;
     uint64_t disturbances;
 };

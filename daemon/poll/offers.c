@@ -82,7 +82,8 @@ static void offer_logout(struct offers *offers, struct station *station)
 {
     const struct session *session = station->device->driver->session;
     struct request unused;
-    bool is_known = station->contact.state == CONTACT_ONLINE || station->recognition.standing >= STANDING_FAMILY;
+    bool is_known =
+        station->contact.state == CONTACT_ONLINE || station->recognition.standing >= STANDING_FAMILY;
     if (session && session->logout && is_known && !station->has_logged_out && !serves_an_order(station) &&
         session->logout(&station->unit, &unused))
         offer_write(offers, LANE_LOGOUT, 0, (struct task){.purpose = PURPOSE_LOGOUT, .station = station},
@@ -116,7 +117,8 @@ static double first_rank(const struct station *station, const struct slot *slot)
 {
     if (!slot->unread)
         return 10.0 * MOST_STATIONS + (double)slot->asked_at;
-    return (double)station->contact.misses * MOST_STATIONS + (double)(station->device->serial % MOST_STATIONS);
+    return (double)station->contact.misses * MOST_STATIONS +
+           (double)(station->device->serial % MOST_STATIONS);
 }
 
 static bool goes_first(const struct station *station, size_t block, nanos now)
@@ -156,7 +158,8 @@ static bool is_pressing(const struct station *station, size_t block, nanos now)
            (waiting->def.urgency <= URGENCY_MEASUREMENT || slot->turn < station->bus->rota.position);
 }
 
-static nanos block_ready_at(const struct station *station, size_t block, const struct detour *detour, nanos now)
+static nanos block_ready_at(const struct station *station, size_t block, const struct detour *detour,
+                            nanos now)
 {
     const struct block_poll *poll = &station->polls[block];
     if (detour->purpose)
@@ -165,7 +168,8 @@ static nanos block_ready_at(const struct station *station, size_t block, const s
         return poll->slot.not_before;
     const struct block_def *def = &station->device->blocks[block].def;
     if (scrutiny_is_undecided(&poll->memo))
-        late_stop_repeats(&station->bus->link.late, shape_of_read(station->unit.address, def->function, def->count));
+        late_stop_repeats(&station->bus->link.late,
+                          shape_of_read(station->unit.address, def->function, def->count));
     return later(poll->slot.not_before, station_hold(station, def, is_pressing(station, block, now), now));
 }
 
@@ -220,7 +224,8 @@ static size_t probed_block(const struct station *station, size_t demanded)
     size_t block = demanded;
     if (block == NO_BLOCK && probes % 3 == 2 && device->port->link == LINK_MODBUS)
         block = (probes / 3 + 1) % device->block_count;
-    if (block == NO_BLOCK || device->blocks[block].def.period == NEVER || device->blocks[block].def.fetched_by_write)
+    if (block == NO_BLOCK || device->blocks[block].def.period == NEVER ||
+        device->blocks[block].def.fetched_by_write)
         return 0;
     return block;
 }
@@ -243,8 +248,10 @@ static void offer_probe(struct offers *offers, struct station *station)
     if (is_unasked && !contact->spent && !is_ready(offers, later(contact->probe_at, bus->next_probe_at)))
         return;
     struct detour detour = detour_for(station, NEED_READ, offers->now);
-    struct task task = {.purpose = PURPOSE_READ, .station = station, .block = probed_block(station, demanded)};
-    if (block_ready_at(station, task.block, &detour, offers->now) > block_ready_at(station, 0, &detour, offers->now))
+    struct task task = {
+        .purpose = PURPOSE_READ, .station = station, .block = probed_block(station, demanded)};
+    if (block_ready_at(station, task.block, &detour, offers->now) >
+        block_ready_at(station, 0, &detour, offers->now))
         task.block = 0;
     nanos ready_at = block_ready_at(station, task.block, &detour, offers->now);
     if (!is_ready(offers, for_order ? ready_at : later(ready_at, contact->resting_until)))
@@ -283,7 +290,8 @@ static void offer_raw_read(struct offers *offers, struct bus *bus, nanos served_
 {
     const struct raw_read *read = bus->raw_reads.first;
     const struct request *request = &read->request;
-    struct task task = {.purpose = PURPOSE_RAW, .station = bus_station_at(bus, request->unit), .for_raw = true};
+    struct task task = {
+        .purpose = PURPOSE_RAW, .station = bus_station_at(bus, request->unit), .for_raw = true};
     struct detour detour = {0};
     if (task.station && task.station->holder->device->driver->session && read->detours < MOST_RAW_DETOURS &&
         !contact_is_probed(&task.station->contact) && !contact_is_probed(&task.station->holder->contact))

@@ -46,7 +46,8 @@ void poller_drop_raw_reads(struct poller *poller, const char *reason)
 {
     struct raw_queue *queue = &poller->bus.raw_reads;
     while (queue->first)
-        raw_queue_finish_first(queue, &(struct raw_result){.reply = {.result = RESULT_LINK}, .reason = reason});
+        raw_queue_finish_first(queue,
+                               &(struct raw_result){.reply = {.result = RESULT_LINK}, .reason = reason});
 }
 
 bool poller_hears_second_master(const struct poller *poller, nanos now)
@@ -94,10 +95,12 @@ static void tend_link(struct poller *poller, const struct exchange *exchange)
         link_count_late_reply(link);
     /* If that was the late reply, this request's own is still to come, and must not be talked over. */
     if (task->station && exchange->verdict.doubt != DOUBT_NONE)
-        link_reserve(link, link->sent_at + task->station->tally.slowest + link->transmission + link->character);
+        link_reserve(link,
+                     link->sent_at + task->station->tally.slowest + link->transmission + link->character);
     /* A serial server that holds an unanswered write back must not deliver it later. */
     bool is_write = task->purpose == PURPOSE_STEP || task->purpose == PURPOSE_TAKE_BACK;
-    if (is_write && !reply_heard(&exchange->reply) && !exchange->request->broadcast && poller->bus.state == BUS_UP)
+    if (is_write && !reply_heard(&exchange->reply) && !exchange->request->broadcast &&
+        poller->bus.state == BUS_UP)
         link->wire.purge(link->wire.context);
 }
 
@@ -142,8 +145,8 @@ bool poller_conclude(struct poller *poller, nanos now, struct exchange *exchange
 static void refuse(const struct task *task, const char *refusal, nanos now)
 {
     struct station *station = task->station;
-    log_line(LOG_ERR, "%s: a write to %s was not sent: %s", station->device->port->name, station->device->name,
-             refusal);
+    log_line(LOG_ERR, "%s: a write to %s was not sent: %s", station->device->port->name,
+             station->device->name, refusal);
     contact_set_aside(task->client, refusal, now);
     contact_deny(task->client, now);
 }

@@ -24,7 +24,8 @@ static void conclude_survey(struct station *station, nanos now)
         buffer_printf(&text, "a %s answers here, not a %s; check address and driver", found->name,
                       configured->name);
     else if (station->recognition.mismatch)
-        buffer_printf(&text, "what answers here is not a %s, nor any other family that cimd knows; check address",
+        buffer_printf(&text,
+                      "what answers here is not a %s, nor any other family that cimd knows; check address",
                       configured->name);
     else if (undecided)
         buffer_puts(&text, undecided);

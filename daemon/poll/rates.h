@@ -8,8 +8,8 @@
 
 struct rate {
     struct rate *next;
-    nanos cost;   /* of one reading, in the line's time */
-    nanos period; /* NEVER if it is read only when someone asks */
+    nanos cost;        /* of one reading, in the line's time */
+    nanos period;      /* NEVER if it is read only when someone asks */
     unsigned requests; /* that one reading takes */
     float weight;
     float stride; /* its interval on a full line, over the line's pace */
@@ -33,4 +33,3 @@ nanos rate_interval(const struct rate *rate, struct share share);
 
 /* The most that a healthy line leaves between two readings: it may be busy with its longest request. */
 nanos rate_longest_gap(const struct rate *rate, struct share share);
-

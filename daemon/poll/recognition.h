@@ -7,7 +7,8 @@
 /* What its latest answers show. Writes go by this. */
 enum standing {
     STANDING_NONE,
-    STANDING_LOCKED, /* it gave no answer that its family, logged out, could not give: it may be logged in to */
+    STANDING_LOCKED, /* it gave no answer that its family, logged out, could not give: it may be logged in to
+                      */
     STANDING_FAMILY, /* its name is still to be compared */
     STANDING_PROVEN,
 };

@@ -104,10 +104,12 @@ void retry_after_miss(const struct exchange *exchange, const char *reason)
     }
     retry->answers = retry->answers && was_our_fault;
     bool is_urgent = station->device->blocks[block].def.urgency == URGENCY_STATE || was_our_fault;
-    nanos wait = back_off(2 * SECOND, retry->misses - MISSES_TO_GIVE_UP, is_urgent ? 10 * SECOND : 5 * MINUTE);
+    nanos wait =
+        back_off(2 * SECOND, retry->misses - MISSES_TO_GIVE_UP, is_urgent ? 10 * SECOND : 5 * MINUTE);
     agenda_set_due(station, block, now + wait);
     agenda_pass_turn(station, block, exchange->task.lane);
-    bool is_silent_address = exchange->reply.result == RESULT_TIMEOUT && station->device->port->link == LINK_MODBUS;
+    bool is_silent_address =
+        exchange->reply.result == RESULT_TIMEOUT && station->device->port->link == LINK_MODBUS;
     retry_give_up(station, block,
                   is_silent_address ? "no reply to this address, though the device answers others" : reason);
 }

@@ -122,7 +122,8 @@ void scrutiny_note_surplus(struct station *station, nanos now)
             continue;
         memo->unchecked_at = 0;
         memo->published = 0;
-        publish_stale(device, &device->blocks[block], "a reply was left over, so this one may not have been ours");
+        publish_stale(device, &device->blocks[block],
+                      "a reply was left over, so this one may not have been ours");
         agenda_set_due(station, block, now);
     }
 }

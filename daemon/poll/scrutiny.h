@@ -1,4 +1,5 @@
-/* Whether a reply can only be ours. Where the link cannot tell, we ask again, or listen for a second reply. */
+/* Whether a reply can only be ours. Where the link cannot tell, we ask again, or listen for a second reply.
+ */
 #pragma once
 
 #include "daemon/link/transfer.h"

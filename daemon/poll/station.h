@@ -36,9 +36,9 @@ struct station {
     struct move move;              /* address.h */
     struct mandate mandate;
     struct tally tally;
-    nanos wary_until;     /* scrutiny.h: until then each reply is checked for a rival */
-    char *finding;        /* proving.h: what answers in its place */
-    uint64_t listed[4];   /* driver_calls.h: a bit for each address that it says is behind it */
+    nanos wary_until;               /* scrutiny.h: until then each reply is checked for a rival */
+    char *finding;                  /* proving.h: what answers in its place */
+    uint64_t listed[4];             /* driver_calls.h: a bit for each address that it says is behind it */
     unsigned unanswered_take_backs; /* take_back.h */
     nanos take_back_at;
     bool has_logged_out;

@@ -5,8 +5,8 @@
 
 enum purpose {
     PURPOSE_NONE,
-    PURPOSE_READ,      /* a block */
-    PURPOSE_QUESTION,  /* of identity */
+    PURPOSE_READ,     /* a block */
+    PURPOSE_QUESTION, /* of identity */
     PURPOSE_LOGIN,
     PURPOSE_PING,      /* in place of a read that the session denies */
     PURPOSE_DENIAL,    /* nothing is sent: the session allows nothing */

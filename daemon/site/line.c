@@ -241,7 +241,8 @@ bool line_holds_secret(const struct line *line, uint8_t unit, unsigned address, 
     const struct station *addressed = bus_station_at(bus, unit);
     bool is_known = addressed && addressed->contact.state != CONTACT_STRANGER;
     for (const struct station *station = bus->stations; station; station = station->next)
-        if ((!is_known || station->unit.address == unit) && raw_touches_secret(station, false, address, count))
+        if ((!is_known || station->unit.address == unit) &&
+            raw_touches_secret(station, false, address, count))
             return true;
     return false;
 }

@@ -4,7 +4,8 @@
 
 #include "daemon/poll/poller.h"
 
-static void note(const struct reload_observer *observer, enum port_change change, const struct port_config *port)
+static void note(const struct reload_observer *observer, enum port_change change,
+                 const struct port_config *port)
 {
     if (observer)
         observer->note(observer->context, change, port->name);

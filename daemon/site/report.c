@@ -20,8 +20,9 @@ static void hint_at_overload(const struct bus *bus, struct line_report *report)
     char period[TIME_TEXT_SIZE];
     for (const struct station *station = bus->stations; station; station = station->next)
         if (tally_is_lagging(&station->tally) && station->contact.state == CONTACT_ONLINE) {
-            snprintf(next_hint(report), HINT_SIZE, "more is asked than the line can carry: %s is not read every %s",
-                     station->device->name, format_duration(period, station->tally.lagging_period));
+            snprintf(next_hint(report), HINT_SIZE,
+                     "more is asked than the line can carry: %s is not read every %s", station->device->name,
+                     format_duration(period, station->tally.lagging_period));
             return;
         }
 }
@@ -36,10 +37,11 @@ static void add_hints(const struct poller *poller, nanos now, struct line_report
     else if (is_modbus && report->stray_bytes >= 5 && report->stray_bytes * 1000 >= report->requests)
         add_hint(report, "stray bytes between frames: the line may lack bias resistors or termination");
     if (!has_second_master && report->surplus_replies && report->surplus_replies * 100000 >= report->requests)
-        add_hint(report, poller->bus.port->server
-                             ? "replies that cimd did not ask for: another client or a second master uses this "
-                               "server, or two units have one address"
-                             : "replies that cimd did not ask for: two units may have one address");
+        add_hint(report,
+                 poller->bus.port->server
+                     ? "replies that cimd did not ask for: another client or a second master uses this "
+                       "server, or two units have one address"
+                     : "replies that cimd did not ask for: two units may have one address");
     if (report->late_replies >= 2 && report->late_replies * 10000 >= report->requests)
         add_hint(report, "replies arrive after the timeout: raise it");
     hint_at_overload(&poller->bus, report);

@@ -10,7 +10,7 @@ static void check_states(struct world_port *port)
     uint16_t bytes[2] = {0};
     for (uint16_t i = 0; i < 2; i++)
         sim_peek(sim_find_device(world.sim, "dc"), SIM_INPUT, i, world.now, &bytes[i]);
-    const struct device *device = port->line->devices;
+    const struct device *device = world.site.table.devices;
     for (const struct point *each = device->points + 1; each != device->points + device->point_count;
          each++) {
         if (each->quality == QUALITY_GOOD && each->value.type == VALUE_FLAG)
@@ -49,7 +49,7 @@ TEST(switching_leaves_neighbours_as_they_are_whenever_one_trips)
     for (int round = 0; round < 40; round++) {
         sim("dc channel 5 on");
         struct order_result result = select_as(&engineer, "dc.channel.2.on", round % 2 ? "on" : "off");
-        control_operate(&world.site, &engineer, result.token, NULL, NULL, asker_for(&result), world.now);
+        begin_operate(&engineer, result.token, NULL, NULL, &result);
         /* Up to the start of the switching telegram; a trip during it, no master can see in time. */
         for (int steps = 0; steps < 100 * round && !control_has_step(point("dc.online")->device); steps++)
             pass(MILLISECOND);
@@ -132,7 +132,7 @@ TEST(a_telegram_whose_edge_we_sent_late_is_abandoned_and_counted)
         pass(30 * SECOND + round * 31 * MILLISECOND);
         world.lateness = 40 * MILLISECOND;
     }
-    assert_true(point("dc.online")->device->results[RESULT_ABANDONED] > 30);
+    assert_true(status_of("dc").results[RESULT_ABANDONED] > 30);
     assert_shows("dc.online", "good true");
     assert_nothing_was_switched();
 }

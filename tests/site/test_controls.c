@@ -130,7 +130,7 @@ TEST(a_daemon_that_was_frozen_does_not_send_late)
 {
     begin(LINE_OF(BREAKER));
     struct order_result result = select_as(&engineer, "feeder.trip", NULL);
-    control_operate(&world.site, &engineer, result.token, NULL, NULL, asker_for(&result), world.now);
+    begin_operate(&engineer, result.token, NULL, NULL, &result);
     world.now += MINUTE;
     await(&result);
     assert_int_equal(result.outcome, OUTCOME_REFUSED);
@@ -239,7 +239,7 @@ TEST(what_a_broken_off_sequence_staged_is_never_applied)
 {
     begin(RELAYS(RELAY(relay, 1)));
     struct order_result result = select_as(&engineer, "relay.setting.7", "70");
-    control_operate(&world.site, &engineer, result.token, NULL, NULL, asker_for(&result), world.now);
+    begin_operate(&engineer, result.token, NULL, NULL, &result);
     for (world.on_send = stop_after_staging; world.on_send;)
         pass(MILLISECOND);
     world_stop();

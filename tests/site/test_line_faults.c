@@ -19,7 +19,8 @@ static double rate(nanos time)
 /* The simulator's holding register A of unit U holds 1000 U + A. */
 static void check_meter(struct world_port *port)
 {
-    const struct device *meter = port->line->devices;
+    (void)port;
+    const struct device *meter = world.site.table.devices;
     for (size_t i = 1; i < meter->point_count; i++)
         if (meter->points[i].quality == QUALITY_GOOD)
             assert_int_equal(meter->points[i].value.integer, 1000 + meter->points[i].def->place.address);
@@ -38,9 +39,9 @@ TEST(echo_stray_bytes_and_pieces_cost_no_reply)
         sim("line a %s", faults[i]);
         assert_true(rate(10 * SECOND) > (i + 1 == COUNT_OF(faults) ? 0.3 : 0.9) * clean);
     }
-    const struct device *meter = point("m.a")->device;
-    assert_in_range(meter->requests - meter->results[RESULT_OK], 0, 1);
-    assert_true(world.ports[0].line->link.stray_bytes > 1000);
+    struct device_report meter = status_of("m");
+    assert_in_range(meter.requests - meter.results[RESULT_OK], 0, 1);
+    assert_true(status_of_port(0).stray_bytes > 1000);
 }
 
 TEST(a_long_reply_at_1200_baud_outlasts_the_timeout)
@@ -63,7 +64,7 @@ TEST(a_late_reply_is_not_taken_for_the_next)
             pass(8 * SECOND);
         }
     assert_shows("m.c", "good 1020");
-    assert_true(world.ports[0].line->link.late_count > 100);
+    assert_true(status_of_port(0).late_replies > 100);
 }
 
 TEST(a_unit_that_is_always_late_gives_no_wrong_value)
@@ -93,8 +94,9 @@ TEST(the_reply_to_a_daemon_that_was_killed_is_not_taken_by_the_next)
 
 static void check_never_goes_back(struct world_port *port)
 {
+    (void)port;
     static int64_t highest;
-    const struct point *counter = &port->line->devices->points[1];
+    const struct point *counter = &world.site.table.devices->points[1];
     assert_true(counter->value.integer >= highest);
     highest = counter->value.integer;
 }
@@ -163,7 +165,7 @@ TEST(a_whole_line_that_falls_silent_is_stale_within_5_s)
     pass(5 * SECOND);
     sim("line a lose-request on");
     pass(5 * SECOND);
-    for (const struct device *device = world.site.devices; device; device = device->next_in_site)
+    for (const struct device *device = world.site.table.devices; device; device = device->next)
         assert_int_equal(device->points[1].quality, QUALITY_STALE);
 }
 
@@ -208,7 +210,7 @@ TEST(a_device_that_needs_rest_gets_it)
     sim("m rest 50ms");
     pass(10 * SECOND);
     assert_true(answers("m") > 50);
-    assert_int_equal(point("m.a")->device->results[RESULT_TIMEOUT], 0);
+    assert_int_equal(status_of("m").results[RESULT_TIMEOUT], 0);
 }
 
 TEST(a_port_that_is_back_makes_nothing_good_by_itself)

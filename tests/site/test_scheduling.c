@@ -15,7 +15,7 @@ TEST(every_state_is_read_within_5_s_of_the_start)
 {
     world_begin(MIXED_LINE, RELAYS(FIVE_RELAYS), NULL);
     pass(5 * SECOND);
-    for (const struct device *device = world.site.devices; device; device = device->next_in_site)
+    for (const struct device *device = world.site.table.devices; device; device = device->next)
         for (const struct point *each = device->points; each != device->points + device->point_count; each++)
             if (each->def->kind == POINT_STATE && each->quality != QUALITY_GOOD &&
                 each->quality != QUALITY_INVALID)
@@ -47,7 +47,7 @@ TEST(nothing_starves_on_a_full_line)
 {
     world_begin(MIXED_LINE, RELAYS(FIVE_RELAYS), NULL);
     pass(HOUR);
-    for (const struct device *device = world.site.devices; device; device = device->next_in_site)
+    for (const struct device *device = world.site.table.devices; device; device = device->next)
         for (const struct point *each = device->points; each != device->points + device->point_count; each++)
             if (each->quality == QUALITY_UNKNOWN && strncmp(each->def->name, "display", 7) != 0)
                 fail_msg("%s.%s was never read", device->name, each->def->name);
@@ -67,7 +67,7 @@ TEST(a_melpro_sets_the_pace_of_its_neighbours_too)
     pass(5 * MINUTE);
     assert_shows("relay.measurement.1", "good 5.25");
     assert_shows("meter.b", "good 1010");
-    assert_int_equal(point("relay.online")->device->results[RESULT_TIMEOUT], 0);
+    assert_int_equal(status_of("relay").results[RESULT_TIMEOUT], 0);
 }
 
 TEST(a_period_is_kept_and_one_too_short_brings_no_burst)
@@ -80,7 +80,7 @@ TEST(a_period_is_kept_and_one_too_short_brings_no_burst)
     sim("keen delay 100ms");
     pass(100 * SECOND);
     assert_in_range(answers("slow"), 85, 101);
-    assert_true(point("keen.a")->device->lagging >= 3);
+    assert_contains(status_of_port(0).hints[0], "keen is not read every 20ms");
     sim("keen delay 0");
     sim("stats reset");
     pass(SECOND);
@@ -93,8 +93,7 @@ TEST(the_display_is_fetched_only_when_asked_for_and_then_ages)
     pass(MINUTE);
     assert_shows("ats.display.line1", "unknown");
     assert_contains(sim("ats show"), "\"null_keys\":0");
-    struct point *line1 = point("ats.display.line1");
-    device_demand(line1->device, &line1->device->blocks[line1->block], site_ticket(&world.site));
+    begin_read("ats.display.line1");
     assert_shows_within(3 * SECOND, "ats.display.line1", "good");
     assert_contains(sim("ats show"), "\"null_keys\":1");
     assert_shows_within(11 * SECOND, "ats.display.line1", "stale");

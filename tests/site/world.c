@@ -19,12 +19,12 @@ const struct caller engineer = {1000, 7, "operator", "test", true},
 static struct {
     char directory[32];
     size_t files;
-    uint64_t ticket;
+    uint64_t receipt;
     nanos commit_at;
     struct memory {
         char key[POINT_NAME_SIZE];
         struct buffer bytes;
-    } memories[16];
+    } memories[64];
     struct buffer answer;
 } backstage;
 
@@ -55,7 +55,7 @@ static uint64_t record(void *context, const struct event *event)
     if (!world.forgets_events || strcmp(event->kind, "device") == 0)
         buffer_printf(&world.events, "%s %s %s %s\n", event->kind, event->point, event->value, event->fields);
     backstage.commit_at = earlier(backstage.commit_at, world.now + COMMIT_TIME);
-    return ++backstage.ticket;
+    return ++backstage.receipt;
 }
 
 static struct buffer *memory_of(const char *key)
@@ -130,29 +130,63 @@ static void wake(void *context)
     ((struct world_port *)context)->wake = world.now;
 }
 
+static bool has_the_far_end(const struct world_port *port)
+{
+    for (const struct world_port *other = world.ports; other != world.ports + world.port_count; other++)
+        if (other->far_end == port->far_end && other->is_open)
+            return other == port;
+    return true;
+}
+
+static void end_line(struct world_port *port)
+{
+    site_remove_line(&world.site, port->line, world.now);
+    port->line = NULL;
+    port->is_open = false;
+    port->wake = NEVER;
+}
+
+/* Returns whether the line has news. */
+static bool tend_port(struct world_port *port)
+{
+    if (!port->is_open && !line_is_retiring(port->line) && site_may_open(&world.site, port->line)) {
+        port->is_open = true;
+        port->is_lost = false;
+    }
+    if (!port->is_open)
+        return false;
+    bool up = sim_line_is_up(port->far_end, world.now);
+    if (up ? line_is_up(port->line) : port->is_lost)
+        return false;
+    port->is_lost = !up;
+    if (up)
+        line_opened(port->line, world.now);
+    else
+        line_lost(port->line, "unplugged", world.now);
+    return true;
+}
+
 static void serve(struct world_port *port)
 {
     uint8_t bytes[2048];
-    bool up = sim_line_is_up(port->far_end, world.now), due = port->wake <= world.now;
-    for (size_t count; sim_deadline(port->far_end) <= world.now;)
-        if ((count = sim_take(port->far_end, world.now, bytes, sizeof bytes)) && port->line) {
+    bool due = port->wake <= world.now;
+    for (size_t count; sim_deadline(port->far_end) <= world.now && has_the_far_end(port);)
+        if ((count = sim_take(port->far_end, world.now, bytes, sizeof bytes)) && port->is_open) {
             port->level = bytes[count - 1] == '1';
             line_received(port->line, bytes, count, world.now);
             due = true;
         }
-    if (!port->line)
+    if (!port->line || !(tend_port(port) || due))
         return;
-    if (up != (port->line->state == LINE_UP)) {
-        if (up)
-            line_opened(port->line, world.now);
-        else
-            line_lost(port->line, "unplugged", world.now);
-        due = true;
-    }
-    if (due)
-        port->wake = line_run(port->line, world.now);
-    if (due && world.after_run)
+    port->wake = line_run(port->line, world.now);
+    if (world.after_run)
         world.after_run(port);
+    if (!line_has_finished(port->line))
+        return;
+    end_line(port);
+    for (struct world_port *other = world.ports; other != world.ports + world.port_count; other++)
+        if (other->line && !other->is_open)
+            wake(other);
 }
 
 void pass(nanos duration)
@@ -160,14 +194,15 @@ void pass(nanos duration)
     for (nanos end = world.now + duration;;) {
         if (backstage.commit_at <= world.now) {
             backstage.commit_at = NEVER;
-            site_journal_progress(&world.site, world.disk_fails ? world.site.committed : backstage.ticket,
-                                  backstage.ticket);
+            site_journal_progress(&world.site,
+                                  world.disk_fails ? world.site.audit.committed : backstage.receipt,
+                                  backstage.receipt);
         }
         nanos next = NEVER;
-        for (struct world_port *port = world.ports; port != world.ports + world.port_count; port++) {
+        for (struct world_port *port = world.ports; port != world.ports + world.port_count; port++)
             serve(port);
+        for (struct world_port *port = world.ports; port != world.ports + world.port_count; port++)
             next = earlier(next, earlier(port->wake, sim_deadline(port->far_end)));
-        }
         next = earlier(next, backstage.commit_at);
         if (next > end) {
             world.now = later(world.now, end);
@@ -187,37 +222,74 @@ static const char *file_path(size_t index)
     return path;
 }
 
-void world_start(void)
+static void attach(struct line *line)
+{
+    struct sim_line *far_end = sim_find_line(world.sim, line_config(line)->name);
+    struct world_port *port = world.ports;
+    while (port != world.ports + world.port_count && (port->line || port->far_end != far_end))
+        port++;
+    if (port == world.ports + world.port_count)
+        assert_true(world.port_count++ < COUNT_OF(world.ports));
+    *port = (struct world_port){.line = line, .far_end = far_end, .wake = world.now};
+    sim_whole_frames(far_end, world.forgets_events);
+    line_attach(line, (struct wire){.context = port,
+                                    .send = send_bytes,
+                                    .set_level = set_level,
+                                    .get_level = get_level,
+                                    .purge = ignore,
+                                    .wake = wake});
+}
+
+void world_reload(void)
 {
     struct config config;
     struct mistakes mistakes = {0};
     if (!config_load(&config, backstage.directory, &mistakes))
         fail_msg("%s", buffer_text(&mistakes.report));
     mistakes_free(&mistakes);
-    world.site = (struct site){{NULL, wall_time, clock_is_synchronised, next_number, record, remember, recall,
-                                NULL, ignore, ignore, print_frame},
-                               .traced = getenv("CIMD_TRACE")};
-    for (world.port_count = 0; config.ports; world.port_count++) {
-        struct port_config *taken = config.ports;
-        struct world_port *port = &world.ports[world.port_count];
-        config.ports = taken->next;
-        *port = (struct world_port){.far_end = sim_find_line(world.sim, taken->name), .wake = world.now};
-        sim_whole_frames(port->far_end, world.forgets_events);
-        port->line =
-            line_create(&world.site, taken,
-                        (struct wire){port, send_bytes, set_level, get_level, ignore, wake}, world.now);
-    }
+    if (world.adapt)
+        world.adapt(&config);
+    site_apply(&world.site, &config, NULL, world.now);
     config_free(&config);
+    for (struct line *line = world.site.lines; line; line = line_next(line))
+        if (!line_is_attached(line))
+            attach(line);
+}
+
+void world_start(void)
+{
+    const struct host host = {.wall_time = wall_time,
+                              .clock_is_synchronised = clock_is_synchronised,
+                              .random = next_number,
+                              .record = record,
+                              .remember = remember,
+                              .recall = recall,
+                              .reads_settled = ignore,
+                              .layout_changed = ignore,
+                              .trace = print_frame};
+    site_init(&world.site, host, world.on_demand);
+    site_set_traced(&world.site, getenv("CIMD_TRACE") != NULL);
+    world_reload();
 }
 
 void world_stop(void)
 {
-    for (struct world_port *port = world.ports; port != world.ports + world.port_count; port++) {
+    for (struct world_port *port = world.ports; port != world.ports + world.port_count; port++)
         if (port->line)
-            line_free(port->line);
-        port->line = NULL;
-        port->wake = NEVER;
-    }
+            end_line(port);
+}
+
+void world_shut_down(void)
+{
+    site_stop(&world.site, world.now);
+    for (nanos end = world.now + LINE_STOP_TIME; world.site.lines; pass(MILLISECOND))
+        assert_true(world.now <= end);
+}
+
+void world_configure(size_t index, const char *port)
+{
+    FILE *file = fopen(file_path(index), "we");
+    assert_true(file && fputs(port, file) >= 0 && fclose(file) == 0);
 }
 
 void world_begin(const char *port, ...)
@@ -231,10 +303,8 @@ void world_begin(const char *port, ...)
     mkdir(ports, 0700);
     va_list rest;
     va_start(rest, port);
-    for (; port; port = va_arg(rest, const char *)) {
-        FILE *file = fopen(file_path(backstage.files++), "we");
-        assert_true(file && fputs(port, file) >= 0 && fclose(file) == 0);
-    }
+    for (; port; port = va_arg(rest, const char *))
+        world_configure(backstage.files++, port);
     va_end(rest);
     struct mistakes mistakes = {0};
     world.now = START;
@@ -250,7 +320,7 @@ void world_begin(const char *port, ...)
 int world_end(void **state)
 {
     (void)state;
-    uint64_t broken = sim_broken_rules(world.sim);
+    uint64_t broken = world.may_break_rules ? 0 : sim_broken_rules(world.sim);
     if (broken)
         print_error("%s\n", sim("stats"));
     world_stop();
@@ -280,7 +350,7 @@ const char *sim(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(command, sizeof command, format, arguments);
     va_end(arguments);
-    if (world.site.traced)
+    if (world.site.table.traced)
         printf("%.4f > %s\n", (double)world.now / SECOND, command);
     buffer_clear(&backstage.answer);
     if (!sim_command(world.sim, command, world.now, &backstage.answer))
@@ -297,7 +367,7 @@ void assert_contains(const char *text, const char *part)
 struct point *point(const char *name)
 {
     const char *rest;
-    const struct device *device = site_device_of(&world.site, name, &rest);
+    const struct device *device = table_device_of(&world.site.table, name, &rest);
     struct point *found = device ? device_point(device, rest) : NULL;
     if (!found) {
         fail_msg("there is no point %s", name);
@@ -330,6 +400,43 @@ void assert_shows_within(nanos time, const char *name, const char *expected)
     assert_shows(name, expected);
 }
 
+struct device_report status_of(const char *device)
+{
+    struct device_report report;
+    for (const struct line *line = world.site.lines; line; line = line_next(line))
+        for (size_t i = 0; !line_is_retiring(line) && report_device(line, i, &report); i++)
+            if (strcmp(report.device->name, device) == 0)
+                return report;
+    fail_msg("there is no device %s", device);
+    abort();
+}
+
+struct line_report status_of_port(size_t index)
+{
+    struct line_report report;
+    report_line(world.ports[index].line, world.now, &report);
+    return report;
+}
+
+uint64_t begin_read(const char *name)
+{
+    uint64_t ticket = table_ticket(&world.site.table);
+    site_demand(&world.site, point(name), ticket);
+    return ticket;
+}
+
+bool read_is_settled(const char *name, uint64_t ticket)
+{
+    return demand_is_settled(&point(name)->device->blocks[point(name)->block], ticket);
+}
+
+void read_afresh(const char *name)
+{
+    uint64_t ticket = begin_read(name);
+    for (nanos end = world.now + 5 * MINUTE; !read_is_settled(name, ticket); pass(MILLISECOND))
+        assert_true(world.now < end);
+}
+
 uint64_t operations(const char *device)
 {
     return sim_device_counters(sim_find_device(world.sim, device))->operations;
@@ -353,7 +460,7 @@ static void keep_answer(void *context, const struct answer *answer)
 {
     struct order_result *result = context;
     *result = (struct order_result){true, answer->outcome};
-    snprintf(result->token, sizeof result->token, "%s", answer->operation ? answer->operation->token : "");
+    snprintf(result->token, sizeof result->token, "%s", answer->token ? answer->token : "");
     snprintf(result->reason, sizeof result->reason, "%s", answer->reason ? answer->reason : "");
 }
 
@@ -369,10 +476,26 @@ void await(struct order_result *result)
         assert_true(world.now < end);
 }
 
+void begin_select(const struct caller *caller, const char *name, const char *value,
+                  struct order_result *result)
+{
+    const struct petition petition = {
+        .caller = caller, .point = name, .value = value, .asker = asker_for(result), .asked_at = world.now};
+    site_select(&world.site, &petition, world.now);
+}
+
+void begin_operate(const struct caller *caller, const char *token, const char *name, const char *value,
+                   struct order_result *result)
+{
+    const struct petition petition = {
+        .caller = caller, .point = name, .value = value, .asker = asker_for(result), .asked_at = world.now};
+    site_operate(&world.site, token, &petition, world.now);
+}
+
 struct order_result select_as(const struct caller *caller, const char *name, const char *value)
 {
     struct order_result result;
-    control_select(&world.site, caller, name, value, asker_for(&result), world.now);
+    begin_select(caller, name, value, &result);
     await(&result);
     return result;
 }
@@ -381,7 +504,7 @@ struct order_result operate_as(const struct caller *caller, const char *token, c
                                const char *value)
 {
     struct order_result result;
-    control_operate(&world.site, caller, token, name, value, asker_for(&result), world.now);
+    begin_operate(caller, token, name, value, &result);
     await(&result);
     return result;
 }

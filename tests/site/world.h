@@ -8,8 +8,9 @@
 
 #include <cmocka.h>
 
-#include "daemon/control.h"
-#include "daemon/line.h"
+#include "daemon/site/orders.h"
+#include "daemon/site/reload.h"
+#include "daemon/site/report.h"
 #include "sim/sim.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
@@ -38,11 +39,13 @@ struct order_result {
     char token[TOKEN_SIZE], reason[600];
 };
 
+/* One for each line. During a reload two may have the same far end. */
 struct world_port {
-    struct line *line;
+    struct line *line; /* NULL once it has ended */
     struct sim_line *far_end;
     nanos wake;
-    bool level;
+    bool is_open; /* it has the far end, which may still be unplugged */
+    bool is_lost, level;
 };
 
 extern struct world {
@@ -50,15 +53,18 @@ extern struct world {
     uint64_t seed;
     struct sim_site *sim;
     struct site site;
-    struct world_port ports[8];
+    struct world_port ports[24];
     size_t port_count;
 
+    bool on_demand;       /* as with cimctl --port; set it before the start */
+    bool may_break_rules; /* of the devices, as when one is not what the configuration says */
     bool disk_fails, clock_is_synchronised;
     bool forgets_events;  /* all but those of devices, to keep a long run small */
     struct buffer events; /* a line each: kind, point, value and fields between spaces */
     struct buffer log;
     size_t log_lines;
-    nanos lateness; /* added once to the next wake-up, as on a busy computer */
+    nanos lateness;                       /* added once to the next wake-up, as on a busy computer */
+    void (*adapt)(struct config *config); /* changes each configuration once it is read */
     void (*on_send)(struct world_port *port, const uint8_t *frame);
     void (*after_run)(struct world_port *port);
 } world;
@@ -75,6 +81,13 @@ int world_end(void **state);
 void world_stop(void);
 void world_start(void);
 
+/* Stops the daemon as SIGTERM does, and lets the time pass that this takes. */
+void world_shut_down(void);
+
+/* Replaces the file of a port (0 for a); the simulator's devices stay as they are. */
+void world_configure(size_t index, const char *port);
+void world_reload(void);
+
 void pass(nanos duration);
 
 /* Gives the simulator a command that it must take. Returns its answer. */
@@ -88,11 +101,25 @@ const char *shown(const char *name);
 void assert_shows(const char *name, const char *expected);
 void assert_shows_within(nanos time, const char *name, const char *expected);
 
+/* What `status` says of a device, and of a port (0 for the first). */
+struct device_report status_of(const char *device);
+struct line_report status_of_port(size_t index);
+
+/* Reads a point afresh, as `cimctl read` does. begin_read() only asks. */
+uint64_t begin_read(const char *name);
+bool read_is_settled(const char *name, uint64_t ticket);
+void read_afresh(const char *name);
+
 uint64_t operations(const char *device);
 uint64_t answers(const char *device);
 size_t count_of(const struct buffer *text, const char *part);
 
 struct asker asker_for(struct order_result *result);
+/* These two only ask; await() then waits for the answer. */
+void begin_select(const struct caller *caller, const char *name, const char *value,
+                  struct order_result *result);
+void begin_operate(const struct caller *caller, const char *token, const char *name, const char *value,
+                   struct order_result *result);
 struct order_result select_as(const struct caller *caller, const char *name, const char *value);
 struct order_result operate_as(const struct caller *caller, const char *token, const char *name,
                                const char *value);
