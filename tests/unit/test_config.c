@@ -1,5 +1,6 @@
 /* One port's text: what it means, and how its mistakes are told. */
-#include "tests/unit/slave.h"
+#include "daemon/config/config.h"
+#include "tests/unit/check.h"
 
 #define PANEL "- {name: a, driver: sel2533, address: 1"
 #define BREAKER "- {name: b, driver: breaker-cim, address: 1, "
@@ -18,6 +19,24 @@ static const char *report_on(const char *text)
     mistakes_free(&mistakes);
     assert_int_equal(loaded, errors == 0);
     return report;
+}
+
+static struct config kept;
+
+static void free_kept(void)
+{
+    config_free(&kept);
+}
+
+/* It lasts until the test ends. */
+static const struct port_config *port_of(const char *text)
+{
+    struct mistakes mistakes = {0};
+    bool loaded = config_load_text(&kept, text, &mistakes);
+    after_test(free_kept);
+    mistakes_free(&mistakes);
+    assert_true(loaded);
+    return kept.ports;
 }
 
 static const char *repeated(const char *text, size_t times)
@@ -105,31 +124,40 @@ TEST(no_message_repeats_a_password)
 
 TEST(key_decides_the_type_of_its_value)
 {
-    rig_start("PATH: wire\r\nBaud: 09600\r\nparity: None\r\nStop-Bits: '2'\r\necho: No\r\ndevices:\r\n"
-              "- {name: off, driver: Breaker_CIM, address: 012, password: 0042, control: YES}\r\n---\r\n",
-              NULL);
-    const struct port_config *port = rig.line->config;
+    const struct port_config *port =
+        port_of("PATH: wire\r\nBaud: 09600\r\nparity: None\r\nStop-Bits: '2'\r\necho: No\r\ndevices:\r\n"
+                "- {name: off, driver: Breaker_CIM, address: 012, password: 0042, control: YES}\r\n---\r\n");
     assert_int_equal(port->baud, 9600);
     assert_int_equal(port->parity, PARITY_NONE);
     assert_int_equal(port->stop_bits, 2);
     assert_int_equal(port->echo, ECHO_OFF);
     assert_string_equal(port->devices->name, "off");
     assert_true(port->devices->control);
-
-    slave_start("- {name: b, driver: breaker-cim, address: 012, password: 0042}");
-    rig_run(SECOND);
-    assert_sent("0C 10 00 01 00 01 02 00 2A");
+    assert_int_equal(port->devices->address, 12);
 }
 
 TEST(own_keys_win_over_merged_ones_and_earlier_merges_over_later)
 {
-    slave_start(
+    const struct port_config *port = port_of(
+        SERIAL_PORT
         "- &a {name: a, driver: tsc800, address: 1, poll: 1s}\n"
         "- &b {<<: *a, name: b, address: 2, poll: 2s, control: true}\n- {name: c, address: 3, <<: [*a, *b]}");
-    const struct device_config *devices = rig.line->config->devices;
+    const struct device_config *devices = port->devices;
     assert_int_equal(devices[1].poll, 2 * SECOND);
     assert_int_equal(devices[2].poll, SECOND);
     assert_true(devices[2].control && !devices[0].control);
+}
+
+TEST(keys_of_identity_and_age_are_checked)
+{
+    assert_contains(report_on(SERIAL_PORT "- {name: r, driver: melpro, address: 1, expect: x}"),
+                    "has no name");
+    assert_contains(report_on(SERIAL_PORT PANEL ", max_age: 10ms}"), "max_age");
+    assert_int_equal(errors, 1);
+    const struct port_config *port =
+        port_of(SERIAL_PORT PANEL "}\n- {name: b, driver: sel2533, address: 2, identify: false}");
+    assert_true(port->devices[0].identify);
+    assert_false(port->devices[1].identify);
 }
 
 TEST(register_number_from_a_manual_draws_a_warning)

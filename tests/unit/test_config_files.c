@@ -2,6 +2,7 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
+#include "daemon/config/config.h"
 #include "tests/unit/check.h"
 
 #define PANEL(name) "- {name: " name ", driver: sel2533, address: 1}\n"
