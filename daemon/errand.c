@@ -1,5 +1,6 @@
 #include "daemon/errand.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "common/arena.h"
@@ -13,12 +14,14 @@ struct errand {
     void *context;
     uv_timer_t retry; /* while the system has no thread to spare */
     uv_async_t finished;
+    atomic_bool has_worked; /* hands the context back; libuv does not promise that of a signal */
 };
 
 static void *run(void *context)
 {
     struct errand *errand = context;
     errand->work(errand->context);
+    errand->has_worked = true;
     uv_async_send(&errand->finished);
     return NULL;
 }
@@ -43,6 +46,8 @@ static void close_timer(uv_handle_t *handle)
 static void on_finished(uv_async_t *finished)
 {
     struct errand *errand = finished->data;
+    if (!errand->has_worked)
+        return;
     uv_close((uv_handle_t *)finished, close_timer);
     errand->done(errand->context);
 }
