@@ -3,6 +3,9 @@
 #include "common/arena.h"
 #include "protocols/rtu_frames.h"
 
+/* Time for a value to be brought up to date before the pause that lets another request through. */
+#define LAST_REPEATS (500 * MILLISECOND)
+
 enum { ACKNOWLEDGEMENT_LENGTH = 8 };
 
 struct shape shape_of_read(uint8_t unit, unsigned function, unsigned count)
@@ -75,20 +78,27 @@ nanos late_hold(struct late_replies *late, const struct intended_read *read, nan
         if (owed->until <= now || !shape_equal(owed->shape, read->shape))
             continue;
         bool repeat = !read->takes_no_repeat && is_repeat(owed, read->address, read->count);
-        if (!repeat && read->pressing)
-            owed->wanted = true;
+        if (!repeat && read->pressing && !owed->last_repeat_at)
+            owed->last_repeat_at = now + LAST_REPEATS;
+        bool is_closed = owed->last_repeat_at && now >= owed->last_repeat_at;
         /* The first repeats go on regardless, or a unit that has died would not be found out. */
-        if (!repeat || (owed->wanted && (owed->repeated || read->is_probing)))
+        if (!repeat || (is_closed && (owed->repeated || read->is_probing)))
             until = later(until, owed->until);
     }
     return until;
 }
 
-void late_stop_repeats(struct late_replies *late, struct shape shape)
+bool late_is_closing(struct late_replies *late, struct shape shape, nanos now)
+{
+    const struct owed_reply *owed = find(late, shape, false);
+    return owed && now < owed->last_repeat_at && now < owed->until;
+}
+
+void late_stop_repeats(struct late_replies *late, struct shape shape, nanos now)
 {
     struct owed_reply *owed = find(late, shape, false);
     if (owed)
-        owed->wanted = true;
+        owed->last_repeat_at = now;
 }
 
 static struct owed_reply *find_or_add(struct late_replies *late, const struct request *request, bool foreign)

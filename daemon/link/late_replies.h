@@ -29,10 +29,10 @@ struct owed_reply {
     nanos until;
     nanos until_if_alive; /* the end once the unit has answered something since */
     nanos missed_until;   /* the end of the last real miss's window */
+    nanos last_repeat_at; /* another request waits for the end, so repeats stop at this time; or 0 */
     bool foreign;         /* another master asked for it */
     bool mixed;           /* different requests are unanswered, so none is a repeat */
     bool repeated;        /* a repeat has been answered, perhaps by the late copy */
-    bool wanted;          /* another request waits for the end, so repeats must stop */
 };
 
 struct late_replies {
@@ -62,8 +62,11 @@ struct intended_read {
 /* Until when a read must wait, because a reply that is owed would pass for its own; or 0. */
 nanos late_hold(struct late_replies *late, const struct intended_read *read, nanos now);
 
+/* Whether the repeats of this shape are about to stop. */
+bool late_is_closing(struct late_replies *late, struct shape shape, nanos now);
+
 /* Holds back even the repeats of a request, until no reply of this shape is owed. */
-void late_stop_repeats(struct late_replies *late, struct shape shape);
+void late_stop_repeats(struct late_replies *late, struct shape shape, nanos now);
 
 /* A finished transaction. */
 struct late_note {

@@ -78,7 +78,7 @@ static void conclude_read(const struct exchange *exchange, bool wants_login)
     }
 }
 
-/* The answer that completes a proof may be a reading too. */
+/* The answer to a question may be a reading too. */
 static void take_as_reading(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
@@ -97,9 +97,11 @@ static void take_as_reading(const struct exchange *exchange)
 
 static void conclude_question(const struct exchange *exchange)
 {
-    if (!proving_take_answer(exchange))
+    struct station *station = exchange->task.station;
+    proving_take_answer(exchange);
+    if (!station->recognition.trusted || !reply_heard(&exchange->reply))
         return;
-    contact_confirm(exchange->task.station, exchange->ended_at);
+    contact_confirm(station, exchange->ended_at);
     take_as_reading(exchange);
 }
 

@@ -4,6 +4,8 @@
 #include "daemon/poll/take_back.h"
 #include "daemon/table/demand.h"
 
+#define FRESH_BEFORE_A_PAUSE (450 * MILLISECOND)
+
 enum { MOST_RAW_DETOURS = 24, MOST_STATIONS = 1000 };
 
 static bool is_ready(struct offers *offers, nanos ready_at)
@@ -121,13 +123,28 @@ static double first_rank(const struct station *station, const struct slot *slot)
            (double)(station->device->serial % MOST_STATIONS);
 }
 
+static struct shape shape_of_block(const struct station *station, size_t block)
+{
+    const struct block_def *def = &station->device->blocks[block].def;
+    return shape_of_read(station->unit.address, def->function, def->count);
+}
+
+/* It is about to be held back for a while, and should be as fresh as it can be when that begins. */
+static bool faces_a_pause(const struct station *station, size_t block, nanos now)
+{
+    struct late_replies *late = &station->bus->link.late;
+    return late->count && now - station->device->blocks[block].age.read_at > FRESH_BEFORE_A_PAUSE &&
+           late_is_closing(late, shape_of_block(station, block), now);
+}
+
 static bool goes_first(const struct station *station, size_t block, nanos now)
 {
     const struct block *state = &station->device->blocks[block];
     const struct block_poll *poll = &station->polls[block];
     if (state->def.urgency != URGENCY_STATE || poll->retry.misses)
         return false;
-    return poll->slot.unread || poll->slot.prompted || now >= poll->slot.asked_at + state->age.greatest;
+    return poll->slot.unread || poll->slot.prompted || now >= poll->slot.asked_at + state->age.greatest ||
+           faces_a_pause(station, block, now);
 }
 
 static void offer_polling(struct offers *offers, const struct task *task, const struct detour *detour)
@@ -168,8 +185,7 @@ static nanos block_ready_at(const struct station *station, size_t block, const s
         return poll->slot.not_before;
     const struct block_def *def = &station->device->blocks[block].def;
     if (scrutiny_is_undecided(&poll->memo))
-        late_stop_repeats(&station->bus->link.late,
-                          shape_of_read(station->unit.address, def->function, def->count));
+        late_stop_repeats(&station->bus->link.late, shape_of_block(station, block), now);
     return later(poll->slot.not_before, station_hold(station, def, is_pressing(station, block, now), now));
 }
 

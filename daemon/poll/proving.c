@@ -37,6 +37,7 @@ static void conclude_survey(struct station *station, nanos now)
 
 static void find_what_answers(struct station *station, const char *meanwhile, nanos now)
 {
+    recognition_doubt(&station->recognition);
     survey_begin(&station->survey, station->device->driver);
     if (survey_is_under_way(&station->survey))
         contact_suspect(station, meanwhile);
@@ -56,30 +57,24 @@ void proving_give_up(struct station *station, nanos now)
         find_what_answers(station, "what answers here has not proved to be this device", now);
 }
 
-bool proving_take_answer(const struct exchange *exchange)
+void proving_take_answer(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
-    struct recognition *recognition = &station->recognition;
     nanos now = exchange->ended_at;
     if (survey_is_under_way(&station->survey)) {
         survey_answer(&station->survey, exchange);
         if (!survey_is_under_way(&station->survey))
             conclude_survey(station, now);
-        return false;
+        return;
     }
-    switch (recognition_answer(recognition, exchange, station->bus->link.counters.disturbances)) {
-    case PROGRESS_MISSED:
+    enum progress progress =
+        recognition_answer(&station->recognition, exchange, station->bus->link.counters.disturbances);
+    if (progress == PROGRESS_MISSED)
         contact_note_miss(station, &exchange->reply, now);
-        return false;
-    case PROGRESS_OTHER:
+    else if (progress == PROGRESS_OTHER)
         find_what_answers(station, ANOTHER_KIND, now);
-        return false;
-    case PROGRESS_FAILED:
+    else if (progress == PROGRESS_FAILED)
         proving_give_up(station, now);
-        return false;
-    default:
-        return recognition->standing == STANDING_PROVEN;
-    }
 }
 
 static void refuse_name(struct station *station, nanos now)

@@ -3,8 +3,7 @@
 
 #include "daemon/poll/task.h"
 
-/* Returns true if the answer completes the proof. */
-bool proving_take_answer(const struct exchange *exchange);
+void proving_take_answer(const struct exchange *exchange);
 
 /* Sees each answered read. Returns false if it has shown that the unit cannot be used. */
 bool proving_check_name(const struct exchange *exchange);

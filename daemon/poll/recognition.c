@@ -97,7 +97,7 @@ static enum progress take_family(struct recognition *recognition, nanos now)
     recognition->silent_attempts_owed = 0;
     if (!recognition->needs_name)
         prove(recognition, now);
-    return PROGRESS_FAMILY;
+    return PROGRESS_GOING_ON;
 }
 
 static enum progress take_lock(struct recognition *recognition, nanos now)

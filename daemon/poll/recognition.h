@@ -34,7 +34,6 @@ struct recognition {
 enum progress {
     PROGRESS_GOING_ON,
     PROGRESS_MISSED, /* nothing has answered so far */
-    PROGRESS_FAMILY,
     PROGRESS_OTHER,
     PROGRESS_FAILED, /* the attempt is over, and has shown nothing */
 };

@@ -61,7 +61,8 @@ static struct file in_utf16(const char *name, const char *ascii, bool big_endian
 static const char *password(void)
 {
     const struct device_config *device = config.ports->devices;
-    return ((const struct secret *)((const char *)device->settings + device->driver->keys->offset))->text;
+    return ((const struct secret *)((const char *)device->settings + device->driver->settings.keys->offset))
+        ->text;
 }
 
 TEST(byte_order_marks_crlf_and_utf16_load_like_plain_text)

@@ -1,5 +1,6 @@
 /* RTU and Modbus TCP framing. The CRCs written out here come from the breaker's manual and pymodbus. */
 #include "protocols/modbus_tcp.h"
+#include "protocols/rtu.h"
 #include "tests/unit/check.h"
 
 enum { ROUNDS = 4000 };
@@ -177,7 +178,7 @@ TEST(wrong_byte_count_passes_only_where_it_is_expected)
     struct reply reply;
     assert_false(pdu_accept(&request, from_hex("03 01 00 00").data, 4, &reply));
     assert_false(pdu_accept(&request, from_hex("03 00 00 00").data, 4, &reply));
-    request.misprinted_count = 1;
+    request.any_byte_count = true;
     assert_true(pdu_accept(&request, from_hex("03 01 00 00").data, 4, &reply));
 }
 
@@ -218,7 +219,7 @@ TEST(tcp_reply_counts_only_with_its_own_id)
     }
 }
 
-TEST(tcp_stream_of_another_protocol_is_lost_and_exception_11_is_silence)
+TEST(tcp_stream_of_another_protocol_is_lost_until_a_frame_begins)
 {
     struct mbap_receiver tcp = {0};
     struct request request = to_unit(1, pdu_read(3, 0, 1));
@@ -228,5 +229,5 @@ TEST(tcp_stream_of_another_protocol_is_lost_and_exception_11_is_silence)
     assert_int_equal(feed_tcp(&tcp, "00 01 00 00 00 01 01"), MBAP_LOST);
     assert_int_equal(feed_tcp(&tcp, "00 01 00 00 00 03 01 83 0B"), MBAP_WHOLE);
     assert_true(mbap_accept(&tcp, &request, 1, &reply));
-    assert_int_equal(reply.result, RESULT_TIMEOUT);
+    assert_int_equal(reply.exception, EXCEPTION_NO_TARGET);
 }
