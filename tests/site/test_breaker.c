@@ -22,6 +22,7 @@ TEST(another_device_at_its_address_is_never_written_to)
     };
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         world_begin(LINE_OF(BREAKER), NULL);
+        world.may_break_rules = true;
         world_stop();
         sim("feeder swap %s", others[i][0]);
         sim("feeder-%s %s", others[i][0], others[i][1]);
