@@ -94,13 +94,15 @@ static void record_entry(struct unit *unit, const uint8_t *entry)
     }
 }
 
-static void take_log(struct unit *unit, const uint8_t *entries)
+static void take_log(struct unit *unit, const uint8_t *entries, unsigned status_afterwards)
 {
     struct event_log *log = log_of(unit);
     const struct log_view before = log->view;
     if (!log->status_is_known)
         log->view.status = log->status;
-    const struct sighting seen = {.status = log->status, .movements = log->movements};
+    const struct sighting seen = {.status = log->status,
+                                  .changing = (uint16_t)(log->status ^ status_afterwards),
+                                  .movements = log->movements};
     struct log_news news = breaker_log_advance(&log->view, entries, seen);
     log->movements = 0;
     log->rests_at = log->view.status & STATUS_CONTACTS;
@@ -112,7 +114,6 @@ static void take_log(struct unit *unit, const uint8_t *entries)
         remember(unit, &log->view);
     log->view_is_known = true;
     log->status_is_known = true;
-    log->was_read_again = false;
     log->tally.readings++;
 }
 
@@ -133,10 +134,8 @@ void breaker_status_answered(struct unit *unit, unsigned status)
 {
     struct event_log *log = log_of(unit);
     bool changed = status != log->status;
-    if (log->is_waiting && changed && !log->was_read_again)
-        log->was_read_again = true;
-    else if (log->is_waiting)
-        take_log(unit, log->waiting);
+    if (log->is_waiting)
+        take_log(unit, log->waiting, status);
     log->is_waiting = false;
     count_movement(log, status);
     log->status = (uint16_t)status;
@@ -149,7 +148,7 @@ void breaker_log_answered(struct unit *unit, const uint8_t *entries)
     struct event_log *log = log_of(unit);
     log->is_waiting = memcmp(entries, log->view.entries, LOG_SIZE) != 0 || breaker_log_stands_still(entries);
     if (!log->is_waiting) {
-        take_log(unit, entries);
+        take_log(unit, entries, log->status);
         return;
     }
     memcpy(log->waiting, entries, LOG_SIZE);

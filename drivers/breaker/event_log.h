@@ -24,7 +24,7 @@ struct event_log {
 
     /* A changed log waits for the next status, which shows whether the breaker moved while it was read. */
     uint8_t waiting[LOG_SIZE];
-    bool is_waiting, was_read_again;
+    bool is_waiting;
 };
 
 void breaker_log_start(struct unit *unit, const void *memory, size_t size);

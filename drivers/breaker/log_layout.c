@@ -6,7 +6,12 @@
 #include "common/arena.h"
 
 /* The readings of a log are weighed: the one with the fewest new entries and doubts is taken. */
-enum { DOUBT_PER_ENTRY = 1, DOUBT_PER_MISSING_MOVEMENT = 2, DOUBT_PER_STEP_BACK = 4 };
+enum {
+    DOUBT_PER_ENTRY = 1,
+    DOUBT_PER_MOVEMENT_IN_PLACE = 1,
+    DOUBT_PER_MISSING_MOVEMENT = 2,
+    DOUBT_PER_STEP_BACK = 6,
+};
 
 static const struct {
     uint16_t bits;
@@ -142,46 +147,54 @@ static struct log_news newest(const uint8_t *log, unsigned layout, size_t count)
 
 /* Weighing */
 
-static unsigned status_after(unsigned status, const struct log_news *news)
+static unsigned status_after_entry(unsigned status, const uint8_t *entry)
 {
-    for (size_t i = 0; i < news->count; i++)
-        for (size_t row = 0; row < COUNT_OF(effects); row++)
-            if (effects[row].code == news->entries[i][0])
-                status = (status & ~(unsigned)effects[row].bits) | effects[row].value;
+    for (size_t i = 0; i < COUNT_OF(effects); i++)
+        if (effects[i].code == entry[0])
+            return (status & ~(unsigned)effects[i].bits) | effects[i].value;
     return status;
 }
 
-/* The bits that mean nothing in this state. */
-static unsigned silent_bits(unsigned status)
+static unsigned status_after(unsigned status, const struct log_news *news)
 {
-    switch (status & STATUS_CONTACTS) {
-    case STATUS_OPEN:
-        return 0;
-    case STATUS_CLOSED:
-        return STATUS_CAUSE;
-    default:
-        return STATUS_CONTACTS | STATUS_CAUSE;
-    }
-}
-
-static unsigned movements_in(const struct log_news *news)
-{
-    unsigned count = 0;
     for (size_t i = 0; i < news->count; i++)
-        if (news->entries[i][0] >= CODE_MANUAL_TRIP && news->entries[i][0] <= CODE_SCADA_CLOSE)
-            count++;
-    return count;
+        status = status_after_entry(status, news->entries[i]);
+    return status;
 }
 
-static unsigned doubt_about(const struct log_news *news, unsigned old_status, struct sighting seen)
+/* The bits that say nothing about the log. */
+static unsigned silent_bits(struct sighting seen)
 {
-    unsigned doubt = DOUBT_PER_ENTRY * (unsigned)news->count;
-    for (size_t i = 1; i < news->count; i++)
-        if (is_earlier(news->entries[i], news->entries[i - 1]))
+    unsigned contacts = seen.status & STATUS_CONTACTS;
+    if ((seen.changing & STATUS_CONTACTS) || (contacts != STATUS_OPEN && contacts != STATUS_CLOSED))
+        return seen.changing | STATUS_CONTACTS | STATUS_CAUSE;
+    return contacts == STATUS_CLOSED ? seen.changing | STATUS_CAUSE : seen.changing;
+}
+
+static bool is_a_movement(const uint8_t *entry)
+{
+    return entry[0] >= CODE_MANUAL_TRIP && entry[0] <= CODE_SCADA_CLOSE;
+}
+
+static unsigned doubt_about(const struct log_news *news, unsigned status, struct sighting seen)
+{
+    unsigned doubt = 0, movements = 0;
+    for (size_t i = 0; i < news->count; i++) {
+        const uint8_t *entry = news->entries[i];
+        unsigned contacts = status & STATUS_CONTACTS;
+        status = status_after_entry(status, entry);
+        doubt += DOUBT_PER_ENTRY;
+        if (i > 0 && is_earlier(entry, news->entries[i - 1]))
             doubt += DOUBT_PER_STEP_BACK;
-    for (unsigned logged = movements_in(news); logged < seen.movements; logged++)
-        doubt += DOUBT_PER_MISSING_MOVEMENT;
-    unsigned contradicted = (status_after(old_status, news) ^ seen.status) & ~silent_bits(seen.status);
+        if (!is_a_movement(entry))
+            continue;
+        movements++;
+        if (contacts == (status & STATUS_CONTACTS))
+            doubt += DOUBT_PER_MOVEMENT_IN_PLACE;
+    }
+    if (movements < seen.movements)
+        doubt += DOUBT_PER_MISSING_MOVEMENT * (seen.movements - movements);
+    unsigned contradicted = (status ^ seen.status) & ~silent_bits(seen);
     for (size_t i = 0; i < COUNT_OF(witnesses); i++)
         if (contradicted & witnesses[i].bits)
             doubt += witnesses[i].doubt;
@@ -266,7 +279,7 @@ static struct explanation begin_again(const struct log_view *view, const uint8_t
 /* Where the new entries say nothing, the state register does. */
 static uint16_t status_to_keep(const struct log_view *view, const struct log_news *news, struct sighting seen)
 {
-    unsigned silent = silent_bits(seen.status);
+    unsigned silent = silent_bits(seen);
     return (uint16_t)status_after((seen.status & ~silent) | (view->status & silent), news);
 }
 
@@ -274,7 +287,7 @@ struct log_news breaker_log_advance(struct log_view *view, const uint8_t *log, s
 {
     /* Entries that return after an empty answer, as from a module that is starting, are not new. */
     if (oldest_first(log, LAYOUT_OLDEST_FIRST).count == 0) {
-        view->status = seen.status;
+        view->status = status_to_keep(view, &(struct log_news){0}, seen);
         return (struct log_news){0};
     }
     struct explanation taken = explain(view, log, seen, view->layouts);

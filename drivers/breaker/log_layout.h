@@ -30,6 +30,7 @@ struct log_news {
 /* What the state register showed before the log was read. */
 struct sighting {
     uint16_t status;
+    uint16_t changing;  /* the bits that were different afterwards */
     unsigned movements; /* trips and closes since the view; there may have been more */
 };
 

@@ -174,7 +174,7 @@ static bool reads_an_object(const struct request *request)
            get_be16(request->bytes + 3) == counts[address];
 }
 
-static void note_success(struct unit *unit)
+static void note_success(struct unit *unit, unsigned object)
 {
     struct login *login = login_of(unit);
     if (login->phase == LOGIN_SENT) {
@@ -186,7 +186,7 @@ static void note_success(struct unit *unit)
     }
     /* However slow the polling, a next request must come, so that level 2 is left in time. */
     if (is_at_level(login, CONTROLLING))
-        unit->calls->want(unit, ADDRESS, false);
+        unit->calls->want(unit, object == ADDRESS ? NAME : ADDRESS, false);
 }
 
 static bool observe(struct unit *unit, const struct request *request, const struct reply *reply, nanos now)
@@ -195,7 +195,7 @@ static bool observe(struct unit *unit, const struct request *request, const stru
     if (!reads_an_object(request))
         return false;
     if (reply->result == RESULT_OK)
-        note_success(unit);
+        note_success(unit, get_be16(request->bytes + 1));
     if (reply->result != RESULT_EXCEPTION || reply->exception != EXCEPTION_FUNCTION)
         return false;
     if (login->phase == LOGIN_SENT)

@@ -33,7 +33,7 @@ TEST(another_device_at_its_address_is_never_written_to)
         assert_order("feeder.trip", NULL, OUTCOME_REFUSED, "");
         world_shut_down();
         assert_contains(sim("feeder-%s show", others[i][0]), "\"writes\":0");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -52,15 +52,16 @@ TEST(each_reading_of_the_manual_is_recognised)
         assert_contains(sim("stats"), "{\"ok\":true,\"broken\":0");
         world_shut_down();
         assert_contains(sim("feeder show"), "\"level\":0");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
 TEST(another_breaker_is_told_by_its_name)
 {
-    world_begin(LINE_OF("{name: feeder, driver: breaker-cim, address: 1, password: 1111, control_password: 2222, "
-                        "control: true, expect: FEEDER}"),
-                NULL);
+    world_begin(
+        LINE_OF("{name: feeder, driver: breaker-cim, address: 1, password: 1111, control_password: 2222, "
+                "control: true, expect: FEEDER}"),
+        NULL);
     assert_order("feeder.name", "Bay 7", OUTCOME_CONFIRMED, "Bay 7");
     assert_shows_within(SECOND, "feeder.position", "good");
     sim("feeder swap breaker-cim");
@@ -96,30 +97,30 @@ TEST(close_and_trip_within_one_second_are_journalled_in_that_order)
             sim("feeder close");
             assert_journal(" 132 131");
         }
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
 TEST(a_stopped_clock_and_a_full_log_lose_no_entry)
 {
     static const char *const moments[] = {"start", "arrival"};
-    for (size_t i = 0; i < 2 * COUNT_OF(log_orders); i++) {
+    for (size_t i = 0; i < 60; i++) {
         world_begin(LINE_OF(BREAKER), NULL);
-        sim("feeder log-order %s", log_orders[i / 2]);
+        sim("feeder log-order %s", log_orders[i % COUNT_OF(log_orders)]);
         sim("feeder logs-at %s", moments[i % 2]);
         sim("feeder clock stop");
         pass(2 * SECOND);
         for (int round = 0; round < 6; round++) {
             for (int step = 0; step < 6; step++) {
                 sim("feeder %s", step % 2 ? "close" : "trip relay");
-                pass((200 + 170 * round) * MILLISECOND);
+                pass((200 + 7 * (nanos)i + 170 * (round % 3)) * MILLISECOND);
             }
             assert_journal(" 131 132 131 132 131 132");
             world_stop();
             world_start();
             pass(2 * SECOND);
         }
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -138,7 +139,7 @@ TEST(a_clock_that_is_set_back_does_not_change_the_order)
         pass(SECOND);
         world_start();
         assert_journal(" 132 129");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 

@@ -1,8 +1,9 @@
 /* The outcomes of a breaker's commands, through the real core. */
 #include "tests/site/world.h"
 
-#define BREAKER_WITH(keys) \
-    LINE_OF("{name: feeder, driver: breaker-cim, address: 1, control_password: 2222, control: true, " keys "}")
+#define BREAKER_WITH(keys)                                                                                 \
+    LINE_OF("{name: feeder, driver: breaker-cim, address: 1, control_password: 2222, control: true, " keys \
+            "}")
 
 static void begin(const char *line)
 {
@@ -12,8 +13,8 @@ static void begin(const char *line)
 
 TEST(a_close_onto_a_fault_is_unknown_whenever_it_is_looked_at)
 {
-    static const char *const readings[] = {"log-order ring", "log-order newest-first", "log-order oldest-first",
-                                           "logs-at arrival", "travel unseen"};
+    static const char *const readings[] = {"log-order ring", "log-order newest-first",
+                                           "log-order oldest-first", "logs-at arrival", "travel unseen"};
     for (size_t i = 0; i < COUNT_OF(readings); i++) {
         begin(LINE_OF(BREAKER));
         sim("feeder %s", readings[i]);
@@ -24,7 +25,7 @@ TEST(a_close_onto_a_fault_is_unknown_whenever_it_is_looked_at)
             assert_order("feeder.close", NULL, OUTCOME_UNKNOWN, "closed and tripped");
         }
         assert_contains(sim("feeder show"), "\"closes\":20");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -47,7 +48,7 @@ TEST(a_circuit_switcher_is_waited_for)
     assert_order("feeder.close", NULL, OUTCOME_CONFIRMED, "closed");
     sim("feeder travel 1min");
     assert_order("feeder.trip", NULL, OUTCOME_UNKNOWN, "intermediate");
-    world_end(state);
+    assert_int_equal(world_end(state), 0);
 
     begin(BREAKER_WITH("password: 1111, travel_time: 40s"));
     sim("feeder travel 40s");
@@ -89,7 +90,8 @@ TEST(a_reset_between_login_and_trip_costs_only_a_second_login)
 
 TEST(a_wrong_or_missing_level_1_password_does_not_block_a_trip)
 {
-    static const char *const lines[] = {BREAKER_WITH("password: 1111"), BREAKER_WITH("password: 1111, poll: 15min"),
+    static const char *const lines[] = {BREAKER_WITH("password: 1111"),
+                                        BREAKER_WITH("password: 1111, poll: 15min"),
                                         BREAKER_WITH("poll: 1s")};
     static const nanos waits[] = {0, 5 * SECOND, 31 * SECOND};
     for (size_t i = 0; i < COUNT_OF(lines) * COUNT_OF(waits); i++) {
@@ -102,7 +104,7 @@ TEST(a_wrong_or_missing_level_1_password_does_not_block_a_trip)
         assert_int_equal(select_as(&engineer, "feeder.close", NULL).outcome, OUTCOME_SELECTED);
         pass(12 * SECOND);
         assert_contains(sim("feeder show"), "\"level\":0");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -124,7 +126,7 @@ TEST(the_password_that_works_is_kept)
         pass(5 * SECOND);
         assert_shows("feeder.position", "good");
         assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "open");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -136,7 +138,7 @@ TEST(the_address_that_answers_is_kept)
         assert_order("feeder.address", "9", mishaps[i].taken ? OUTCOME_CONFIRMED : OUTCOME_FAILED, "");
         assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "open");
         assert_contains(sim("feeder show"), "\"level\":1");
-        world_end(state);
+        assert_int_equal(world_end(state), 0);
     }
 }
 
@@ -154,9 +156,70 @@ TEST(an_address_that_answers_already_is_refused)
 TEST(a_broadcast_that_no_module_takes_leaves_the_breaker_where_it_is)
 {
     begin(LINE_OF(BREAKER));
+    world.may_break_rules = true;
     pass(MINUTE);
     assert_order("feeder.broadcast_address", "7", OUTCOME_FAILED, "");
     assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "open");
+}
+
+static void begin_on_demand(void)
+{
+    world_begin(LINE_OF(BREAKER), NULL);
+    world_stop();
+    world.on_demand = true;
+    sim("feeder log 130");
+    sim("feeder log 133");
+    world_start();
+}
+
+TEST(the_outcomes_are_the_same_with_no_polling)
+{
+    static const struct {
+        const char *first, *then, *command;
+        enum outcome outcome;
+        const char *reason;
+    } cases[] = {
+        {"stuck off", "stuck off", "feeder.trip", OUTCOME_CONFIRMED, "open"},
+        {"stuck on", "stuck on", "feeder.trip", OUTCOME_FAILED, "did not move"},
+        {"password 1 9", "stuck off", "feeder.trip", OUTCOME_CONFIRMED, "open"},
+        {"position open", "stuck off", "feeder.close", OUTCOME_CONFIRMED, "closed"},
+        {"position open", "stuck on", "feeder.close", OUTCOME_FAILED, "did not move"},
+        {"position open", "fault-on-close 5ms", "feeder.close", OUTCOME_UNKNOWN, "closed and tripped"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        begin_on_demand();
+        sim("feeder %s", cases[i].first);
+        sim("feeder %s", cases[i].then);
+        assert_order(cases[i].command, NULL, cases[i].outcome, cases[i].reason);
+        world_shut_down();
+        assert_contains(sim("feeder show"), "\"level\":0");
+        assert_int_equal(world_end(state), 0);
+    }
+}
+
+TEST(a_lossy_line_never_makes_a_close_onto_a_fault_failed)
+{
+    begin(LINE_OF(BREAKER));
+    sim("feeder trip relay");
+    sim("feeder fault-on-close 80ms");
+    sim("line a lose-reply 10%% function 3");
+    sim("line a lose-reply 50%% function 5");
+    unsigned sent = 0;
+    for (int round = 0; round < 200; round++) {
+        pass(3 * SECOND);
+        uint64_t before = operations("feeder");
+        struct order_result result = select_as(&engineer, "feeder.close", NULL);
+        if (result.outcome == OUTCOME_SELECTED)
+            result = operate_as(&engineer, result.token, "feeder.close", NULL);
+        bool was_sent = operations("feeder") > before;
+        assert_int_equal(result.outcome, was_sent ? OUTCOME_UNKNOWN : OUTCOME_REFUSED);
+        if (was_sent)
+            sent++;
+    }
+    assert_in_range(sent, 150, 200);
+    sim("line a clear");
+    pass(MINUTE);
+    assert_int_equal(count_of(&world.events, "\"scada_close\""), sent);
 }
 
 int main(void)
@@ -173,6 +236,8 @@ int main(void)
         WORLD_TEST(the_address_that_answers_is_kept),
         WORLD_TEST(an_address_that_answers_already_is_refused),
         WORLD_TEST(a_broadcast_that_no_module_takes_leaves_the_breaker_where_it_is),
+        WORLD_TEST(the_outcomes_are_the_same_with_no_polling),
+        WORLD_TEST(a_lossy_line_never_makes_a_close_onto_a_fault_failed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,8 @@
 /* The generic driver through the real core. Holding register A of the model's unit 1 starts at 1000 + A. */
 #include "tests/site/world.h"
 
-#define METER_WITH(points) LINE_OF("{name: m, driver: generic, address: 1, control: true, points: [" points "]}")
+#define METER_WITH(points) \
+    LINE_OF("{name: m, driver: generic, address: 1, control: true, points: [" points "]}")
 #define SETPOINT(keys) "{name: v, table: holding, address: 0, writable: true, " keys "}"
 #define MODEL "{name: model, table: holding, address: 50, expect: 0x41A}"
 

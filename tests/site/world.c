@@ -320,6 +320,8 @@ void world_begin(const char *port, ...)
 int world_end(void **state)
 {
     (void)state;
+    if (!world.sim)
+        return 0;
     uint64_t broken = world.may_break_rules ? 0 : sim_broken_rules(world.sim);
     if (broken)
         print_error("%s\n", sim("stats"));
