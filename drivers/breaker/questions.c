@@ -20,7 +20,16 @@ static enum evidence lacks_the_function(const struct reply *reply, uint8_t unit)
     return is_illegal_function(reply) ? EVIDENCE_FITS : EVIDENCE_AGAINST;
 }
 
-/* It has no register 4, and yet gives 13 registers from 2 on. No device with a plain table does both. */
+static enum evidence lacks_this_too(const struct reply *reply, uint8_t unit)
+{
+    enum evidence evidence = lacks_the_function(reply, unit);
+    return evidence == EVIDENCE_FITS ? EVIDENCE_PROVES : evidence;
+}
+
+/*
+ * It has no register 4, and yet gives 13 registers from 2 on. No device with a plain table does both. Two
+ * registers are asked for there, so that a late reply with the status cannot pass for the answer.
+ */
 static const struct question proof[] = {
     {.function = FC_READ_HOLDING,
      .address = STATUS,
@@ -29,7 +38,7 @@ static const struct question proof[] = {
      .any_byte_count = true},
     {.function = FC_READ_HOLDING,
      .address = OBJECTS,
-     .count = 1,
+     .count = 2,
      .weigh = must_refuse,
      .any_byte_count = true},
     {.function = FC_READ_HOLDING,
@@ -44,7 +53,7 @@ static const struct question proof[] = {
 static const struct question before_login[] = {
     {.function = FC_LOOPBACK, .weigh = must_answer},
     {.function = FC_READ_INPUT, .address = 0, .count = 1, .weigh = lacks_the_function},
-    {.function = FC_READ_COILS, .address = 0, .count = 1, .weigh = lacks_the_function},
+    {.function = FC_READ_COILS, .address = 0, .count = 1, .weigh = lacks_this_too},
     {0},
 };
 

@@ -227,7 +227,7 @@ TEST(any_byte_count_is_accepted)
 
 static void script(const char *const replies[6])
 {
-    static const char *const requests[] = {"05 03 00 00 00 01", "05 03 00 04 00 01", "05 03 00 02 00 0D",
+    static const char *const requests[] = {"05 03 00 00 00 01", "05 03 00 04 00 02", "05 03 00 02 00 0D",
                                            "05 08 00 00 A5 37", "05 04 00 00 00 01", "05 01 00 00 00 01"};
     start("");
     for (size_t i = 0, used = 0; i < COUNT_OF(requests); i++) {
@@ -244,7 +244,7 @@ TEST(module_that_is_logged_in_is_proven_by_three_reads)
     for (size_t i = 0; i < COUNT_OF(refusals); i++) {
         script((const char *[6]){"05 03 01 00 14", refusals[i], padded("05 03 13", 3 + 26)});
         assert_int_equal(rig_identify(), FINDING_PROVEN);
-        assert_string_equal(rig.requests.data, "\n05 03 00 00 00 01\n05 03 00 04 00 01\n05 03 00 02 00 0D\n");
+        assert_string_equal(rig.requests.data, "\n05 03 00 00 00 01\n05 03 00 04 00 02\n05 03 00 02 00 0D\n");
     }
 }
 

@@ -149,13 +149,12 @@ static void script(struct happening first, struct happening second, struct happe
 
 /* Logins */
 
-TEST(module_that_is_logged_out_is_logged_in_to_only_after_four_questions)
+TEST(module_that_is_logged_out_is_proven_by_four_questions)
 {
     start_with("password: 1111", CLOSED);
     assert_int_equal(rig_identify(), FINDING_PROVEN);
     assert_string_equal(rig.requests.data, "\n05 03 00 00 00 01\n05 08 00 00 A5 37\n05 04 00 00 00 01\n"
-                                           "05 01 00 00 00 01\n05 10 00 01 00 01 02 04 57\n"
-                                           "05 03 00 00 00 01\n05 03 00 04 00 01\n05 03 00 02 00 0D\n");
+                                           "05 01 00 00 00 01\n");
 }
 
 TEST(exception_1_to_a_foreign_request_does_not_end_the_session)
