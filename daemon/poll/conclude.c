@@ -28,8 +28,11 @@ static bool tell_session(const struct exchange *exchange)
             session->observe(&holder->unit, exchange->request, &exchange->reply, exchange->ended_at);
     contact_log_problem(holder);
     /* A unit that has lost its session has restarted, or is another. */
-    if (wants_login && task->purpose != PURPOSE_QUESTION && reply_heard(&exchange->reply))
+    if (wants_login && task->purpose != PURPOSE_QUESTION && reply_heard(&exchange->reply)) {
         recognition_note_miss(&holder->recognition);
+        if (holder->individual)
+            recognition_distrust(&holder->recognition);
+    }
     return wants_login;
 }
 
