@@ -57,8 +57,9 @@ static bool log_has_come(struct unit *unit)
 {
     if (log_of(unit)->tally.readings >= movement_of(unit)->log_reading)
         return true;
-    if (!log_of(unit)->is_waiting && !unit->calls->awaited(unit, LOG))
-        unit->calls->want(unit, LOG, true);
+    unsigned block = log_of(unit)->is_waiting ? STATUS : LOG;
+    if (!unit->calls->awaited(unit, block))
+        unit->calls->want(unit, block, true);
     return false;
 }
 

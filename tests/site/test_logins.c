@@ -23,7 +23,9 @@ TEST(a_wrong_breaker_password_is_named_and_not_hammered)
     assert_shows("feeder.online", "good true");
     assert_shows("feeder.position", "unknown");
     assert_string_equal(point("feeder.position")->reason, "password rejected");
-    assert_true(answers("feeder") < 330);
+    /* A ping each second, and every 30 s the identity questions and one login. */
+    assert_true(answers("feeder") < 300 + 11 * 6);
+    assert_contains(sim("feeder show"), "\"logins\":11,");
     assert_int_equal(world.log_lines, 1);
     sim("feeder password 1 1111");
     assert_shows_within(32 * SECOND, "feeder.position", "good \"closed\"");
