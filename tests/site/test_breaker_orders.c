@@ -162,6 +162,20 @@ TEST(a_broadcast_that_no_module_takes_leaves_the_breaker_where_it_is)
     assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "open");
 }
 
+TEST(the_outcomes_are_the_same_on_a_full_line_at_1200_baud)
+{
+    begin("path: /none/a\nbaud: 1200\ndevices: [" BREAKER "," PANEL "," METER(meter, 30) "]");
+    assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "open");
+    sim("feeder fault-on-close 80ms");
+    assert_order("feeder.close", NULL, OUTCOME_UNKNOWN, "closed and tripped");
+    sim("feeder fault-on-close off");
+    sim("feeder stuck on");
+    assert_order("feeder.close", NULL, OUTCOME_FAILED, "did not move");
+    sim("feeder stuck off");
+    assert_order("feeder.close", NULL, OUTCOME_CONFIRMED, "closed");
+    assert_order("feeder.control_password", "77", OUTCOME_ACCEPTED, "works");
+}
+
 static void begin_on_demand(void)
 {
     world_begin(LINE_OF(BREAKER), NULL);
@@ -236,6 +250,7 @@ int main(void)
         WORLD_TEST(the_address_that_answers_is_kept),
         WORLD_TEST(an_address_that_answers_already_is_refused),
         WORLD_TEST(a_broadcast_that_no_module_takes_leaves_the_breaker_where_it_is),
+        WORLD_TEST(the_outcomes_are_the_same_on_a_full_line_at_1200_baud),
         WORLD_TEST(the_outcomes_are_the_same_with_no_polling),
         WORLD_TEST(a_lossy_line_never_makes_a_close_onto_a_fault_failed),
     };
