@@ -156,7 +156,7 @@ static void stop(void)
     memset(&inner, 0, sizeof inner);
 }
 
-#define KEY(member, kind) .name = #member, .type = kind, .offset = offsetof(struct device_keys, member)
+#define KEY(member, kind) .name = #member, .type = (kind), .offset = offsetof(struct device_keys, member)
 
 static bool declare(const struct driver *driver, const char *device)
 {
