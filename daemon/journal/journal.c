@@ -217,6 +217,12 @@ void journal_set_limits(struct journal *journal, struct journal_limits limits)
     journal->prune = true;
 }
 
+void journal_note_shown(struct journal *journal, int64_t last_id)
+{
+    if (last_id > journal->last_id)
+        journal->last_id = last_id;
+}
+
 void journal_suspect(struct journal *journal)
 {
     journal->verify = true;

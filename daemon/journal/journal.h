@@ -37,5 +37,8 @@ struct journal_progress journal_progress(const struct journal *journal);
 const char *journal_path(const struct journal *journal);
 void journal_set_limits(struct journal *journal, struct journal_limits limits);
 
+/* A reader may see a commit before the writer has reported it. */
+void journal_note_shown(struct journal *journal, int64_t last_id);
+
 /* Has the file checked, after a reader found it damaged. */
 void journal_suspect(struct journal *journal);

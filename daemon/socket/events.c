@@ -55,6 +55,7 @@ static void answer_page(const struct search *search)
         answer_error(search->peer, ERROR_FAILED, "%s", page->error);
         return;
     }
+    journal_note_shown(search->backend->journal, page->last_id);
     buffer_printf(answer_begin(search->peer), "{\"events\":[%s],\"more\":%s,\"last_id\":%" PRId64 "}",
                   buffer_text(&page->events), page->more ? "true" : "false", page->last_id);
     answer_end(search->peer);
