@@ -135,7 +135,7 @@ static struct owed_reply *note_miss(struct late_replies *late, const struct late
         extend(owed, now + window, now + 2 * window);
     owed->missed_until = owed->until;
     owed->asked_at = note->sent_at;
-    owed->repeated = false;
+    owed->repeated = owed->overtaken = false;
     owed->copies++;
     return owed;
 }
@@ -162,6 +162,9 @@ static void judge_exception(const struct late_replies *late, const struct late_n
 static void judge_success(const struct owed_reply *owed, const struct request *request,
                           struct late_verdict *verdict)
 {
+    /* A write cannot wait for the window to end, as a read does. A unit answers its requests in order. */
+    if (!owed->shape.size && owed->overtaken)
+        return;
     if (repeats(request, owed)) {
         verdict->doubt = DOUBT_EARLIER_COPY;
         verdict->dated = owed->asked_at;
@@ -179,8 +182,16 @@ static void note_doubtful(struct late_replies *late, const struct late_note *not
     owed->until = owed->until_if_alive = later(now, note->sent_at + note->timeout) + window;
     owed->asked_at = note->sent_at;
     owed->repeated = true;
+    owed->overtaken = false;
     if (!owed->copies)
         owed->copies = 1;
+}
+
+static void note_overtaking(struct late_replies *late, uint8_t unit)
+{
+    for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++)
+        if (owed->shape.unit == unit)
+            owed->overtaken = true;
 }
 
 /* The one reply that came was theirs or ours, and the other may yet come. */
@@ -222,6 +233,8 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
         judge_success(owed, note->request, &verdict);
     if (verdict.doubt != DOUBT_NONE)
         note_doubtful(late, note, now);
+    else
+        note_overtaking(late, note->request->unit);
     return verdict;
 }
 

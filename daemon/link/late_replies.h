@@ -32,6 +32,7 @@ struct owed_reply {
     nanos last_repeat_at; /* another request waits for the end, so repeats stop at this time; or 0 */
     bool foreign;         /* another master asked for it */
     bool mixed;           /* different requests are unanswered, so none is a repeat */
+    bool overtaken;       /* the unit has surely answered a later request */
     bool repeated;        /* a repeat has been answered, perhaps by the late copy */
 };
 
