@@ -154,7 +154,7 @@ def test_status_gives_counters_and_reasons(site):
 
 def test_status_names_a_second_master(site):
     start(site, METER)
-    site.sim("line line1 master every 300ms 1e 03 0100 0004")
+    site.sim("line line1 master every 300ms 1e 03 01 00 00 04")
     until(lambda: re.search(r"(?m)^line1: .*(second|another) master", site.cimctl("status").stdout))
     assert re.search(r"(?m)^line1 .* foreign_requests \d+", site.cimctl("status").stdout)
 
