@@ -112,19 +112,15 @@ static struct families families_to_try(const struct scan_reader *reader, const s
     return likely;
 }
 
-/* A scan tries no password. A locked unit counts as proven if it sent data where its family must. */
 static enum finding hold_interview(struct scan_reader *reader, const struct driver *driver)
 {
     struct interview interview = interview_begin(driver->identity);
     enum finding finding = FINDING_PENDING;
-    bool answered = false;
     while (finding == FINDING_PENDING) {
         struct reply reply = scan_read(reader, interview.question);
-        if (reply.result == RESULT_OK && !interview.question->may_be_silent)
-            answered = true;
         finding = interview_answer(&interview, &reply, reader->unit);
     }
-    return finding == FINDING_LOCKED && answered ? FINDING_PROVEN : finding;
+    return finding;
 }
 
 /* A lost frame leaves a family undecided, so those have another round. */
