@@ -48,8 +48,10 @@ void survey_answer(struct survey *survey, const struct exchange *exchange)
     unchecked.quiet_until = 0;
     enum finding finding = inquiry_answer(&survey->inquiry, &unchecked, 0);
     bool is_silent = inquiry_question(&survey->inquiry) == asked && exchange->reply.result == RESULT_TIMEOUT;
+    /* A unit that refuses may still prove its family without a login. One that is silent cannot. */
+    bool is_silently_locked = survey->inquiry.interview.locked && !reply_heard(&exchange->reply);
     if (finding == FINDING_PROVEN)
         finish(survey, *survey->family);
-    else if (finding != FINDING_PENDING || is_silent || survey->inquiry.interview.locked)
+    else if (finding != FINDING_PENDING || is_silent || is_silently_locked)
         try_from(survey, survey->family + 1);
 }
