@@ -76,6 +76,14 @@ def test_a_driver_at_another_family_writes_nothing_and_shows_nothing_good(site, 
     assert writes(site) == []
 
 
+@pytest.mark.parametrize("target", ["breaker-cim", "sel2533", "melpro", "meter"])
+def test_no_password_goes_to_a_via_that_is_of_another_family(site, target):
+    devices, address, _ = TARGETS[target]
+    switch = ("--driver", "tsc800", "--address", 11, "--via", address, "--password", "user")
+    (point,) = objects(site.cimctl(*play(site, *devices), *switch, "--json", "read", "load_on"), 3)
+    assert point["quality"] != "good" and writes(site) == []
+
+
 @pytest.mark.parametrize("driver", ["breaker-cim", "kohler-cim"])
 def test_an_interrupt_before_the_proof_sends_no_logout(site, driver):
     direct = aim(site, driver, "sel2533")

@@ -119,3 +119,12 @@ def test_a_gateway_that_answers_for_absent_units_adds_none(site):
     scan = play(site, BREAKER)
     site.sim("line line1 gateway 11")
     assert families(site, scan, "1-3") == {1: ("breaker-cim", None)}
+
+
+@pytest.mark.parametrize("manner, driver", [("exception", None), ("reads", "kohler-cim")])
+def test_a_cim_that_wants_a_login_is_sent_none(site, manner, driver):
+    scan = play(site, "name: cim, driver: kohler-cim, address: 10, password: user")
+    site.sim(f"cim logged-out {manner}")
+    assert families(site, scan, 10) == {10: (driver, None)}
+    assert "kohler-cim" in site.cimctl(*scan, *PATIENT, "--addresses", 10).stdout
+    assert site.sim("cim show")["writes"] == 0
