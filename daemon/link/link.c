@@ -60,7 +60,7 @@ void link_start(struct link *link, const struct request *request, const struct t
     link->phase = LINK_BUSY;
     link->verdict = (struct late_verdict){.dated = now};
     link->came_late = link->came_too_soon = link->has_lingered = false;
-    link->nap_until = link->grace_until = 0;
+    link->nap_until = link->grace_until = link->overlong_high = 0;
     link->protocol->start(link, now);
 }
 

@@ -31,8 +31,9 @@ static void start(struct link *link, nanos now)
 static void expire(struct link *link, nanos now)
 {
     const struct terminal *terminal = link->state;
-    struct reply reply = {terminal->length ? RESULT_BAD_FRAME : RESULT_TIMEOUT, 0, terminal->text,
-                          terminal->length};
+    struct reply reply = {.result = terminal->length ? RESULT_BAD_FRAME : RESULT_TIMEOUT,
+                          .data = terminal->text,
+                          .length = terminal->length};
     if (!terminal->overflowed && sel_prompt_of(terminal->text, terminal->length) != SEL_NO_PROMPT)
         reply.result = RESULT_OK;
     transfer_finish(link, reply, terminal->length, now);
@@ -89,6 +90,8 @@ static void describe(const struct request *request, struct buffer *out)
 {
     if (request->secret_from)
         buffer_puts(out, "password (masked)");
+    else if (request->bytes[0] == SEL_CANCEL[0])
+        buffer_puts(out, "cancel");
     else
         buffer_printf(out, "\"%.*s\"", request->length - 1, (const char *)request->bytes);
 }

@@ -55,6 +55,7 @@ struct link {
     bool came_too_soon; /* sooner than the wire allows */
     bool like_the_last; /* the request before it had the same shape */
     bool has_lingered;
+    nanos overlong_high; /* 2-wire: how long S1 stayed high, if the unit may have taken it for a reset */
 
     nanos last_byte_at, reserved_until;
     nanos yield_until;  /* for the reply to another master */

@@ -1,7 +1,9 @@
 #include "daemon/poll/conclude.h"
 
+#include <stdio.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "daemon/poll/proving.h"
 #include "daemon/poll/reading.h"
 #include "daemon/poll/take_back.h"
@@ -189,10 +191,28 @@ static void follow_holder(const struct task *task, nanos now)
         contact_follow_holder(task->client, now);
 }
 
+/* An operation that nobody asked for, which we could not prevent. */
+static void report_overlong_high(const struct station *station, nanos duration)
+{
+    const struct device *device = station->device;
+    char point[POINT_NAME_SIZE], reason[200], fields[sizeof reason + 16];
+    snprintf(point, sizeof point, "%s.s1", device->name);
+    snprintf(
+        reason, sizeof reason,
+        "cimd was held up, and S1 stayed high for up to %.2f s, which may have switched tripped channels on",
+        (double)duration / SECOND);
+    snprintf(fields, sizeof fields, ",\"reason\":\"%s\"", reason);
+    log_line(LOG_ERR, "%s: %s: %s", device->port->name, device->name, reason);
+    table_record(device->table,
+                 (struct event){.kind = "link", .point = point, .value = "\"held_high\"", .fields = fields});
+}
+
 void conclude(struct bus *bus, const struct exchange *exchange)
 {
     const struct task *task = &exchange->task;
     struct station *station = task->station;
+    if (station && bus->link.overlong_high)
+        report_overlong_high(station, bus->link.overlong_high);
     if (station && task->purpose != PURPOSE_CALL)
         tally_exchange(&station->tally, exchange);
     if (task->purpose == PURPOSE_RAW)

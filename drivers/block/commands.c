@@ -69,6 +69,17 @@ static void add_channels(struct buffer *findings, unsigned channels, const char 
     }
 }
 
+/* The command's point has the command's name. */
+static void add_reading(struct buffer *findings, const struct unit *unit, const struct order *order)
+{
+    const struct value *value = unit->calls->value(unit, order->command->name);
+    if (!value)
+        return;
+    add_finding(findings, order->command->name);
+    buffer_puts(findings, " reads ");
+    value_json(value, findings);
+}
+
 static enum proof conclude(enum proof proof, const struct buffer *findings, const char **reason)
 {
     *reason = findings->length ? buffer_text(findings) : NULL;
@@ -144,11 +155,7 @@ static enum proof judge_switch(struct unit *unit, struct order *order, const cha
     const struct last_command *command = last_command(unit);
     const struct agreed *agreed = certain_states(unit);
     struct buffer findings = begin_findings(unit);
-    if (order->delivery == DELIVERY_ABANDONED)
-        add_finding(&findings, command->interrupted_by
-                                   ? "the telegram was broken off"
-                                   : "the telegram was broken off, as an edge was late or S2 was disturbed");
-    add_channels(&findings, command->interrupted_by, "reported a change during it");
+    add_channels(&findings, command->interrupted_by, "reported a change during the telegram");
     if (!agreed) {
         add_finding(&findings, NOT_CERTAIN);
         return conclude(PROOF_UNREAD, &findings, reason);
@@ -156,11 +163,10 @@ static enum proof judge_switch(struct unit *unit, struct order *order, const cha
 
     struct channel_states before = command->before.states, now = agreed->states;
     uint8_t channel = channel_of(order), others = (uint8_t)~channel;
+    add_reading(&findings, unit, order);
     enum proof proof = judge_own_channel(unit, order, now, &findings);
-    if (report_neighbours(&findings, others, before, now)) {
-        add_channels(&findings, channel, now.on & channel ? "is on" : "is off");
+    if (report_neighbours(&findings, others, before, now))
         return conclude(PROOF_UNCERTAIN, &findings, reason);
-    }
     bool was_applied = (before.on ^ now.on) & channel;
     unsigned closed_again = command->interrupted_by & before.on & now.on & others;
     if (was_applied && closed_again) {
@@ -238,6 +244,7 @@ static const char *plan_rating(const struct unit *unit, const struct order *orde
     plan_add(plan, STEP_COMMAND,
              telegram_request(block_idle_switches(unit), CONFIG_LONG | CONFIG_SET_SELECTORS, selectors));
     plan->expected = decimal_value(ratings->amperes[position]);
+    plan->patience = SWITCHING_TIME;
     return NULL;
 }
 
@@ -254,11 +261,12 @@ static enum proof judge_rating(struct unit *unit, struct order *order, const cha
             changed |= 1u << channel;
     bool as_asked = agreed->selectors[order->command->address] == position_of(order);
     unsigned unasked = as_asked ? changed & ~(unsigned)channel_of(order) : changed;
-    if (!unasked)
-        return as_asked ? PROOF_DONE : PROOF_NOT_DONE;
     struct buffer findings = begin_findings(unit);
+    add_reading(&findings, unit, order);
     add_channels(&findings, unasked, "now has a rating that was not asked for");
-    return conclude(PROOF_UNCERTAIN, &findings, reason);
+    if (unasked)
+        return conclude(PROOF_UNCERTAIN, &findings, reason);
+    return conclude(as_asked ? PROOF_DONE : PROOF_NOT_DONE, &findings, reason);
 }
 
 static const struct command_def switch_channel = {

@@ -1,24 +1,61 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/poll/bus.h"
+#include "protocols/block_telegram.h"
+#include "sim/observe.h"
 #include "tests/site/world.h"
 
 #define DC(port_keys, keys)                  \
     "path: /none\npins: virtual\n" port_keys \
     "\ndevices: [{name: dc, driver: block, control: true, ratings: [2, 3, 4, 6, 8, 10]," keys "}]"
 
-/* Every good channel state is the simulator's. */
+static int64_t model(const char *field)
+{
+    return sim_shown(sim_find_device(world.sim, "dc"), field);
+}
+
+static void check_if_good(const struct point *shown_point, struct value expected)
+{
+    if (shown_point->quality == QUALITY_GOOD && !value_equal(&shown_point->value, &expected))
+        fail_msg("%s is wrong, and good", shown_point->def->name);
+}
+
+static struct point *channel_point(int channel, const char *part)
+{
+    char name[64];
+    snprintf(name, sizeof name, "dc.channel.%d.%s", channel, part);
+    return point(name);
+}
+
+/* While nothing changes, every good value is the simulator's. Channel N carries N/2 A. */
 static void check_states(struct world_port *port)
 {
-    uint16_t bytes[2] = {0};
-    for (uint16_t i = 0; i < 2; i++)
-        sim_peek(sim_find_device(world.sim, "dc"), SIM_INPUT, i, world.now, &bytes[i]);
-    const struct device *device = world.site.table.devices;
-    for (const struct point *each = device->points + 1; each != device->points + device->point_count;
-         each++) {
-        if (each->quality == QUALITY_GOOD && each->value.type == VALUE_FLAG)
-            assert_int_equal(each->value.integer,
-                             bytes[each->def->place.address] >> each->def->place.shift & 1);
-        if (each->quality == QUALITY_GOOD && each->def->kind == POINT_MEASUREMENT && *each->def->unit == 'A')
-            assert_true(each->value.number == (bytes[0] >> (each->def->place.address - 3) & 1) *
-                                                  (each->def->place.address - 2) / 2.0);
+    (void)port;
+    static nanos checked_at;
+    if (world.now >= checked_at && world.now < checked_at + SECOND)
+        return;
+    checked_at = world.now;
+    int64_t on = model("on"), tripped = model("tripped");
+    for (int channel = 1; channel <= 8; channel++) {
+        bool is_on = on >> (channel - 1) & 1;
+        check_if_good(channel_point(channel, "on"), flag_value(is_on));
+        check_if_good(channel_point(channel, "tripped"), flag_value(tripped >> (channel - 1) & 1));
+        check_if_good(channel_point(channel, "overcurrent"), flag_value(false));
+        check_if_good(channel_point(channel, "current"), decimal_value(is_on ? channel / 2.0 : 0));
+    }
+}
+
+/* Selects and operates, and returns just before the command's telegram has its first bit. */
+static void run_up_to_telegram(const char *name, const char *value, struct order_result *result)
+{
+    *result = select_as(&engineer, name, value);
+    assert_int_equal(result->outcome, OUTCOME_SELECTED);
+    begin_operate(&engineer, result->token, NULL, NULL, result);
+    const struct link *link = &line_bus(world.ports[0].line)->link;
+    while (link->phase != LINK_BUSY || !telegram_operates(&link->request)) {
+        assert_false(result->answered);
+        pass(MILLISECOND);
     }
 }
 
@@ -43,15 +80,16 @@ TEST(states_currents_and_ratings_are_read_also_through_inverters)
     assert_nothing_was_switched();
 }
 
-TEST(switching_leaves_neighbours_as_they_are_whenever_one_trips)
+TEST(a_neighbour_that_trips_at_any_time_before_the_telegram_stays_off)
 {
     world_begin(DC("", "long_telegram: false"), NULL);
+    const struct link *link = &line_bus(world.ports[0].line)->link;
     for (int round = 0; round < 40; round++) {
         sim("dc channel 5 on");
+        pass(5 * SECOND);
         struct order_result result = select_as(&engineer, "dc.channel.2.on", round % 2 ? "on" : "off");
         begin_operate(&engineer, result.token, NULL, NULL, &result);
-        /* Up to the start of the switching telegram; a trip during it, no master can see in time. */
-        for (int steps = 0; steps < 100 * round && !control_has_step(point("dc.online")->device); steps++)
+        for (int steps = 0; steps < 120 * round && !telegram_operates(&link->request); steps++)
             pass(MILLISECOND);
         sim("dc trip 5");
         await(&result);
@@ -59,8 +97,177 @@ TEST(switching_leaves_neighbours_as_they_are_whenever_one_trips)
         assert_shows("dc.channel.5.on", "good false");
         assert_shows("dc.channel.8.on", "good true");
     }
-    assert_contains(sim("dc show"), "\"recloses\":0");
+    assert_int_equal(model("recloses"), 0);
     assert_order("dc.channel.2.on", "false", OUTCOME_CONFIRMED, "");
+}
+
+/* Channel 1's error bit is the very last of the telegram. */
+TEST(a_neighbour_whose_trip_shows_in_the_switching_telegram_is_not_closed_again)
+{
+    world_begin(DC("", "long_telegram: false"), NULL);
+    for (int channel = 1; channel <= 8; channel++) {
+        struct order_result result;
+        char words[64];
+        run_up_to_telegram(channel == 2 ? "dc.channel.3.on" : "dc.channel.2.on", "off", &result);
+        sim("dc trip %d at 8", channel);
+        await(&result);
+        assert_int_equal(result.outcome, OUTCOME_FAILED);
+        snprintf(words, sizeof words, "channel %d has tripped", channel);
+        assert_contains(result.reason, words);
+        snprintf(words, sizeof words, "dc.channel.%d.tripped true", channel);
+        assert_int_equal(count_of(&world.events, words), 1);
+        sim("dc channel %d on", channel);
+        pass(10 * SECOND);
+    }
+    assert_int_equal(model("applies"), 0);
+}
+
+TEST(no_misheard_or_misread_bit_of_a_switching_telegram_gives_an_untrue_outcome)
+{
+    world_begin(DC("", "long_telegram: false"), NULL);
+    for (int round = 0; round < 32; round++) {
+        for (int channel = 1; channel <= 8; channel++)
+            sim("dc channel %d %s", channel, channel == 7 ? "off" : "on");
+        pass(10 * SECOND);
+        struct order_result result;
+        int bit = round / 2 + 1;
+        run_up_to_telegram("dc.channel.2.on", "off", &result);
+        sim("dc %s %d", round % 2 ? "mishear" : "misread", bit);
+        await(&result);
+        if (model("on") == 0xbd) {
+            assert_int_equal(result.outcome, OUTCOME_CONFIRMED);
+        } else if (model("on") == 0xbf) {
+            assert_int_equal(result.outcome, OUTCOME_FAILED);
+        } else {
+            char words[32];
+            snprintf(words, sizeof words, "channel %d has", 9 - bit);
+            assert_int_equal(result.outcome, OUTCOME_UNKNOWN);
+            assert_contains(result.reason, words);
+        }
+    }
+}
+
+TEST(a_poll_that_the_unit_takes_for_a_command_changes_nothing)
+{
+    world_begin(DC("", "overcurrent_stays_on: true"), NULL);
+    sim("dc trip 1");
+    sim("dc overcurrent 2 on");
+    sim("dc channel 3 off");
+    pass(MINUTE);
+    sim("dc mishear 9");
+    pass(MINUTE);
+    assert_int_equal(model("applies"), 1);
+    assert_int_equal(model("on"), 0xfa);
+}
+
+TEST(a_stall_at_any_half_bit_of_a_switching_telegram_gives_the_true_outcome)
+{
+    world_begin(DC("", "long_telegram: false"), NULL);
+    for (int half = 0; half < 37; half++) {
+        struct order_result result;
+        sim("dc channel 2 on");
+        pass(6 * SECOND);
+        run_up_to_telegram("dc.channel.2.on", "off", &result);
+        pass(half * 50 * MILLISECOND + 10 * MILLISECOND);
+        world.lateness = 40 * MILLISECOND;
+        await(&result);
+        bool was_applied = model("on") == 0xfd;
+        assert_int_equal(result.outcome, was_applied ? OUTCOME_CONFIRMED : OUTCOME_FAILED);
+        assert_true(was_applied == !strstr(result.reason, "broken off"));
+    }
+}
+
+TEST(s1_that_stays_high_while_cimd_is_held_up_is_journalled_each_time_and_only_then)
+{
+    world_begin(DC("", "long_telegram: false"), NULL);
+    for (int round = 0; round < 50; round++) {
+        pass(10 * SECOND + round * 13 * MILLISECOND);
+        world.lateness = (round % 2 ? 600 : 200) * MILLISECOND;
+    }
+    pass(10 * SECOND);
+    assert_true(model("resets") > 3);
+    assert_int_equal(count_of(&world.events, "link dc.s1 \"held_high\""), model("resets"));
+    assert_int_equal(count_of(&world.log, "S1 stayed high"), model("resets"));
+
+    size_t before = count_of(&world.events, "held_high");
+    assert_order("dc.reset", NULL, OUTCOME_CONFIRMED, "");
+    assert_int_equal(count_of(&world.events, "held_high"), before);
+}
+
+TEST(s1_is_low_after_a_stop_at_any_moment)
+{
+    world_begin(DC("", ""), NULL);
+    sim("dc trip 2");
+    for (int round = 0; round < 40; round++) {
+        pass(3 * SECOND + round * 37 * MILLISECOND);
+        world_shut_down();
+        pass(2 * SECOND);
+        world_start();
+    }
+    assert_nothing_was_switched();
+}
+
+TEST(a_tripped_channel_never_shows_its_old_current_as_good)
+{
+    world_begin(DC("", ""), NULL);
+    for (int round = 0; round < 20; round++) {
+        sim("dc channel 4 on");
+        assert_shows_within(2 * MINUTE, "dc.channel.4.current", "good 2.0");
+        pass(round * 1300 * MILLISECOND);
+        sim("dc trip 4");
+        assert_shows_within(20 * SECOND, "dc.channel.4.tripped", "good true");
+        for (nanos end = world.now + MINUTE; world.now < end; pass(100 * MILLISECOND))
+            assert_string_not_equal(shown("dc.channel.4.current"), "good 2.0");
+        assert_shows("dc.channel.4.current", "good 0.0");
+    }
+}
+
+TEST(on_a_healthy_link_nothing_turns_stale_at_any_bit_time)
+{
+    static const char *const ports[] = {DC("bit_time: 70ms", ""), DC("", ""), DC("bit_time: 200ms", "")};
+    static const char *const names[] = {"dc.online", "dc.channel.1.on", "dc.channel.1.current",
+                                        "dc.channel.1.rating"};
+    world_begin(ports[0], NULL);
+    for (size_t i = 0; i < COUNT_OF(ports); i++) {
+        world_configure(0, ports[i]);
+        world_reload();
+        assert_shows_within(20 * SECOND, "dc.channel.1.on", "good true");
+        pass(3 * MINUTE);
+        for (nanos end = world.now + 20 * MINUTE; world.now < end; pass(200 * MILLISECOND))
+            for (size_t name = 0; name < COUNT_OF(names); name++)
+                assert_shows(names[name], "good");
+        assert_order("dc.channel.2.on", i % 2 ? "on" : "off", OUTCOME_CONFIRMED, "");
+    }
+}
+
+TEST(a_channel_in_overcurrent_has_not_tripped_and_a_key_allows_switching_beside_it)
+{
+    world_begin(DC("", ""), NULL);
+    sim("dc overcurrent 3 on");
+    assert_shows_within(20 * SECOND, "dc.channel.3.overcurrent", "good true");
+    assert_shows("dc.channel.3.tripped", "good false");
+    assert_order("dc.channel.1.on", "off", OUTCOME_REFUSED, "overcurrent_stays_on");
+    world_configure(0, DC("", "overcurrent_stays_on: true"));
+    world_reload();
+    assert_order("dc.channel.1.on", "off", OUTCOME_CONFIRMED, "");
+    assert_int_equal(model("on"), 0xfe);
+}
+
+TEST(a_unit_without_currents_still_gives_its_voltage_and_ratings)
+{
+    world_begin(DC("", "currents: false"), NULL);
+    sim("dc currents garbage");
+    assert_shows_within(2 * MINUTE, "dc.input_voltage", "good 24.0");
+    assert_shows_within(2 * MINUTE, "dc.channel.1.rating", "good 4.0");
+    assert_null(device_point(point("dc.online")->device, "channel.1.current"));
+}
+
+TEST(a_unit_that_leaves_tripped_channels_alone_gives_no_confirmation)
+{
+    world_begin(DC("", "long_telegram: false"), NULL);
+    sim("dc tripped-channels stay");
+    sim("dc trip 3");
+    assert_order("dc.channel.3.on", "on", OUTCOME_UNKNOWN, "channel 3 reads as tripped");
 }
 
 TEST(tripped_channels_are_reset_and_a_rating_is_set)
@@ -86,6 +293,8 @@ TEST(an_absent_unit_or_a_stuck_line_never_reads_as_healthy)
         sim("%s", faults[i][0]);
         assert_shows_within(MINUTE, "dc.online", "good false");
         assert_shows("dc.channel.1.on", "stale true");
+        assert_order("dc.reset", NULL, OUTCOME_REFUSED, "");
+        assert_order("dc.channel.1.on", "off", OUTCOME_REFUSED, "");
         sim("%s", faults[i][1]);
     }
 }
@@ -141,7 +350,18 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORLD_TEST(states_currents_and_ratings_are_read_also_through_inverters),
-        WORLD_TEST(switching_leaves_neighbours_as_they_are_whenever_one_trips),
+        WORLD_TEST(a_neighbour_that_trips_at_any_time_before_the_telegram_stays_off),
+        WORLD_TEST(a_neighbour_whose_trip_shows_in_the_switching_telegram_is_not_closed_again),
+        WORLD_TEST(no_misheard_or_misread_bit_of_a_switching_telegram_gives_an_untrue_outcome),
+        WORLD_TEST(a_poll_that_the_unit_takes_for_a_command_changes_nothing),
+        WORLD_TEST(a_stall_at_any_half_bit_of_a_switching_telegram_gives_the_true_outcome),
+        WORLD_TEST(s1_that_stays_high_while_cimd_is_held_up_is_journalled_each_time_and_only_then),
+        WORLD_TEST(s1_is_low_after_a_stop_at_any_moment),
+        WORLD_TEST(a_tripped_channel_never_shows_its_old_current_as_good),
+        WORLD_TEST(on_a_healthy_link_nothing_turns_stale_at_any_bit_time),
+        WORLD_TEST(a_channel_in_overcurrent_has_not_tripped_and_a_key_allows_switching_beside_it),
+        WORLD_TEST(a_unit_without_currents_still_gives_its_voltage_and_ratings),
+        WORLD_TEST(a_unit_that_leaves_tripped_channels_alone_gives_no_confirmation),
         WORLD_TEST(tripped_channels_are_reset_and_a_rating_is_set),
         WORLD_TEST(an_absent_unit_or_a_stuck_line_never_reads_as_healthy),
         WORLD_TEST(a_unit_with_all_channels_off_is_told_by_its_voltage),

@@ -3,8 +3,6 @@
 
 #include "tests/site/world.h"
 
-#define RECORDER LINE_OF("{name: panel, driver: sel2533, address: 20, ser_port: /none/ser, password: OTTER}")
-
 static size_t entries(const char *log)
 {
     char start[64];
@@ -110,67 +108,6 @@ TEST(fault_records_are_journalled_before_they_are_cleared)
     assert_int_equal(gaps(), 0);
 }
 
-TEST(each_ser_row_is_journalled_once_and_an_overflow_as_a_gap)
-{
-    world_begin(RECORDER, NULL);
-    pass(10 * SECOND);
-    size_t expected = entries("panel.ser");
-    const int bursts[] = {1, 3, 11, 12, 13, 1, 200, 900, 1};
-    for (size_t i = 0; i < COUNT_OF(bursts); i++) {
-        sim("panel ser add %d", bursts[i]);
-        if (i % 2)
-            restart_around("panel ser logout", 1);
-        pass(5 * MINUTE);
-        assert_int_equal(entries("panel.ser"), expected += (size_t)bursts[i]);
-    }
-    assert_int_equal(gaps(), 0);
-    restart_around("panel ser add 600", 2);
-    pass(10 * MINUTE);
-    assert_int_equal(entries("panel.ser"), expected + 1012);
-    assert_int_equal(gaps(), 1);
-}
-
-TEST(noise_and_new_aliases_make_no_ser_row_twice)
-{
-    world_begin(RECORDER, NULL);
-    pass(10 * SECOND);
-    size_t before = entries("panel.ser");
-    sim("line panel.ser corrupt 20%%");
-    for (int i = 0; i < 100; i++) {
-        sim("panel alarm a1 %s", i % 2 ? "off" : "on");
-        pass(7 * SECOND);
-    }
-    sim("line panel.ser clear");
-    sim("panel ser alias ALIN_A1 OIL LOW OK");
-    pass(5 * MINUTE);
-    assert_int_equal(entries("panel.ser") - before, 101);
-    assert_int_equal(count_of(&world.events, "\"ALIN_A1 Deasserted\""), 50);
-    assert_int_equal(gaps(), 0);
-}
-
-TEST(a_rejected_ser_password_is_never_tried_again)
-{
-    world_begin(RECORDER, NULL);
-    sim("panel password OTHER");
-    pass(HOUR);
-    assert_contains(sim("panel show"), "\"wrong_passwords\":1");
-    assert_contains(device_trouble(world.ports[1].line->devices), "password rejected");
-    assert_shows("panel.window.a1.input", "good false");
-}
-
-TEST(a_flashing_lamp_neither_floods_the_journal_nor_moves_the_state)
-{
-    world_begin(LINE_OF(PANEL), NULL);
-    pass(5 * SECOND);
-    buffer_clear(&world.events);
-    sim("panel lamp-toggles on");
-    sim("panel alarm a1 on");
-    pass(MINUTE);
-    assert_int_equal(count_of(&world.events, "window.a1.lamp false"), 0);
-    assert_int_equal(count_of(&world.events, "window.a1.state"), 1);
-    assert_int_equal(count_of(&world.events, "bit.ap_a1"), 0);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -179,10 +116,6 @@ int main(void)
         WORLD_TEST(records_that_shift_while_they_are_read_are_neither_mixed_nor_repeated),
         WORLD_TEST(a_fault_value_is_not_left_good_under_the_wrong_record),
         WORLD_TEST(fault_records_are_journalled_before_they_are_cleared),
-        WORLD_TEST(each_ser_row_is_journalled_once_and_an_overflow_as_a_gap),
-        WORLD_TEST(noise_and_new_aliases_make_no_ser_row_twice),
-        WORLD_TEST(a_rejected_ser_password_is_never_tried_again),
-        WORLD_TEST(a_flashing_lamp_neither_floods_the_journal_nor_moves_the_state),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -289,7 +289,7 @@ TEST(a_neighbour_that_a_misread_bit_switches_is_named)
         far.misreads = cases[i].misreads;
         assert_int_equal(rig_operate("d.channel.2.on", "true"), RIG_UNKNOWN);
         assert_contains(rig.reason, cases[i].reason);
-        assert_contains(rig.reason, "channel 2 is on");
+        assert_contains(rig.reason, "channel.2.on reads true");
     }
     start("ratings: [2, 3, 4], virtual_selector: true");
     far.misreads_a_selector = true;
