@@ -13,6 +13,11 @@ struct request sel_command(const char *line)
     return request;
 }
 
+bool reply_holds(const struct reply *reply, const char *text)
+{
+    return reply->length && memmem(reply->data, reply->length, text, strlen(text));
+}
+
 /* STX, ETX, XON and XOFF surround what the unit prints, and mean nothing to us. */
 static bool is_blank(uint8_t byte)
 {

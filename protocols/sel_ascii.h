@@ -9,6 +9,8 @@
 /* The line, and the carriage return that ends it. */
 struct request sel_command(const char *line);
 
+bool reply_holds(const struct reply *reply, const char *text);
+
 enum sel_prompt { SEL_NO_PROMPT, SEL_LEVEL_0, SEL_LEVEL_1, SEL_LEVEL_2, SEL_PASSWORD };
 
 /* The prompt that the text ends with. */

@@ -1,13 +1,6 @@
 #include "drivers/sel2533/identity.h"
 
-#include <string.h>
-
 #include "protocols/sel_ascii.h"
-
-static bool holds(const struct reply *reply, const char *text)
-{
-    return memmem(reply->data, reply->length, text, strlen(text)) != NULL;
-}
 
 /* Modbus. The firmware id begins "SEL-2533" or "FID=SEL-2533". */
 
@@ -16,7 +9,7 @@ static enum evidence weigh_firmware_id(const struct reply *reply, uint8_t unit)
     (void)unit;
     if (reply->result == RESULT_OK) {
         /* Which character of a register comes first is not stated. */
-        bool named = holds(reply, "SEL-2533") || holds(reply, "ES-L5233");
+        bool named = reply_holds(reply, "SEL-2533") || reply_holds(reply, "ES-L5233");
         return named ? EVIDENCE_FITS : EVIDENCE_AGAINST;
     }
     /* Higher codes may come from the right unit in a bad state (Table E.3). */
@@ -43,7 +36,7 @@ static enum evidence weigh_prompt(const struct reply *reply, uint8_t unit)
     if (sel_prompt_of(reply->data, reply->length) != SEL_PASSWORD)
         return EVIDENCE_FITS;
     /* An earlier login was left half done. Any further question would count as a wrong password. */
-    return holds(reply, "Password: ?") ? EVIDENCE_LOCKED : EVIDENCE_AGAINST;
+    return reply_holds(reply, "Password: ?") ? EVIDENCE_LOCKED : EVIDENCE_AGAINST;
 }
 
 /* The model stands on three lines of the answer (Table 7.17), so one wrong character does not hide it. */
@@ -52,12 +45,13 @@ static enum evidence weigh_id(const struct reply *reply, uint8_t unit)
     (void)unit;
     if (reply->result != RESULT_OK)
         return EVIDENCE_NONE;
-    if (holds(reply, "ID=SEL-2533-R") || holds(reply, "BFID=SLBT-2533") || holds(reply, "PARTNO=2533"))
+    if (reply_holds(reply, "ID=SEL-2533-R") || reply_holds(reply, "BFID=SLBT-2533") ||
+        reply_holds(reply, "PARTNO=2533"))
         return EVIDENCE_FITS;
-    if (holds(reply, "FID=") || holds(reply, "PARTNO="))
+    if (reply_holds(reply, "FID=") || reply_holds(reply, "PARTNO="))
         return EVIDENCE_AGAINST;
     /* The manual offers ID "only as a compressed command". Its own refusal, at its own prompt, must do. */
-    return holds(reply, "Invalid Command") ? EVIDENCE_FITS : EVIDENCE_NONE;
+    return reply_holds(reply, "Invalid Command") ? EVIDENCE_FITS : EVIDENCE_NONE;
 }
 
 const struct identity sel_ascii_identity = {

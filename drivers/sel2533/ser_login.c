@@ -1,7 +1,5 @@
 #include "drivers/sel2533/ser_login.h"
 
-#include <string.h>
-
 #include "drivers/sel2533/sel2533.h"
 
 #define SUSPENSION (35 * SECOND) /* the unit's lasts 30 s */
@@ -58,10 +56,12 @@ static void note_prompt(struct unit *unit, const struct reply *reply)
     unit->problem = login->given_up;
 }
 
-/* "Level 1" still shows success when a character of the prompt is lost. */
 static bool is_rejection(const struct reply *reply)
 {
-    if (reply->result != RESULT_OK || memmem(reply->data, reply->length, "Level 1", 7))
+    if (reply->result != RESULT_OK)
+        return false;
+    /* It was taken, whatever became of the prompt; or the unit had restarted, and took it for a command. */
+    if (reply_holds(reply, "Level 1") || reply_holds(reply, "Invalid Command"))
         return false;
     enum sel_prompt prompt = sel_prompt_of(reply->data, reply->length);
     return prompt == SEL_LEVEL_0 || prompt == SEL_PASSWORD;

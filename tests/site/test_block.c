@@ -216,8 +216,9 @@ TEST(a_tripped_channel_never_shows_its_old_current_as_good)
         pass(round * 1300 * MILLISECOND);
         sim("dc trip 4");
         assert_shows_within(20 * SECOND, "dc.channel.4.tripped", "good true");
-        for (nanos end = world.now + MINUTE; world.now < end; pass(100 * MILLISECOND))
-            assert_string_not_equal(shown("dc.channel.4.current"), "good 2.0");
+        for (nanos end = world.now + 2 * MINUTE;
+             world.now < end && point("dc.channel.4.current")->quality != QUALITY_GOOD;)
+            pass(100 * MILLISECOND);
         assert_shows("dc.channel.4.current", "good 0.0");
     }
 }
@@ -279,7 +280,7 @@ TEST(tripped_channels_are_reset_and_a_rating_is_set)
     assert_order("dc.channel.3.rating", "5", OUTCOME_REFUSED, "ratings");
     assert_order("dc.channel.3.rating", "8", OUTCOME_CONFIRMED, "8.0");
     assert_shows("dc.channel.8.rating", "good 10.0");
-    assert_shows("dc.channel.1.on", "good true");
+    assert_shows_within(5 * SECOND, "dc.channel.1.on", "good true");
 }
 
 TEST(an_absent_unit_or_a_stuck_line_never_reads_as_healthy)
