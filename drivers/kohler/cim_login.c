@@ -162,10 +162,15 @@ static void let_in(struct unit *unit)
     unit->problem = NULL;
 }
 
+static void try_other_password(struct cim_login *login)
+{
+    login->password_in_use = (login->password_in_use + login->password_count - 1) % login->password_count;
+}
+
 static void login_was_useless(struct unit *unit, nanos now)
 {
     struct cim_login *login = unit->state;
-    login->password_in_use = (login->password_in_use + login->password_count - 1) % login->password_count;
+    try_other_password(login);
     if (login->attempt == LOGIN_UNANSWERED) {
         login->useless_logins = 0;
         unit->problem = NULL;
@@ -228,6 +233,24 @@ static bool note_failure(struct cim_login *login, bool *failing, nanos now)
     return news;
 }
 
+/* A logged-out CIM may refuse only writes. Returns true if it has refused this one for that. */
+static bool note_write(struct unit *unit, const struct reply *reply)
+{
+    struct cim_login *login = unit->state;
+    bool failed_despite_login = login->write_failed && !login->suspect;
+    login->write_failed = reply->result != RESULT_OK;
+    if (!login->write_failed)
+        return false;
+    if (failed_despite_login)
+        try_other_password(login);
+    login->suspect = true;
+    if (reply->result != RESULT_EXCEPTION || reply->exception != EXCEPTION_FUNCTION)
+        return false;
+    /* In fixed mode it is always logged in. */
+    set_fixed(unit, false);
+    return true;
+}
+
 static bool observe(struct unit *unit, const struct request *request, const struct reply *reply, nanos now)
 {
     const struct cim_settings *settings = unit->settings;
@@ -241,12 +264,8 @@ static bool observe(struct unit *unit, const struct request *request, const stru
     if (!reply_heard(reply) && reply->result != RESULT_TIMEOUT)
         return false;
 
-    bool can_log_in = settings->password.text && !login->fixed;
-    if (function == FC_WRITE_REGISTERS) {
-        if (reply->result != RESULT_OK)
-            login->suspect = true;
-        return can_log_in && reply->result == RESULT_EXCEPTION && reply->exception == EXCEPTION_FUNCTION;
-    }
+    if (function == FC_WRITE_REGISTERS)
+        return note_write(unit, reply) && settings->password.text;
     bool *failing = &login->failing[is_for_controller(request) ? request->unit : 256 + address / 16];
     if (reply->result == RESULT_OK) {
         *failing = false;
@@ -256,7 +275,7 @@ static bool observe(struct unit *unit, const struct request *request, const stru
     if (request->unit == unit->address && (address == CIM_TYPE || address == CIM_ID))
         shut_out(unit, reply, now);
     bool news = note_failure(login, failing, now);
-    return news && can_log_in && reply->result == RESULT_EXCEPTION;
+    return news && settings->password.text && !login->fixed && reply->result == RESULT_EXCEPTION;
 }
 
 static bool logout(const struct unit *unit, struct request *request)

@@ -40,8 +40,8 @@ TEST(the_right_devices_are_proven_in_each_reading_of_the_manual)
             sim("cim answers-for-switches %s", i % 2 ? "on" : "off");
             assert_shows_within(3 * SECOND, "ats.load_on", "good \"src1\"");
             assert_shows_within(5 * SECOND, "cim.site_name", "good");
+            assert_string_equal(buffer_text(&world.log), "");
             assert_order("ats.start_offload_test", NULL, OUTCOME_CONFIRMED, "");
-            assert_int_equal(world.log_lines, 0);
         }
 }
 
@@ -211,6 +211,10 @@ TEST(a_new_password_loses_nothing_whether_it_was_taken_or_acknowledged)
             sim("cim reset");
             pass(15 * SECOND);
             assert_shows("ats.load_on", "good");
+            /* If it is read without a login, only a refused write shows that the password is the old one. */
+            bool taken = strcmp(faults[i / 2], "ignore") != 0 && strcmp(faults[i / 2], "lose-request") != 0;
+            if (!taken && strcmp(logged_out[reading][0], "reads") == 0)
+                assert_order("ats.key", "next", OUTCOME_FAILED, "exception 1");
             assert_order("ats.key", "next", OUTCOME_ACCEPTED, "");
         }
 }
