@@ -52,10 +52,11 @@ static enum delivery delivery_of(const struct operation *operation, const struct
     return DELIVERY_UNCERTAIN;
 }
 
-/* The device may have restarted since the plan's login. Exception 1 proves that it did not act. */
+/* The device may have restarted since the login. Exception 1 proves that it did not act. */
 static bool try_with_new_login(struct operation *operation, const struct exchange *exchange)
 {
-    if (!operation->plan.own_login || operation->dispatch.resent ||
+    bool login_may_help = operation->plan.own_login || operation->station->mandate.lacked_login;
+    if (!login_may_help || operation->dispatch.resent ||
         exchange->reply.exception != EXCEPTION_FUNCTION)
         return false;
     operation->dispatch.resent = true;

@@ -28,6 +28,8 @@ static bool tell_session(const struct exchange *exchange)
     else
         wants_login =
             session->observe(&holder->unit, exchange->request, &exchange->reply, exchange->ended_at);
+    if (task->purpose == PURPOSE_STEP)
+        task->station->mandate.lacked_login = wants_login;
     contact_log_problem(holder);
     /* A unit that has lost its session has restarted, or is another. */
     if (wants_login && task->purpose != PURPOSE_QUESTION && reply_heard(&exchange->reply)) {
@@ -103,6 +105,11 @@ static void take_as_reading(const struct exchange *exchange)
 static void conclude_question(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
+    /* A unit may be silent before its login, but silence on top of an unanswered one is a miss. */
+    bool stays_silent = station->recognition.standing == STANDING_LOCKED && station->contact.misses &&
+                        exchange->reply.result == RESULT_TIMEOUT;
+    if (stays_silent && !contact_note_miss(station, &exchange->reply, exchange->ended_at))
+        return;
     proving_take_answer(exchange);
     if (!station->recognition.trusted || !reply_heard(&exchange->reply))
         return;

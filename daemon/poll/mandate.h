@@ -21,4 +21,5 @@ struct mandate {
     bool protective;
     bool begun; /* an earlier step has gone out */
     bool own_login;
+    bool lacked_login; /* by the session's word, the request was refused only for that */
 };

@@ -114,11 +114,21 @@ static double reader_rank(const struct station *station, const struct slot *slot
     return (double)(later(station->agenda.served_at, bus->now - HOUR) - bus->now) / MICROSECOND - block_wait;
 }
 
+/* Its proof may have to wait for silences to run out, and the line can serve others meanwhile. */
+static bool may_be_silent_before_login(const struct station *station)
+{
+    const struct recognition *recognition = &station->recognition;
+    return !recognition->trusted && recognition->identity && recognition->identity->before_login &&
+           recognition->identity->proof->may_be_silent;
+}
+
 /* One device after the other, and last those that do not answer. */
 static double first_rank(const struct station *station, const struct slot *slot)
 {
     if (!slot->unread)
         return 10.0 * MOST_STATIONS + (double)slot->asked_at;
+    if (!station->contact.misses && may_be_silent_before_login(station))
+        return -1;
     return (double)station->contact.misses * MOST_STATIONS +
            (double)(station->device->serial % MOST_STATIONS);
 }
