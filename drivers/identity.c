@@ -43,6 +43,8 @@ static bool can_be_weighed(const struct reply *reply)
 enum finding interview_answer(struct interview *interview, const struct reply *reply, uint8_t unit)
 {
     enum evidence evidence = can_be_weighed(reply) ? interview->question->weigh(reply, unit) : EVIDENCE_NONE;
+    if (reply_heard(reply))
+        interview->heard = true;
     if (evidence == EVIDENCE_AGAINST)
         return FINDING_OTHER;
     if (evidence == EVIDENCE_PROVES)
@@ -52,9 +54,11 @@ enum finding interview_answer(struct interview *interview, const struct reply *r
         interview->question = interview->identity->before_login;
         return interview->question->weigh ? FINDING_PENDING : FINDING_LOCKED;
     }
-    if (evidence != EVIDENCE_FITS)
+    if (evidence != EVIDENCE_FITS && evidence != EVIDENCE_SKIPS)
         return FINDING_NONE;
-    interview->question++;
+    interview->question += evidence == EVIDENCE_SKIPS ? 2 : 1;
+    while (interview->question->only_if_heard && !interview->heard)
+        interview->question++;
     if (interview->question->weigh)
         return FINDING_PENDING;
     return interview->locked ? FINDING_LOCKED : FINDING_PROVEN;

@@ -13,6 +13,7 @@
 enum evidence {
     EVIDENCE_FITS,    /* this family gives it: go on to the next question */
     EVIDENCE_PROVES,  /* only this family gives it: the rest of the proof is not asked */
+    EVIDENCE_SKIPS,   /* it fits, and makes the next question needless; that one is not the last */
     EVIDENCE_AGAINST, /* this family cannot give it */
     EVIDENCE_NONE,    /* it tells nothing, as silence mostly does: start again later */
     EVIDENCE_LOCKED,  /* this family gives it while it is not logged in to */
@@ -32,6 +33,7 @@ struct question {
      * two silences at least, and put a question that must be answered before and after them.
      */
     bool may_be_silent;
+    bool only_if_heard;  /* left out while the unit has met every question with silence; not the last */
     bool any_byte_count; /* see struct request */
     const char *text;    /* on a terminal link, the line to send in place of a read */
 };
@@ -72,7 +74,7 @@ enum finding {
 struct interview {
     const struct identity *identity;
     const struct question *question; /* the one to ask now */
-    bool locked;
+    bool locked, heard;
 };
 
 struct interview interview_begin(const struct identity *identity);

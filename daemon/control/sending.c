@@ -56,8 +56,7 @@ static enum delivery delivery_of(const struct operation *operation, const struct
 static bool try_with_new_login(struct operation *operation, const struct exchange *exchange)
 {
     bool login_may_help = operation->plan.own_login || operation->station->mandate.lacked_login;
-    if (!login_may_help || operation->dispatch.resent ||
-        exchange->reply.exception != EXCEPTION_FUNCTION)
+    if (!login_may_help || operation->dispatch.resent || exchange->reply.exception != EXCEPTION_FUNCTION)
         return false;
     operation->dispatch.resent = true;
     recognition_lapse(&operation->station->recognition);

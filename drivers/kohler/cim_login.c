@@ -211,11 +211,13 @@ static void shut_out(struct unit *unit, const struct reply *reply, nanos now)
 /* A CIM lacks both functions, and so answers both alike. A device that does not has one of them. */
 static void compare_functions(struct cim_login *login, unsigned function, const struct reply *reply)
 {
-    if (function == FC_READ_INPUT)
+    if (function == FC_READ_INPUT) {
         login->to_input_read = (struct reply){.result = reply->result, .exception = reply->exception};
-    else if (function == FC_LOOPBACK)
+        login->treats_functions_apart = false;
+    } else if (function == FC_LOOPBACK) {
         login->treats_functions_apart = reply->result != login->to_input_read.result ||
                                         reply->exception != login->to_input_read.exception;
+    }
 }
 
 static bool is_for_controller(const struct request *request)

@@ -25,7 +25,7 @@ struct cim_login {
     bool shut_out; /* the last read of its own registers failed */
     nanos shut_out_since;
     bool suspect;               /* something else failed, perhaps for want of a login */
-    bool write_failed; /* the last one */
+    bool write_failed;          /* the last one */
     bool failing[CIM_TARGETS];  /* for each controller, and for each part of its own registers */
     struct reply to_input_read; /* without its data */
     bool treats_functions_apart;

@@ -23,9 +23,9 @@ static enum evidence must_hold_nothing(const struct reply *reply, uint8_t unit)
 }
 
 /* The CIM has functions 3 and 16 only, and no register below 0x100. */
-#define NO_LOOPBACK                                                              \
-    {                                                                            \
-        .function = FC_LOOPBACK, .weigh = must_not_answer, .may_be_silent = true \
+#define NO_LOOPBACK                                                                                     \
+    {                                                                                                   \
+        .function = FC_LOOPBACK, .weigh = must_not_answer, .may_be_silent = true, .only_if_heard = true \
     }
 #define NO_INPUT_REGISTERS                                                                     \
     {                                                                                          \
@@ -43,7 +43,7 @@ static enum evidence names_a_cim(const struct reply *reply, uint8_t unit)
 {
     (void)unit;
     if (reply->result != RESULT_OK)
-        return EVIDENCE_LOCKED;
+        return EVIDENCE_NONE;
     bool named = get_be16(reply->data) == CIM_TYPE_CODE && memcmp(reply->data + 2, "CIM3", 4) == 0;
     return named ? EVIDENCE_FITS : EVIDENCE_AGAINST;
 }
@@ -53,14 +53,14 @@ static enum evidence holds_this_id(const struct reply *reply, uint8_t unit)
 {
     if (reply->result != RESULT_OK)
         return EVIDENCE_LOCKED;
-    return reply->data[1] == unit ? EVIDENCE_PROVES : EVIDENCE_FITS;
+    return reply->data[1] == unit ? EVIDENCE_SKIPS : EVIDENCE_FITS;
 }
 
 /* Its own registers may also answer under the address of each controller. */
 static enum evidence lists_no_controller_here(const struct reply *reply, uint8_t unit)
 {
     if (reply->result != RESULT_OK)
-        return EVIDENCE_NONE;
+        return must_answer(reply, unit);
     uint8_t addresses[256];
     size_t count = cim_listed_controllers(reply, addresses);
     return memchr(addresses, unit, count) ? EVIDENCE_AGAINST : EVIDENCE_FITS;
@@ -68,15 +68,15 @@ static enum evidence lists_no_controller_here(const struct reply *reply, uint8_t
 
 static const struct question cim_proof[] = {
     {.function = FC_READ_HOLDING,
-     .address = CIM_TYPE,
-     .count = 4,
-     .weigh = names_a_cim,
+     .address = CIM_ID,
+     .count = 2,
+     .weigh = holds_this_id,
      .may_be_silent = true},
-    {.function = FC_READ_HOLDING, .address = CIM_ID, .count = 1, .weigh = holds_this_id},
     {.function = FC_READ_HOLDING,
      .address = CIM_CONTROLLERS,
      .count = 1 + CIM_SLOTS,
      .weigh = lists_no_controller_here},
+    {.function = FC_READ_HOLDING, .address = CIM_TYPE, .count = 4, .weigh = names_a_cim},
     {0},
 };
 

@@ -48,10 +48,13 @@ TEST(the_right_devices_are_proven_in_each_reading_of_the_manual)
 TEST(a_whole_site_has_its_states_within_3_s_however_the_cim_refuses)
 {
 #define FEEDER(number) "{name: f" #number ", driver: breaker-cim, address: " #number ", password: 1111},"
-    static const char *const states[] = {"f1.position",  "f2.position",  "f3.position",  "f4.position",
-                                         "ats1.load_on", "ats2.load_on", "ats3.load_on", "panel.window.a1.state"};
+    static const char *const states[] = {"f1.position",  "f2.position",          "f3.position",
+                                         "f4.position",  "ats1.load_on",         "ats2.load_on",
+                                         "ats3.load_on", "panel.window.a1.state"};
     for (size_t reading = 0; reading < COUNT_OF(logged_out); reading++) {
-        begin_logged_out(LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL), reading);
+        begin_logged_out(LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM
+                                 "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL),
+                         reading);
         pass(3 * SECOND);
         for (size_t i = 0; i < COUNT_OF(states); i++)
             assert_shows(states[i], "good");
@@ -73,7 +76,8 @@ static void assert_left_alone(const char *stranger, const char *name)
 
 TEST(another_family_gets_no_write_and_shows_nothing_good)
 {
-    static const char *const cases[][2] = {{"breaker-cim", "x-breaker-cim"}, {"sel2533", "x-sel2533"}, {"melpro", "x-melpro"}};
+    static const char *const cases[][2] = {
+        {"breaker-cim", "x-breaker-cim"}, {"sel2533", "x-sel2533"}, {"melpro", "x-melpro"}};
     for (size_t i = 0; i < 2 * COUNT_OF(cases); i++) {
         const char *name = i % 2 ? "x.data_valid" : "x.callout.requested";
         begin(i % 2 ? AS_SWITCH : AS_CIM);
@@ -88,7 +92,9 @@ TEST(another_family_gets_no_write_and_shows_nothing_good)
 
 TEST(a_meter_gets_no_write_and_shows_nothing_good_whatever_it_holds)
 {
-    static const char *const data[] = {"pattern", "zeros", "ones", "addresses", "text", "random", "noise", "constant 1", "constant 2", "constant 3", "constant 20", "constant 0xc53a"};
+    static const char *const data[] = {"pattern",    "zeros",      "ones",        "addresses",
+                                       "text",       "random",     "noise",       "constant 1",
+                                       "constant 2", "constant 3", "constant 20", "constant 0xc53a"};
     for (size_t i = 0; i < 2 * COUNT_OF(data); i++) {
         begin(i % 2 ? AS_SWITCH : AS_CIM);
         sim("x swap generic");
@@ -133,7 +139,9 @@ TEST(a_switch_with_the_id_of_its_cim_is_discovered)
 
 TEST(another_site_than_the_expected_one_shows_nothing_good_behind_it_either)
 {
-    world_begin(LINE_OF("{name: cim, driver: kohler-cim, address: 10, password: user, expect: North}," ATS(ats, 11)), NULL);
+    world_begin(
+        LINE_OF("{name: cim, driver: kohler-cim, address: 10, password: user, expect: North}," ATS(ats, 11)),
+        NULL);
     pass(15 * SECOND);
     assert_shows("cim.callout.requested", "unknown");
     assert_shows("ats.load_on", "unknown");

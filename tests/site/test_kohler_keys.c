@@ -1,7 +1,8 @@
 /* The keys and the display of a TSC 800, through the real core. */
 #include "tests/site/world.h"
 
-#define POLLED_DISPLAY(name, address) "{name: " #name ", driver: tsc800, via: cim, address: " #address ", control: true, display_poll: 1s}"
+#define POLLED_DISPLAY(name, address) \
+    "{name: " #name ", driver: tsc800, via: cim, address: " #address ", control: true, display_poll: 1s}"
 
 static void begin(const char *port)
 {
@@ -18,7 +19,8 @@ static void assert_sim_shows(const char *field)
 
 TEST(a_key_that_the_cim_holds_is_unknown_and_is_not_displaced)
 {
-    static const char *const orders[][2] = {{"ats.start_onload_test", NULL}, {"ats.key", "manual_onload_test"}};
+    static const char *const orders[][2] = {{"ats.start_onload_test", NULL},
+                                            {"ats.key", "manual_onload_test"}};
     for (size_t i = 0; i < 2 * COUNT_OF(orders); i++) {
         begin(LINE_OF(CIM "," POLLED_DISPLAY(ats, 11)));
         sim("ats key-delay 30s");
@@ -101,7 +103,8 @@ TEST(a_controller_that_is_lost_from_the_start_is_still_proven)
 
 TEST(displays_that_are_polled_on_a_full_line_stay_good_and_follow)
 {
-    begin(LINE_OF(BREAKER "," CIM "," POLLED_DISPLAY(ats, 11) "," POLLED_DISPLAY(b, 12) "," POLLED_DISPLAY(c, 13) "," PANEL));
+    begin(LINE_OF(BREAKER "," CIM "," POLLED_DISPLAY(ats, 11) "," POLLED_DISPLAY(b, 12) "," POLLED_DISPLAY(
+        c, 13) "," PANEL));
     pass(30 * SECOND);
     for (int tick = 0; tick < 3000; tick++) {
         pass(100 * MILLISECOND);

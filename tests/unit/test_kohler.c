@@ -107,7 +107,7 @@ TEST(no_login_goes_to_a_unit_that_knows_input_registers_or_lost_its_loopback)
 
 TEST(one_answer_that_a_cim_cannot_give_prevents_the_login)
 {
-    static const char *const answers[][2] = {{"0A 03 01 A0 00 04", "0A 03 08 00 00 00 00 00 00 00 00"},
+    static const char *const answers[][2] = {{"0A 03 01 40 00 02", "0A 03 04 00 0A 00 00"},
                                              {"0A 04 00 00 00 01", "0A 04 02 00 00"},
                                              {"0A 03 00 00 00 01", "0A 03 02 53 45"},
                                              {"0A 03 04 02 00 03", "0A 03 06 00 01 01 00 02 03"}};
@@ -118,6 +118,7 @@ TEST(one_answer_that_a_cim_cannot_give_prevents_the_login)
             slave.exact[at].request = refused[at];
             slave.exact[at].reply = at == i ? answers[i][1] : "";
         }
+        slave_set(0x1a0, "00 00");
         struct request loopback = pdu_loopback();
         slave.exact[4].request = textf("0A %s", to_hex(loopback.bytes, loopback.length));
         slave.exact[4].reply = "";
