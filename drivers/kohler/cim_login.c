@@ -11,6 +11,7 @@ enum { LINK_PLAIN_MODBUS = 1, LINK_FIXED_MODBUS = 2, LINE_LOGOFF = 0 };
 enum { MODE_READS = 3, REJECTED_AFTER = 3 };
 
 #define LONGEST_BACKOFF (8 * SECOND)
+#define RECENT_LOGIN (5 * SECOND)
 #define LOGIN_FOR_OLD_FAILURE (30 * SECOND)
 #define FIXED_MODE_DOUBTED_AFTER (10 * MINUTE)
 
@@ -79,6 +80,7 @@ void cim_login_add_password(struct unit *unit, const char *password)
         memmove(login->passwords[1], login->passwords[2],
                 (CIM_PASSWORDS_KEPT - 2) * sizeof login->passwords[0]);
     }
+    login->write_failed = false;
     login->password_in_use = login->password_count++;
     char *kept = login->passwords[login->password_in_use];
     memset(kept, 0, sizeof login->passwords[0]);
@@ -236,10 +238,11 @@ static bool note_failure(struct cim_login *login, bool *failing, nanos now)
 }
 
 /* A logged-out CIM may refuse only writes. Returns true if it has refused this one for that. */
-static bool note_write(struct unit *unit, const struct reply *reply)
+static bool note_write(struct unit *unit, const struct reply *reply, nanos now)
 {
     struct cim_login *login = unit->state;
-    bool failed_despite_login = login->write_failed && !login->suspect;
+    bool failed_despite_login =
+        login->write_failed && !login->suspect && now - login->last_login_at < RECENT_LOGIN;
     login->write_failed = reply->result != RESULT_OK;
     if (!login->write_failed)
         return false;
@@ -267,7 +270,7 @@ static bool observe(struct unit *unit, const struct request *request, const stru
         return false;
 
     if (function == FC_WRITE_REGISTERS)
-        return note_write(unit, reply) && settings->password.text;
+        return note_write(unit, reply, now) && settings->password.text;
     bool *failing = &login->failing[is_for_controller(request) ? request->unit : 256 + address / 16];
     if (reply->result == RESULT_OK) {
         *failing = false;
