@@ -10,6 +10,7 @@
 #define PROBE_PERIOD (4 * SECOND)
 #define PROBE_PERIOD_ALONE SECOND
 #define LONGEST_PROBE_PERIOD (10 * SECOND)
+#define PROBE_PERIOD_WITHOUT_HOLDER (30 * SECOND)
 enum { LINE_TIME_PER_PROBE_TIME = 8, PROBES_PER_PATIENT_ONE = 8 };
 
 #define ABSENCE (2 * SECOND)
@@ -103,10 +104,13 @@ static void schedule_probe(struct station *station, nanos now)
     if (station->recognition.mismatch && contact->state == CONTACT_STRANGER)
         period = LONGEST_PROBE_PERIOD;
     contact->probe_at = now + earlier(later(period, pause), LONGEST_PROBE_PERIOD);
-    if (contact->spent) {
+    /* It is probed at once when its holder returns, so it must not use up that one's turns. */
+    if (station->holder != station && station->holder->contact.state == CONTACT_OFFLINE)
+        contact->probe_at = now + PROBE_PERIOD_WITHOUT_HOLDER;
+    else if (contact->spent)
         bus->next_probe_at = now + earlier(pause, PROBE_PERIOD);
+    if (contact->spent)
         contact->probes++;
-    }
     contact->spent = 0;
 }
 
