@@ -133,7 +133,7 @@ static const struct driver *find_family(struct scan_reader *reader, struct famil
             enum finding finding = hold_interview(reader, driver);
             if (finding == FINDING_PROVEN)
                 return driver;
-            if (finding == FINDING_LOCKED)
+            if (finding == FINDING_LOCKED && driver->session)
                 reader->survey->units[reader->unit].suspect = driver;
             if (finding != FINDING_OTHER)
                 add_family(&undecided, driver);
