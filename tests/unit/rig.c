@@ -175,7 +175,8 @@ static bool declare(const struct driver *driver, const char *device)
     const struct node *map = yaml_tree_parse(&inner.arena, &mistakes, "device", device, strlen(device));
     if (map && map->kind == NODE_LIST)
         map = map->first;
-    REQUIRE(map);
+    if (!map)
+        abort();
     void *settings = arena_alloc(&inner.arena, driver->settings.size);
     const struct key_set sets[] = {{common, &inner.keys}, {driver->settings.keys, settings}};
     keys_read(&reader, map, sets, COUNT_OF(sets));
