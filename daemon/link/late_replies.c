@@ -5,6 +5,7 @@
 
 /* Time for a value to be brought up to date before the pause that lets another request through. */
 #define LAST_REPEATS (500 * MILLISECOND)
+#define LONGEST_YIELD (10 * SECOND)
 
 enum { ACKNOWLEDGEMENT_LENGTH = 8 };
 
@@ -78,7 +79,8 @@ nanos late_hold(struct late_replies *late, const struct intended_read *read, nan
         if (owed->until <= now || !shape_equal(owed->shape, read->shape))
             continue;
         bool repeat = !read->takes_no_repeat && is_repeat(owed, read->address, read->count);
-        if (!repeat && read->pressing && !owed->last_repeat_at)
+        bool presses = read->pressing || now >= owed->began_at + LONGEST_YIELD;
+        if (!repeat && presses && !owed->last_repeat_at)
             owed->last_repeat_at = now + LAST_REPEATS;
         bool is_closed = owed->last_repeat_at && now >= owed->last_repeat_at;
         /* The first repeats go on regardless, or a unit that has died would not be found out. */
@@ -101,7 +103,8 @@ void late_stop_repeats(struct late_replies *late, struct shape shape, nanos now)
         owed->last_repeat_at = now;
 }
 
-static struct owed_reply *find_or_add(struct late_replies *late, const struct request *request, bool foreign)
+static struct owed_reply *find_or_add(struct late_replies *late, const struct request *request, bool foreign,
+                                      nanos now)
 {
     struct owed_reply *owed = find(late, shape_of(request), foreign);
     if (owed) {
@@ -114,6 +117,7 @@ static struct owed_reply *find_or_add(struct late_replies *late, const struct re
     *owed = (struct owed_reply){.shape = shape_of(request),
                                 .address = get_be16(request->bytes + 1),
                                 .count = get_be16(request->bytes + 3),
+                                .began_at = now,
                                 .foreign = foreign};
     return owed;
 }
@@ -127,7 +131,7 @@ static void extend(struct owed_reply *owed, nanos until_if_alive, nanos until)
 /* The window is twice as long while the unit stays silent: it may only be slow. */
 static struct owed_reply *note_miss(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    struct owed_reply *owed = find_or_add(late, note->request, false);
+    struct owed_reply *owed = find_or_add(late, note->request, false, now);
     nanos window = late_window(note->timeout), timed_out = later(now, note->sent_at + note->timeout);
     if (note->silence_expected)
         extend(owed, timed_out, timed_out);
@@ -135,6 +139,7 @@ static struct owed_reply *note_miss(struct late_replies *late, const struct late
         extend(owed, now + window, now + 2 * window);
     owed->missed_until = owed->until;
     owed->asked_at = note->sent_at;
+    owed->recovery = (struct recovery){.calm_since = now};
     owed->repeated = owed->overtaken = false;
     owed->copies++;
     return owed;
@@ -177,7 +182,7 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
 /* If that was the late copy, this request's own reply may be as late. */
 static void note_doubtful(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    struct owed_reply *owed = find_or_add(late, note->request, false);
+    struct owed_reply *owed = find_or_add(late, note->request, false, now);
     nanos window = note->silence_expected ? 0 : late_window(note->timeout);
     owed->until = owed->until_if_alive = later(now, note->sent_at + note->timeout) + window;
     owed->asked_at = note->sent_at;
@@ -187,11 +192,32 @@ static void note_doubtful(struct late_replies *late, const struct late_note *not
         owed->copies = 1;
 }
 
-static void note_overtaking(struct late_replies *late, uint8_t unit)
+/*
+ * Each repeat may have taken an old reply and left its own owed, which could go on for ever. But that needs
+ * each old reply to land just where a prompt one would, and each new one to be late again. We rule it out
+ * once it would have had to happen twice running, on a unit that is known not to be late all the time.
+ */
+static bool has_recovered(struct owed_reply *owed, const struct late_note *note, nanos now)
+{
+    struct recovery *recovery = &owed->recovery;
+    if (!note->was_prompt || !recovery->calm_since)
+        recovery->calm_since = now;
+    if (now - recovery->burst_began_at > note->timeout) {
+        recovery->burst_began_at = note->sent_at;
+        recovery->burst = 0;
+    }
+    /* More replies within one timeout than were owed. */
+    if (++recovery->burst > owed->copies)
+        recovery->unit_is_prompt = true;
+    return recovery->unit_is_prompt &&
+           now - recovery->calm_since > 2 * (note->timeout + late_window(note->timeout));
+}
+
+static void note_prompt_unit(struct late_replies *late, uint8_t unit)
 {
     for (struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++)
         if (owed->shape.unit == unit)
-            owed->overtaken = true;
+            owed->recovery.unit_is_prompt = owed->overtaken = true;
 }
 
 /* The one reply that came was theirs or ours, and the other may yet come. */
@@ -226,7 +252,11 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
     if (verdict.contested)
         return verdict;
 
-    const struct owed_reply *owed = find(late, shape_of(note->request), false);
+    struct owed_reply *owed = find(late, shape_of(note->request), false);
+    if (owed && repeats(note->request, owed) && has_recovered(owed, note, now)) {
+        drop(late, owed);
+        owed = NULL;
+    }
     if (note->reply->result == RESULT_EXCEPTION)
         judge_exception(late, note, &verdict);
     else if (owed)
@@ -234,14 +264,14 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
     if (verdict.doubt != DOUBT_NONE)
         note_doubtful(late, note, now);
     else
-        note_overtaking(late, note->request->unit);
+        note_prompt_unit(late, note->request->unit);
     return verdict;
 }
 
 void late_note_foreign(struct late_replies *late, const struct request *request, nanos timeout, nanos now)
 {
     /* A master has one request open at a time, so any earlier one of this shape is over. */
-    struct owed_reply *owed = find_or_add(late, request, true);
+    struct owed_reply *owed = find_or_add(late, request, true, now);
     owed->address = get_be16(request->bytes + 1);
     owed->copies = 1;
     owed->until = owed->until_if_alive = owed->missed_until = now + timeout;

@@ -30,10 +30,17 @@ struct owed_reply {
     nanos until_if_alive; /* the end once the unit has answered something since */
     nanos missed_until;   /* the end of the last real miss's window */
     nanos last_repeat_at; /* another request waits for the end, so repeats stop at this time; or 0 */
-    bool foreign;         /* another master asked for it */
-    bool mixed;           /* different requests are unanswered, so none is a repeat */
-    bool overtaken;       /* the unit has surely answered a later request */
-    bool repeated;        /* a repeat has been answered, perhaps by the late copy */
+    nanos began_at;
+    struct recovery {
+        nanos calm_since;     /* every repeat since then was answered as promptly as usual */
+        nanos burst_began_at; /* of the latest repeats, which followed each other closely */
+        unsigned burst;
+        bool unit_is_prompt; /* it has shown that not all its replies are late */
+    } recovery;
+    bool foreign;   /* another master asked for it */
+    bool mixed;     /* different requests are unanswered, so none is a repeat */
+    bool overtaken; /* the unit has surely answered a later request */
+    bool repeated;  /* a repeat has been answered, perhaps by the late copy */
 };
 
 struct late_replies {
@@ -55,7 +62,7 @@ nanos late_window(nanos timeout);
 struct intended_read {
     struct shape shape;
     uint16_t address, count;
-    bool pressing;        /* it may stop another read's repeats */
+    bool pressing;        /* it may stop another read's repeats at once, and not only after a while */
     bool takes_no_repeat; /* an earlier copy's reply will not do */
     bool is_probing;      /* its unit is offline */
 };
@@ -74,6 +81,7 @@ struct late_note {
     const struct request *request;
     const struct reply *reply;
     nanos timeout, sent_at;
+    bool was_prompt;       /* the reply began as soon as this unit's replies usually do */
     bool silence_expected; /* no reply is owed beyond the timeout */
 };
 

@@ -6,6 +6,7 @@
 
 /* A USB adapter or a serial server may hold bytes back this long in the middle of a frame. */
 #define LONGEST_PAUSE (120 * MILLISECOND)
+#define JITTER (10 * MILLISECOND)
 #define SETTLING (40 * MILLISECOND)
 #define FIRST_LISTENING (200 * MILLISECOND)
 #define SECOND_MASTER_MEMORY (10 * MINUTE)
@@ -131,10 +132,14 @@ static void judge_reply(struct link *link, const struct reply *reply, size_t str
     /* A gateway's word of silence is a miss like any other: the unit may yet answer. */
     const struct reply silence = {.result = RESULT_TIMEOUT};
     bool is_silence = reply->result == RESULT_EXCEPTION && exception_is_silence(reply->exception);
+    const struct rtu_receiver *receiver = &((const struct rtu_state *)link->state)->receiver;
+    nanos latency =
+        now - link->sent_at - (nanos)(receiver->frame_end - receiver->frame_start) * link->character;
     const struct late_note note = {.request = &link->request,
                                    .reply = is_silence ? &silence : reply,
                                    .timeout = link->terms.rules.timeout,
                                    .sent_at = link->started_at,
+                                   .was_prompt = latency <= link->terms.usual_latency * 5 / 4 + JITTER,
                                    .silence_expected = link->terms.silence_expected};
     link->verdict = late_note(&link->late, &note, now);
     /* Those bytes may have been a request of the other master that ours garbled. */

@@ -12,6 +12,7 @@ struct terms {
     struct line_rules rules;
     nanos patience;        /* for the reply to begin: the timeout, or less */
     nanos grace;           /* a further wait, which ends as soon as the line is needed */
+    nanos usual_latency;   /* the longest that this device has lately taken to answer */
     bool silence_expected; /* the right device may not answer */
 };
 

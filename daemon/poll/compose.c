@@ -135,6 +135,8 @@ struct terms compose_terms(const struct bus *bus, const struct grace *grace, con
 {
     struct terms terms = {
         .rules = *rules, .patience = rules->timeout, .silence_expected = silence_counts(task)};
+    if (task->station)
+        terms.usual_latency = task->station->tally.slowest;
     if (task->purpose == PURPOSE_RAW) {
         nanos asked = bus->raw_reads.first->timeout ? bus->raw_reads.first->timeout : rules->timeout;
         terms.patience = terms.rules.timeout = earlier(asked, rules->timeout);

@@ -18,6 +18,13 @@ nanos detour_proof_lasts(const struct station *station)
     return later(LEAST_PROOF_LIFE, (nanos)(READINGS_PER_PROOF * fastest));
 }
 
+/* A mere recheck does not stop the repeats of a read whose late reply would pass for its own. */
+static bool is_pressing(const struct station *station)
+{
+    const struct recognition *recognition = &station->recognition;
+    return !recognition->trusted || station->unit.order != ORDER_NONE || station->bus->retiring;
+}
+
 static struct detour ask_question(struct station *station, nanos now)
 {
     const struct inquiry *inquiry = detour_inquiry(station);
@@ -26,14 +33,14 @@ static struct detour ask_question(struct station *station, nanos now)
         .function = question->function, .address = question->address, .count = question->count};
     return (struct detour){.purpose = PURPOSE_QUESTION,
                            .station = station,
-                           .ready_at =
-                               later(inquiry_ready_at(inquiry), station_hold(station, &read, true, now))};
+                           .ready_at = later(inquiry_ready_at(inquiry),
+                                             station_hold(station, &read, is_pressing(station), now))};
 }
 
 static struct detour read_name(struct station *station, nanos now)
 {
     size_t block = station->individual->point->block;
-    nanos held_until = station_hold(station, &station->device->blocks[block].def, true, now);
+    nanos held_until = station_hold(station, &station->device->blocks[block].def, is_pressing(station), now);
     return (struct detour){.purpose = PURPOSE_READ,
                            .station = station,
                            .ready_at = later(held_until, station->polls[block].slot.not_before)};

@@ -181,8 +181,7 @@ static bool is_pressing(const struct station *station, size_t block, nanos now)
     const struct slot *slot = &station->polls[block].slot;
     if (demand_is_open(waiting) || slot->prompted)
         return true;
-    return slot->due <= now &&
-           (waiting->def.urgency <= URGENCY_MEASUREMENT || slot->turn < station->bus->rota.position);
+    return slot->due <= now && waiting->def.urgency <= URGENCY_MEASUREMENT;
 }
 
 static nanos block_ready_at(const struct station *station, size_t block, const struct detour *detour,

@@ -83,6 +83,7 @@ static struct exchange exchange_of(const struct poller *poller)
         .latency = link->latency,
         .cost = poller->wait + link->ended_at - link->started_at,
         .quiet_until = was_cut_short ? link->ended_at + link->terms.rules.timeout - link->terms.patience : 0,
+        .silence_expected = link->terms.silence_expected,
         .came_late = link->came_late,
         .was_checked = link->has_lingered};
 }
@@ -176,8 +177,6 @@ static void note_start(struct poller *poller, const struct task *task, nanos now
     if (!station)
         return;
     poller->task.mandate = station->mandate.serial;
-    if (task->purpose != PURPOSE_CALL)
-        tally_request(&station->tally);
     if (task->purpose == PURPOSE_LOGOUT)
         station->has_logged_out = true;
     const struct session *session = station->device->driver->session;

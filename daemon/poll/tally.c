@@ -9,13 +9,12 @@ static nanos blend(nanos average, nanos sample)
     return average ? average + (sample - average) / 4 : later(sample, 1);
 }
 
-void tally_request(struct tally *tally)
-{
-    tally->requests++;
-}
-
 void tally_exchange(struct tally *tally, const struct exchange *exchange)
 {
+    /* Silence is the right answer to some questions, and so no error. */
+    if (exchange->silence_expected && exchange->reply.result == RESULT_TIMEOUT)
+        return;
+    tally->requests++;
     if (exchange->request->broadcast)
         return;
     tally->results[exchange->reply.result]++;

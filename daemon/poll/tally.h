@@ -11,7 +11,6 @@ struct tally {
     nanos lagging_period;
 };
 
-void tally_request(struct tally *tally);
 void tally_exchange(struct tally *tally, const struct exchange *exchange);
 
 /* Notes the time between two readings of a block. */

@@ -57,6 +57,7 @@ struct exchange {
     nanos latency;
     nanos cost;        /* the wait that the line's rules demanded, and the transaction */
     nanos quiet_until; /* if we stopped waiting before the timeout: when that will have passed */
+    bool silence_expected;
     bool came_late;
     bool was_checked; /* we listened for a second reply */
 };
