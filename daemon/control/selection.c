@@ -8,7 +8,11 @@
 #include "common/text.h"
 #include "daemon/control/commands.h"
 #include "daemon/control/raw_write.h"
+#include "daemon/control/read_back.h"
 #include "daemon/control/run_up.h"
+
+/* A breaker that hangs halfway must not be beyond tripping for as long as it is watched. */
+#define READ_BACK_BEFORE_A_TRIP (3 * SECOND)
 
 static const char NOT_PERMITTED[] =
     "this user may not operate: only root, cimd's own user and the control group may";
@@ -50,16 +54,27 @@ static const char *understand(struct operation *operation, const char *value, co
     return operation->refusal;
 }
 
-/* A lapsed selection holds nothing, and the daemon's own order gives way unless it has begun. */
-static const struct operation *clear_the_way(struct desk *desk, const struct station *station, nanos now)
+static bool holds_up_a_trip(const struct operation *holder, const struct operation *newcomer, nanos now)
 {
-    struct operation *holder = desk_holder(desk, station);
+    return newcomer->order.command->protective && holder->phase > PHASE_SENDING &&
+           now - holder->dispatch.replied_at >= READ_BACK_BEFORE_A_TRIP;
+}
+
+/* Returns the operation that keeps the device for itself, or NULL. */
+static const struct operation *clear_the_way(struct desk *desk, const struct operation *newcomer, nanos now)
+{
+    struct operation *holder = desk_holder(desk, newcomer->station);
     if (holder && holder->phase == PHASE_SELECTED && now >= holder->deadline) {
         operation_drop(holder);
         return NULL;
     }
+    if (holder && holds_up_a_trip(holder, newcomer, now)) {
+        read_back_interrupt(holder, "a protective command was selected, which cannot wait", now);
+        return NULL;
+    }
     if (!holder || !holder->automatic)
         return holder;
+    /* The daemon's own order gives way, unless it has begun. */
     if (!holder->key)
         operation_drop(holder);
     else if (!desk_has_begun(desk, holder))
@@ -82,7 +97,7 @@ static const char *refusal_of_select(struct desk *desk, struct operation *operat
         return "the device does not have control: true in the configuration";
     if (bus->state == BUS_DOWN)
         return bus->reason;
-    const struct operation *holder = clear_the_way(desk, operation->station, now);
+    const struct operation *holder = clear_the_way(desk, operation, now);
     if (!holder)
         return NULL;
     struct buffer refusal = BUFFER_ON(operation->refusal);

@@ -160,9 +160,9 @@ static void plan(struct bus *bus, bool as_assumed)
         for (size_t index = 0; index < station->device->block_count; index++) {
             struct block *block = &station->device->blocks[index];
             struct slot *slot = slot_of(station, index);
-            nanos greatest =
-                age_greatest(station->device->config, &block->def, rate_interval(&slot->rate, share),
-                             rate_longest_gap(&slot->rate, share));
+            slot->interval = rate_interval(&slot->rate, share);
+            nanos greatest = age_greatest(station->device->config, &block->def, slot->interval,
+                                          rate_longest_gap(&slot->rate, share));
             if (as_assumed)
                 slot->forecast = greatest;
             else

@@ -17,6 +17,7 @@ struct slot {
     struct rate rate;
     nanos assumed_cost, measured_cost;
     nanos forecast; /* the greatest age that follows from `cimd --check` */
+    nanos interval; /* by the measured costs */
     double turn;
     nanos due;        /* by its period */
     nanos not_before; /* even if someone waits */

@@ -101,6 +101,16 @@ static nanos rescue_time(const struct station *station, size_t block)
     return later(poll->slot.due, age->read_at + age->greatest / 3 * 2);
 }
 
+/* Whoever else wants the line, a state is slowed by half at most. */
+static bool is_overdue(const struct station *station, size_t block, nanos now)
+{
+    const struct block *state = &station->device->blocks[block];
+    const struct block_poll *poll = &station->polls[block];
+    return state->def.urgency == URGENCY_STATE && state->age.is_running && !poll->retry.misses &&
+           !station->contact.misses && now >= poll->slot.due &&
+           now - poll->slot.asked_at >= poll->slot.interval * 3 / 2;
+}
+
 static enum lane order_lane(const struct station *station)
 {
     return station->mandate.protective ? LANE_BEFORE_TRIP : LANE_ORDER;
@@ -223,7 +233,7 @@ static void offer_block(struct offers *offers, struct station *station, size_t i
         offer(offers, order_lane(station), (double)slot->asked_at, &task, &detour);
     else if (is_demanded && !bus->retiring)
         offer(offers, LANE_ASKED, reader_rank(station, slot), &task, &detour);
-    if (is_rescued)
+    if (is_rescued || (polls && is_overdue(station, index, offers->now)))
         offer(offers, LANE_RESCUE, (double)(block->age.read_at + block->age.greatest), &task, &detour);
     if (polls)
         offer_polling(offers, &task, &detour);

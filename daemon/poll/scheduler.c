@@ -46,16 +46,28 @@ struct task scheduler_choose(const struct scheduler *scheduler, struct bus *bus,
     return spare;
 }
 
+/* How far a task's time counts towards a budget's share. */
+static double counts_towards(const struct task *task, enum budget budget)
+{
+    if (!task || task->beyond_share || task->lane >= LANE_ROUTINE)
+        return 1;
+    if (lane_budgets[task->lane] == budget)
+        return 0;
+    if (budget == BUDGET_URGENT)
+        return 1;
+    /* A rescue is routine work that has been put off. */
+    return task->lane == LANE_RESCUE ? 0.5 : 0;
+}
+
 void scheduler_charge(struct scheduler *scheduler, const struct task *task, nanos time, nanos now)
 {
     if (task && task->for_raw)
         scheduler->raw_served_at = now;
-    bool is_spare = !task || task->beyond_share || task->lane >= LANE_ROUTINE;
-    enum budget charged = is_spare ? BUDGET_NONE : lane_budgets[task->lane];
-    if (charged != BUDGET_NONE)
-        scheduler->debts[charged] += time;
-    for (enum budget budget = BUDGET_URGENT; budget < BUDGET_COUNT; budget++)
-        if (is_spare || (budget == BUDGET_URGENT && charged != budget))
-            scheduler->debts[budget] =
-                later(0, scheduler->debts[budget] - (nanos)((double)time * budgets[budget].share));
+    for (enum budget budget = BUDGET_URGENT; budget < BUDGET_COUNT; budget++) {
+        nanos *debt = &scheduler->debts[budget];
+        if (task && !task->beyond_share && lane_budgets[task->lane] == budget)
+            *debt += time;
+        *debt =
+            later(0, *debt - (nanos)((double)time * budgets[budget].share * counts_towards(task, budget)));
+    }
 }

@@ -21,7 +21,7 @@ enum purpose {
 enum lane {
     LANE_STEP,
     LANE_BEFORE_TRIP, /* the readings of a protective order */
-    LANE_RESCUE,      /* a value that is near its greatest age */
+    LANE_RESCUE,      /* a value that is near its greatest age, or a state that is overdue */
     LANE_TAKE_BACK,
     LANE_ORDER, /* the readings of any other order */
     LANE_LOGOUT,
