@@ -148,6 +148,16 @@ size_t rtu_missing(const struct rtu_receiver *receiver)
     return length > have ? length - have : 1;
 }
 
+bool rtu_reply_is_spoilt(const struct rtu_receiver *receiver)
+{
+    const uint8_t *frame = receiver->heard + receiver->echo_end;
+    size_t length = receiver->heard_length - receiver->echo_end;
+    /* A request of another master to this unit begins in the same way, and a spoilt echo does too. */
+    if (receiver->frame_end || length != receiver->reply_length || length == receiver->sent_length)
+        return false;
+    return frame[0] == receiver->sent[0] && frame[1] == receiver->sent[1] && rtu_crc(frame, length) != 0;
+}
+
 size_t rtu_stray(const struct rtu_receiver *receiver)
 {
     return receiver->heard_length - (receiver->echo_end - receiver->echo_start) -

@@ -52,5 +52,8 @@ bool rtu_reply_begun(const struct rtu_receiver *receiver);
 /* The fewest further bytes that could complete the reply. */
 size_t rtu_missing(const struct rtu_receiver *receiver);
 
+/* Whether all that was heard is the reply itself with a byte or two spoilt, so that no other is to come. */
+bool rtu_reply_is_spoilt(const struct rtu_receiver *receiver);
+
 /* Bytes heard that were neither the echo nor the reply. */
 size_t rtu_stray(const struct rtu_receiver *receiver);

@@ -239,7 +239,7 @@ static bool settle_contest(struct late_replies *late, const struct late_note *no
 
 struct late_verdict late_note(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    struct late_verdict verdict = {.dated = note->sent_at};
+    struct late_verdict verdict = {.was_prompt = note->was_prompt, .dated = note->sent_at};
     drop_ended(late, note->sent_at);
     if (!reply_heard(note->reply)) {
         note_miss(late, note, now);

@@ -87,6 +87,7 @@ struct late_note {
 
 struct late_verdict {
     enum doubt doubt;
+    bool was_prompt;
     bool contested; /* another master had asked for a reply like it */
     nanos dated;    /* the earliest that its request was sent */
     nanos clear_at; /* with DOUBT_ANOTHER, when the doubt ends */

@@ -127,6 +127,11 @@ static size_t explain_all_before(struct link *link, struct reply *reply, nanos n
     return stray;
 }
 
+static bool shares_the_line(const struct link *link, nanos now)
+{
+    return link->foreign_request_at && now - link->foreign_request_at < SECOND_MASTER_MEMORY;
+}
+
 static void judge_reply(struct link *link, const struct reply *reply, size_t stray, nanos now)
 {
     /* A gateway's word of silence is a miss like any other: the unit may yet answer. */
@@ -143,8 +148,8 @@ static void judge_reply(struct link *link, const struct reply *reply, size_t str
                                    .silence_expected = link->terms.silence_expected};
     link->verdict = late_note(&link->late, &note, now);
     /* Those bytes may have been a request of the other master that ours garbled. */
-    bool shares_the_line = link->foreign_request_at && now - link->foreign_request_at < SECOND_MASTER_MEMORY;
-    if (shares_the_line && stray > FEW_STRAY_BYTES && reply_heard(note.reply) && !link->verdict.contested) {
+    if (shares_the_line(link, now) && stray > FEW_STRAY_BYTES && reply_heard(note.reply) &&
+        !link->verdict.contested) {
         late_note_foreign(&link->late, &link->request, link->terms.rules.timeout, now);
         link->verdict = late_note(&link->late, &note, now);
     }
@@ -157,7 +162,8 @@ static void finish(struct link *link, struct reply reply, nanos now)
     size_t length = receiver->frame_end - receiver->frame_start;
     learn_echo(link, &reply);
     size_t stray = explain_all_before(link, &reply, now);
-    if (!link->request.broadcast)
+    bool is_spoilt = rtu_reply_is_spoilt(receiver) && !shares_the_line(link, now) && !link->port->server;
+    if (!link->request.broadcast && !is_spoilt)
         judge_reply(link, &reply, stray, now);
     state->noise_since = now;
     state->secret_nearby = link->request.secret_from || (state->secret_nearby && !reply_heard(&reply));
@@ -214,6 +220,8 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
         nanos certain = (nanos)rtu_missing(receiver) - (nanos)length - 1;
         link->nap_until = certain > 2 && length < 4 ? now + certain * link->character : 0;
     }
+    if (link->phase == LINK_BUSY && rtu_reply_is_spoilt(receiver))
+        link->grace_until = 0;
 }
 
 static void expire(struct link *link, nanos now)

@@ -6,6 +6,7 @@
 
 #define WARINESS (15 * SECOND)
 #define LOOK_PERIOD SECOND /* while lookalike replies keep changing */
+#define ADAPTER_DELAY (20 * MILLISECOND)
 #define RETRACTION (2 * SECOND)
 
 /* A block that changes all the time would cost twice as much if each change were checked. */
@@ -55,6 +56,23 @@ static bool server_reply_needs_look(const struct vigilance *vigilance, const str
     return task->purpose != PURPOSE_PING;
 }
 
+static bool is_doubtful_change(const struct link *link, const struct task *task)
+{
+    return task->purpose == PURPOSE_READ && link->verdict.doubt == DOUBT_EARLIER_COPY &&
+           link->verdict.was_prompt && link->reply.result == RESULT_OK &&
+           hash_of(&link->reply) != task->station->polls[task->block].memo.published;
+}
+
+/* On the other side of a server, our own request may only now be going out. */
+static nanos time_for_a_second_reply(const struct link *link, const struct station *station)
+{
+    nanos delay = later(link->latency, station ? station->tally.slowest : 0);
+    size_t length = link->request.length + pdu_reply_length(&link->request) + 2 * (size_t)RTU_OVERHEAD;
+    if (!link->port->server && !link->came_too_soon)
+        length = RTU_OVERHEAD;
+    return (2 * link->gap + (nanos)length * link->character + delay) * 5 / 4 + ADAPTER_DELAY;
+}
+
 nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link, const struct task *task,
                            nanos now)
 {
@@ -70,14 +88,11 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
     if (link->reply.result == RESULT_OK && !link->reply.length)
         return 0;
     bool is_wary = station && now < station->wary_until;
-    if (!is_suspiciously_soon(vigilance, link) && !is_wary &&
+    if (!is_suspiciously_soon(vigilance, link) && !is_wary && !is_doubtful_change(link, task) &&
         !(link->port->server && server_reply_needs_look(vigilance, link, task, now)))
         return 0;
     vigilance->looked_at = now;
-    /* Our own request may only now be going out on the other side. */
-    nanos delay = later(link->latency, station ? station->tally.slowest : 0);
-    nanos on_wire = (nanos)(link->request.length + pdu_reply_length(&link->request) + 2 * RTU_OVERHEAD);
-    nanos time = (2 * link->gap + on_wire * link->character + delay) * 5 / 4 + 10 * MILLISECOND;
+    nanos time = time_for_a_second_reply(link, station);
     return is_wary ? later(time, link->terms.rules.timeout / 4) : time;
 }
 
@@ -89,8 +104,10 @@ bool scrutiny_accepts(const struct exchange *exchange)
     uint64_t hash = hash_of(&exchange->reply);
     bool is_unchanged = hash == memo->published, agrees = memo->doubts && hash == memo->heard;
     memo->heard = hash;
-    /* A reply that may be an older one counts only if it changes nothing, or a second says the same. */
-    if (exchange->verdict.doubt != DOUBT_NONE && !is_unchanged && !agrees) {
+    /* If it had been the older reply, our own would have followed it. */
+    bool stands_alone = exchange->was_checked && exchange->verdict.was_prompt &&
+                        exchange->verdict.doubt == DOUBT_EARLIER_COPY;
+    if (exchange->verdict.doubt != DOUBT_NONE && !is_unchanged && !agrees && !stands_alone) {
         if (memo->doubts < UINT8_MAX)
             memo->doubts++;
         return false;

@@ -59,5 +59,5 @@ struct exchange {
     nanos quiet_until; /* if we stopped waiting before the timeout: when that will have passed */
     bool silence_expected;
     bool came_late;
-    bool was_checked; /* we listened for a second reply */
+    bool was_checked; /* we listened for a second reply, and none came */
 };
