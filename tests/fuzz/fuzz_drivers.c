@@ -1,63 +1,161 @@
-/* Each driver on the real line, with fuzzed data in its replies and fuzzed commands in between. */
-#include <stdio.h>
-
+/*
+ * Each driver in the real core, against its simulated device. The first byte chooses the scene, and the
+ * second whether it has just started or has settled. Each further byte is an action, or else lets one request
+ * pass.
+ */
+#include "daemon/site/reload.h"
 #include "tests/fuzz/input.h"
+#include "tests/fuzz/rig.h"
+#include "tests/fuzz/scenes.h"
+#include "tests/fuzz/tampering.h"
+#include "tests/fuzz/user.h"
 
-#define DEVICE(keys) SERIAL_PORT "- {name: d, address: 1, control: true, " keys "}\n"
-#define METER                                                                                        \
-    "- {name: d, driver: generic, address: 1, control: true, max_gap: 2, points: ["                  \
-    "{name: a, table: holding, address: 0, type: f32, scale: 1e30, writable: true},"                 \
-    "{name: b, table: holding, address: 2, type: f64, word_order: little, writable: true},"          \
-    "{name: c, table: holding, address: 6, type: u64, no_value: 0xffff, writable: true},"            \
-    "{name: d, table: holding, address: 10, type: i32, scale: 0.1, offset: -40, writable: true},"    \
-    "{name: e, table: holding, address: 13, type: string, length: 4, kind: state, writable: true},"  \
-    "{name: f, table: holding, address: 17, type: i16, states: {-1: low, 1: high}, writable: true}," \
-    "{name: g, table: input, address: 65535, bit: 15}, {name: h, table: coil, address: 9, writable: true}]}"
+#define TIME_TO_SETTLE (3 * MINUTE)
 
-static const char *const ports[] = {
-    DEVICE("driver: breaker-cim, password: 1, control_password: 2"),
-    DEVICE("driver: breaker-cim, password: 1, control_password: 2, clock_format: bcd, sync_clock: true"),
-    DEVICE("driver: kohler-cim, password: user, discover: true"),
-    DEVICE("driver: tsc800, display_poll: 1s"),
-    DEVICE("driver: sel2533, sync_clock: true"),
-    DEVICE("driver: melpro, block_reads: true"),
-    DEVICE("driver: melpro, measurements: [{number: 2}], fault_values: [{number: 1}, {number: 24, name: n}], "
-           "settings: [{number: 1}, {number: 2, kind: curve}, {number: 62, kind: test_mode}]"),
-    SERIAL_PORT METER,
-    "server: 127.0.0.1:502\nprotocol: modbus-tcp\ndevices:\n" METER,
-    ("pins: virtual\npath: wire\ndevices:\n"
-     "- {name: d, driver: block, control: true, channels: 4, ratings: [1, 2, 4], virtual_selector: true}"),
+enum { MOST_SCENES = 16, MOST_REQUESTS = 40, MOST_TELEGRAMS = 10, MOST_ACTIONS = 12 };
+
+static const struct scene *scene;
+
+static void happen(const char *const *happenings)
+{
+    size_t count = 0;
+    while (happenings[count])
+        count++;
+    REQUIRE(count);
+    rig_sim("%s", happenings[input_byte() % count]);
+}
+
+static bool is_modbus(void)
+{
+    return line_config(rig.line)->link == LINK_MODBUS;
+}
+
+static void change_device(void)
+{
+    happen(scene->happenings);
+}
+
+static void change_line(void)
+{
+    if (is_modbus())
+        happen(line_happenings);
+}
+
+static void tamper_with_next_reply(void)
+{
+    rig.tamper = tamper_once;
+    rig_step();
+}
+
+static void hear_noise(void)
+{
+    struct buffer noise = {0};
+    input_append(&noise, input_byte() % 16);
+    if (input_byte() % 2)
+        append_crc(&noise);
+    rig_receive(&noise);
+    buffer_free(&noise);
+}
+
+static void replug(void)
+{
+    if (line_is_up(rig.line))
+        line_lost(rig.line, "unplugged", rig.now);
+    else
+        line_opened(rig.line, rig.now);
+    line_wake(rig.line);
+}
+
+static void stall(void)
+{
+    nanos root = input_byte();
+    rig_stall(root * root * 4 * MILLISECOND);
+}
+
+static void fail_or_mend_disk(void)
+{
+    rig.disk_fails = !rig.disk_fails;
+}
+
+static void trace(void)
+{
+    site_set_traced(&rig.site, true);
+}
+
+static void stop(void)
+{
+    site_stop(&rig.site, rig.now);
+}
+
+static void (*const actions[UINT8_MAX + 1])(void) = {
+    ['!'] = user_select,
+    ['"'] = user_select_with_text,
+    ['?'] = user_read_point,
+    ['r'] = user_read_raw,
+    ['d'] = change_device,
+    ['l'] = change_line,
+    ['x'] = tamper_with_next_reply,
+    ['n'] = hear_noise,
+    ['u'] = replug,
+    ['z'] = stall,
+    ['f'] = fail_or_mend_disk,
+    ['t'] = trace,
+    ['s'] = stop,
 };
 
-enum { MOST_STEPS = 24 };
-
-static void operate(const struct device *device)
+static struct snapshot *prepare(bool settled)
 {
-    char point[POINT_NAME_SIZE];
-    struct buffer value = {0};
-    size_t count = device->config->catalog.command_count + (device->driver->link == LINK_MODBUS);
-    snprintf(point, sizeof point, "d.%s", control_command(device, input_byte() % count)->name);
-    input_append_until(&value, '\n');
-    rig_operate(point, value.data);
-    buffer_free(&value);
+    snapshot_begin();
+    rig_start_with_devices(scene->port);
+    for (const char *const *command = scene->at_first; command && *command; command++)
+        rig_sim("%s", *command);
+    if (settled) {
+        rig_run(TIME_TO_SETTLE);
+        /* Or the scene would never get past the check of identity. */
+        for (const struct device *device = rig.site.table.devices; device; device = device->next)
+            REQUIRE(device->blocks[0].age.is_running);
+    }
+    rig_watch_points();
+    return rig_take_snapshot();
+}
+
+static void enter_scene(void)
+{
+    static struct snapshot *snapshots[MOST_SCENES][2];
+    size_t index = input_byte() % scene_count, settled = input_byte() % 2;
+    REQUIRE(index < MOST_SCENES);
+    scene = &scenes[index];
+    if (!snapshots[index][settled])
+        snapshots[index][settled] = prepare(settled);
+    snapshot_enter(snapshots[index][settled]);
+}
+
+static void play(void)
+{
+    unsigned requests_left = is_modbus() ? MOST_REQUESTS : MOST_TELEGRAMS, actions_left = MOST_ACTIONS;
+    while (input_left() && requests_left && actions_left && !line_has_finished(rig.line)) {
+        void (*action)(void) = actions[input_byte()];
+        if (action) {
+            actions_left--;
+            action();
+        } else {
+            requests_left--;
+            user_operate();
+            rig_step();
+        }
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     input_begin(data, size);
-    rig_start(ports[input_byte() % COUNT_OF(ports)], respond_from_input);
-    for (unsigned step = 0; step < MOST_STEPS && input_left(); step++) {
-        uint8_t action = input_byte();
-        if (action == '!') {
-            operate(rig.line->devices);
-        } else if (action == '~') {
-            line_lost(rig.line, "unplugged", rig.now);
-            line_opened(rig.line, rig.now);
-        } else {
-            rig_run(rig.line->config->link == LINK_TWO_WIRE ? 10 * SECOND : 500 * MILLISECOND);
-        }
-    }
-    rig_check_points();
+    enter_scene();
+    user_begin();
+    play();
+    if (!user_has_operated() && !scene->sets_clock)
+        REQUIRE(sim_device_counters(sim_find_device(rig.sim, "d"))->operations == 0);
     rig_stop();
+    user_end();
+    snapshot_leave();
     return 0;
 }

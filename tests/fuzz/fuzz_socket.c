@@ -9,8 +9,9 @@
 #include "daemon/socket/users.h"
 #include "protocols/json_lines.h"
 #include "tests/fuzz/input.h"
+#include "tests/fuzz/rig.h"
 
-enum { TURNS = 12 };
+enum { MOST_TURNS = 16 };
 
 static const char port[] = SERIAL_PORT
     "- {name: b, driver: breaker-cim, address: 1, password: 1, control_password: 2, control: true}\n"
@@ -53,7 +54,7 @@ static struct backend *backend_for_all(void)
 
 static void attach(struct real_host *real_host)
 {
-    struct host real = real_host_calls(real_host), *host = &rig.site.host;
+    struct host real = real_host_calls(real_host), *host = &rig.site.table.host;
     host->context = real_host;
     host->point_changed = real.point_changed;
     host->reads_settled = real.reads_settled;
@@ -72,30 +73,44 @@ static void check_answers(int fd, struct json_lines *answers)
         require_json(line, length);
 }
 
+static void enter_settled_line(void)
+{
+    static struct snapshot *snapshot;
+    if (!snapshot) {
+        snapshot_begin();
+        rig_start_with_devices(port);
+        rig_run(MINUTE);
+        snapshot = rig_take_snapshot();
+    }
+    snapshot_enter(snapshot);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const struct backend *backend = backend_for_all();
+    enter_settled_line();
     struct real_host host = {.backend = backend, .hub = hub_create(backend)};
     struct json_lines answers = {.limit = SIZE_MAX};
     int ends[2];
-    input_begin(data, size);
-    rig_start(port, respond_from_input);
     attach(&host);
     REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
     hub_adopt(host.hub, ends[0]);
     REQUIRE(write(ends[1], data, size) >= 0);
-    for (unsigned turn = 0; turn < TURNS; turn++) {
-        if (turn == TURNS / 2)
-            shutdown(ends[1], SHUT_WR);
+    shutdown(ends[1], SHUT_WR);
+    for (unsigned turn = 0; turn < MOST_TURNS && hub_has_peers(host.hub); turn++) {
         uv_run(backend->loop, UV_RUN_NOWAIT);
-        rig_run(60 * MILLISECOND);
-        check_answers(ends[1], &answers);
+        /* The first two turns read the requests and their end. Mostly nothing is left to wait for by then. */
+        if (turn > 0 && hub_has_peers(host.hub))
+            rig_step();
     }
+    check_answers(ends[1], &answers);
     close(ends[1]);
     uv_run(backend->loop, UV_RUN_NOWAIT);
+    hub_wind_down(host.hub);
     rig_stop();
     hub_close(host.hub);
     uv_run(backend->loop, UV_RUN_DEFAULT);
     json_lines_free(&answers);
+    snapshot_leave();
     return 0;
 }

@@ -1,13 +1,16 @@
-fuzz_support = static_library('fuzz_support', 'input.c', 'rig.c', dependencies: [core_dep, jansson])
+fuzz_input = static_library('fuzz_input', 'checks.c', 'input.c', dependencies: [common_dep, jansson])
+fuzz_input_dep = declare_dependency(link_with: fuzz_input, dependencies: [common_dep, jansson],
+  link_args: '-fsanitize=fuzzer')
 
-fuzzers = {
-  'config': ['-Wl,--wrap=buffer_read_file'],
-  'drivers': [],
-  'framing': [],
-  'sel_ascii': [],
-  'socket': ['-Wl,--wrap=monotonic_now'],
-}
-foreach name, wraps : fuzzers
-  executable('fuzz_' + name, 'fuzz_' + name + '.c', link_with: fuzz_support, dependencies: daemon_dep,
-    link_args: ['-fsanitize=fuzzer'] + wraps)
-endforeach
+fuzz_rig = static_library('fuzz_rig', 'rig.c', 'scenes.c', 'scratch.c', 'snapshot.c', 'tampering.c', 'user.c',
+  link_with: fuzz_input, dependencies: [core_dep, sim_dep])
+fuzz_rig_dep = declare_dependency(link_with: fuzz_rig, dependencies: [fuzz_input_dep, core_dep, sim_dep],
+  link_args: '-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free')
+
+executable('fuzz_config', 'fuzz_config.c', dependencies: fuzz_rig_dep,
+  link_args: '-Wl,--wrap=buffer_read_file,--wrap=realpath')
+executable('fuzz_drivers', 'fuzz_drivers.c', dependencies: fuzz_rig_dep)
+executable('fuzz_framing', 'fuzz_framing.c', dependencies: [fuzz_input_dep, protocols_dep])
+executable('fuzz_sel_ascii', 'fuzz_sel_ascii.c', dependencies: fuzz_rig_dep)
+executable('fuzz_socket', 'fuzz_socket.c', dependencies: [fuzz_rig_dep, daemon_dep],
+  link_args: '-Wl,--wrap=monotonic_now')

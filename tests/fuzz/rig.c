@@ -1,121 +1,85 @@
 #include "tests/fuzz/rig.h"
 
-#include <jansson.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/log.h"
 #include "common/text.h"
+#include "daemon/site/reload.h"
+#include "sim/line.h"
+#include "tests/fuzz/checks.h"
+#include "tests/fuzz/scratch.h"
 
-#define DEVICE_DELAY (5 * MILLISECOND)
-#define LONGEST_WAIT (5 * MINUTE)
-#define WALL_START (1772360100 * SECOND) /* 2026-03-01T10:15:00Z */
+#define START (1000 * SECOND)
+#define WALL_AT_ZERO (1772360100 * SECOND - START) /* 2026-03-01T10:15:00Z at the start */
+#define SCRIPT_DELAY (5 * MILLISECOND)
+
+enum { MOST_TURNS_AT_ONE_TIME = 10000 };
 
 struct rig rig;
 
 static struct {
-    struct buffer reply;
-    bool reply_due, woken, answered, level;
-    nanos reply_at, telegram_at, edge_at;
-    unsigned bits;
-    uint64_t tickets;
-    char token[TOKEN_SIZE];
+    struct sim_line *far_end;
+    struct buffer heard, scripted;
+    nanos wake_at, scripted_at, last_edge;
+    bool level, purged, has_sent;
+    uint64_t receipts, reported, numbers;
 } inner;
-
-void require(bool holds, const char *what, const char *file, int line)
-{
-    if (holds)
-        return;
-    fprintf(stderr, "%s:%d: does not hold: %s\n", file, line, what);
-    abort();
-}
-
-void require_json(const char *text, size_t length)
-{
-    json_t *parsed = json_loadb(text, length, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, NULL);
-    if (!parsed)
-        fprintf(stderr, "%.*s\n", (int)length, text);
-    REQUIRE(parsed);
-    json_decref(parsed);
-}
-
-uint16_t reference_crc(const void *bytes, size_t length)
-{
-    unsigned crc = 0xffff;
-    for (size_t bit = 0; bit < 8 * length; bit++)
-        crc =
-            (crc ^ (unsigned)((const uint8_t *)bytes)[bit / 8] >> bit % 8) & 1 ? crc >> 1 ^ 0xa001 : crc >> 1;
-    return (uint16_t)crc;
-}
-
-void append_crc(struct buffer *frame)
-{
-    uint16_t crc = reference_crc(frame->data, frame->length);
-    buffer_append(frame, (uint8_t[]){(uint8_t)crc, (uint8_t)(crc >> 8)}, 2);
-}
 
 /* The wire */
 
 static nanos send_frame(void *context, const uint8_t *frame, size_t length)
 {
     (void)context;
-    const struct port_config *port = rig.line->config;
-    nanos on_the_wire = (nanos)length * port_character_time(port);
-    if (port->link == LINK_MODBUS && port->framing == FRAMING_RTU) {
+    const struct port_config *port = line_config(rig.line);
+    if (port->link == LINK_MODBUS && port->framing == FRAMING_RTU)
         REQUIRE(reference_crc(frame, length) == 0);
-        length -= 2;
+    inner.has_sent = true;
+    buffer_clear(&rig.request);
+    buffer_append(&rig.request, frame, length);
+    if (rig.script) {
+        buffer_clear(&inner.scripted);
+        rig.script(&rig.request, &inner.scripted);
+        nanos on_the_wire = (nanos)(length + inner.scripted.length) * port_character_time(port);
+        inner.scripted_at = rig.now + on_the_wire + port_frame_gap(port) + SCRIPT_DELAY;
+    } else if (inner.far_end) {
+        sim_feed(inner.far_end, frame, length, rig.now);
     }
-    if (port->link == LINK_SEL_ASCII)
-        buffer_append(&rig.requests, frame, length);
-    for (size_t i = 0; port->link == LINK_MODBUS && i < length; i++)
-        buffer_printf(&rig.requests, "%s%02X", i ? " " : "", frame[i]);
-    buffer_puts(&rig.requests, "\n");
-    buffer_clear(&inner.reply);
-    rig.respond(frame, length, &inner.reply);
-    inner.reply_due = inner.reply.length > 0;
-    inner.reply_at = rig.now + on_the_wire + DEVICE_DELAY;
     return rig.now;
 }
 
-/* Decodes S1 from its edges alone: the one in the middle of a bit rises for a one. */
 static nanos set_level(void *context, bool high)
 {
     (void)context;
-    nanos bit_time = rig.line->config->bit_time;
-    high = high != rig.line->config->invert_output;
-    if (high == inner.level)
-        return rig.now;
-    if (high && rig.now - inner.edge_at >= 2 * bit_time) {
-        const struct request *request = &rig.line->link.request;
-        inner.telegram_at = rig.now;
-        buffer_puts(&rig.requests, "\n");
-        buffer_clear(&inner.reply);
-        rig.respond(request->bytes, request->length, &inner.reply);
-    }
-    nanos half = (rig.now - inner.telegram_at) / (bit_time / 2), bit = half / 2;
-    if (half % 2 && bit > 0) {
-        inner.bits = inner.bits << 1 | high;
-        if (bit % 8 == 0)
-            buffer_printf(&rig.requests, "%s%02X", bit > 8 ? " " : "", inner.bits & 0xff);
-    }
-    inner.level = high;
-    return inner.edge_at = rig.now;
+    if (high && rig.now - inner.last_edge >= 2 * line_config(rig.line)->bit_time)
+        inner.has_sent = true;
+    inner.last_edge = rig.now;
+    if (inner.far_end)
+        sim_feed(inner.far_end, high ? "1" : "0", 1, rig.now);
+    return rig.now;
 }
 
 static bool get_level(void *context)
 {
     (void)context;
-    size_t bit = (size_t)((rig.now - inner.telegram_at) / rig.line->config->bit_time);
-    bool high =
-        bit-- > 0 && bit < 8 * inner.reply.length && (uint8_t)inner.reply.data[bit / 8] << bit % 8 & 0x80;
-    return high != rig.line->config->invert_input;
+    return inner.level;
+}
+
+static void purge(void *context)
+{
+    (void)context;
+    if (!line_config(rig.line)->server)
+        return;
+    inner.purged = true;
+    line_reopening(rig.line);
 }
 
 static void wake(void *context)
 {
     (void)context;
-    inner.woken = true;
+    inner.wake_at = rig.now;
 }
 
 /* The host */
@@ -128,7 +92,7 @@ static void ignore(void *context)
 static nanos wall_time(void *context)
 {
     (void)context;
-    return WALL_START + rig.now;
+    return WALL_AT_ZERO + rig.now;
 }
 
 static bool clock_is_synchronised(void *context)
@@ -137,21 +101,31 @@ static bool clock_is_synchronised(void *context)
     return true;
 }
 
-static uint64_t random_bits(void *context)
+static uint64_t next_number(void *context)
 {
     (void)context;
-    return 0;
+    return ++inner.numbers;
+}
+
+static bool is_plain(const char *value)
+{
+    return strcmp(value, "true") == 0 || strcmp(value, "false") == 0 || strcmp(value, "null") == 0;
 }
 
 static uint64_t record(void *context, const struct event *event)
 {
     (void)context;
-    size_t start = rig.events.length;
-    buffer_printf(&rig.events, "{\"kind\":\"%s\",\"point\":", event->kind);
-    buffer_json_string(&rig.events, event->point);
-    buffer_printf(&rig.events, ",\"value\":%s%s}\n", event->value, event->fields ? event->fields : "");
-    require_json(rig.events.data + start, rig.events.length - start);
-    return ++inner.tickets;
+    /* Parsing is slow, and most events are changes of a flag. */
+    if (!is_plain(event->value) || strcmp(event->kind, "change") != 0) {
+        struct buffer json = {0};
+        buffer_puts(&json, "{\"value\":");
+        buffer_puts(&json, event->value);
+        buffer_puts(&json, event->fields ? event->fields : "");
+        buffer_puts(&json, "}");
+        require_json(json.data, json.length);
+        buffer_free(&json);
+    }
+    return ++inner.receipts;
 }
 
 static void remember(void *context, const char *key, const void *memory, size_t size)
@@ -161,8 +135,35 @@ static void remember(void *context, const char *key, const void *memory, size_t 
 
 static const void *recall(void *context, const char *key, size_t *size)
 {
-    (void)context, (void)key, (void)size;
+    (void)context, (void)key;
+    *size = 0;
     return NULL;
+}
+
+static void check_point(void *context, struct point *point)
+{
+    (void)context;
+    if (point->quality != QUALITY_GOOD) {
+        REQUIRE(point->reason);
+        return;
+    }
+    REQUIRE(point->value.type != VALUE_NONE);
+    REQUIRE(point->value.type != VALUE_TEXT || text_is_printable(point->value.text));
+    /* Nothing that a device sends can spoil the JSON of a flag or an integer. */
+    if (point->value.type <= VALUE_INTEGER)
+        return;
+    struct buffer json = {0};
+    buffer_puts(&json, "[");
+    value_json(&point->value, &json);
+    buffer_puts(&json, "]");
+    require_json(json.data, json.length);
+    buffer_free(&json);
+}
+
+static void check_frame(void *context, const struct frame *frame)
+{
+    (void)context;
+    REQUIRE(text_is_printable(frame->meaning));
 }
 
 static void check_log_line(int priority, const char *line)
@@ -171,152 +172,204 @@ static void check_log_line(int priority, const char *line)
     REQUIRE(text_is_printable(line));
 }
 
-/* Running */
-
-void rig_start_site(void)
+void rig_watch_points(void)
 {
-    rig_stop();
+    for (const struct device *device = rig.site.table.devices; device; device = device->next)
+        for (size_t i = 0; i < device->point_count; i++)
+            device->points[i].watchers = 1;
+}
+
+/* Beginning and end */
+
+void rig_start(struct config *config)
+{
+    const struct host host = {
+        .wall_time = wall_time,
+        .clock_is_synchronised = clock_is_synchronised,
+        .random = next_number,
+        .record = record,
+        .remember = remember,
+        .recall = recall,
+        .point_changed = check_point,
+        .reads_settled = ignore,
+        .layout_changed = ignore,
+        .trace = check_frame,
+    };
+    const struct wire wire = {
+        .send = send_frame, .set_level = set_level, .get_level = get_level, .purge = purge, .wake = wake};
+    struct port_config *others = config->ports->next;
+    config->ports->next = NULL;
     log_redirect(check_log_line);
-    rig.site.host = (struct host){NULL,
-                                  wall_time,
-                                  clock_is_synchronised,
-                                  random_bits,
-                                  record,
-                                  remember,
-                                  recall,
-                                  .reads_settled = ignore,
-                                  .layout_changed = ignore};
-}
-
-struct port_config *rig_load(const char *port_text)
-{
-    struct config config;
-    struct mistakes mistakes = {0};
-    if (!config_load_text(&config, port_text, &mistakes))
-        fputs(buffer_text(&mistakes.report), stderr);
-    REQUIRE(!mistakes.failures);
-    struct port_config *port = config.ports->next ? config.ports->next : config.ports;
-    port->references++;
-    config_free(&config);
-    mistakes_free(&mistakes);
-    return port;
-}
-
-void rig_start_port(struct port_config *port, responder *respond)
-{
-    rig_start_site();
-    rig.respond = respond;
-    rig.now = SECOND;
-    buffer_puts(&rig.requests, "\n");
-    rig.line = line_create(&rig.site, port,
-                           (struct wire){NULL, send_frame, set_level, get_level, ignore, wake}, rig.now);
+    rig.now = inner.wake_at = START;
+    site_init(&rig.site, host, false);
+    site_apply(&rig.site, config, NULL, rig.now);
+    config->ports = others;
+    rig.line = rig.site.lines;
+    line_attach(rig.line, wire);
     line_opened(rig.line, rig.now);
 }
 
-void rig_start(const char *port_text, responder *respond)
+void rig_start_with_devices(const char *port_text)
 {
-    rig_start_port(rig_load(port_text), respond);
+    struct config config;
+    struct mistakes mistakes = {0};
+    const char *directory = scratch_configuration("rig");
+    scratch_write(directory, "ports.d/port.yaml", port_text);
+    bool loaded = config_load(&config, directory, &mistakes);
+    rig.sim = sim_load(directory, 1, START, WALL_AT_ZERO + START, &mistakes);
+    if (!loaded || !rig.sim)
+        fputs(buffer_text(&mistakes.report), stderr);
+    REQUIRE(loaded && rig.sim);
+    mistakes_free(&mistakes);
+
+    struct port_config *first = config.ports;
+    if (first->next) {
+        config.ports = first->next;
+        port_config_release(first);
+    }
+    inner.far_end = sim_find_line(rig.sim, config.ports->name);
+    sim_whole_frames(inner.far_end, true);
+    rig_start(&config);
+    config_free(&config);
 }
 
 void rig_stop(void)
 {
-    if (rig.line)
-        line_free(rig.line);
-    buffer_free(&rig.requests);
-    buffer_free(&rig.events);
-    buffer_free(&inner.reply);
+    site_remove_line(&rig.site, rig.line, rig.now);
+    if (rig.sim)
+        sim_free(rig.sim);
+    buffer_free(&rig.request);
+    buffer_free(&inner.heard);
+    buffer_free(&inner.scripted);
     memset(&rig, 0, sizeof rig);
     memset(&inner, 0, sizeof inner);
 }
 
-static void run_until(nanos end, const bool *done)
+struct snapshot *rig_take_snapshot(void)
 {
-    for (unsigned turns = 0; !done || !*done; turns++) {
-        /* A line that never lets time pass would spin in service. */
-        REQUIRE(turns < 1000000);
-        inner.woken = false;
-        nanos next = line_run(rig.line, rig.now);
-        if (rig.site.committed != inner.tickets)
-            site_journal_progress(&rig.site, inner.tickets, 0);
-        if (inner.reply_due) {
-            inner.reply_due = false;
-            rig.now = inner.reply_at + (nanos)inner.reply.length * port_character_time(rig.line->config);
-            line_received(rig.line, (const uint8_t *)inner.reply.data, inner.reply.length, rig.now);
-        } else if (!inner.woken && !(done && *done)) {
-            rig.now = later(rig.now, earlier(next, end));
-        }
-        if (rig.now >= end)
-            return;
+    for (const struct sim_line *line = rig.sim->lines; line; line = line->next)
+        snapshot_skip_contents(line->frames);
+    snapshot_include(&rig, sizeof rig);
+    snapshot_include(&inner, sizeof inner);
+    struct snapshot *snapshot = snapshot_take();
+    memset(&rig, 0, sizeof rig);
+    memset(&inner, 0, sizeof inner);
+    return snapshot;
+}
+
+/* Running */
+
+void rig_receive(const struct buffer *bytes)
+{
+    if (!bytes->length || !line_is_up(rig.line))
+        return;
+    if (line_config(rig.line)->link == LINK_TWO_WIRE) {
+        inner.level = bytes->data[bytes->length - 1] & 1;
+        return;
     }
+    line_received(rig.line, (const uint8_t *)bytes->data, bytes->length, rig.now);
+    inner.wake_at = rig.now;
+}
+
+static nanos next_from_simulator(void)
+{
+    return inner.far_end && !rig.script ? sim_deadline(inner.far_end) : NEVER;
+}
+
+static nanos next_from_script(void)
+{
+    return inner.scripted.length ? inner.scripted_at : NEVER;
+}
+
+static void hear_far_end(void)
+{
+    if (next_from_script() <= rig.now) {
+        rig_receive(&inner.scripted);
+        buffer_clear(&inner.scripted);
+    }
+    while (next_from_simulator() <= rig.now) {
+        uint8_t bytes[1024];
+        buffer_clear(&inner.heard);
+        buffer_append(&inner.heard, bytes, sim_take(inner.far_end, rig.now, bytes, sizeof bytes));
+        if (rig.tamper && inner.heard.length)
+            rig.tamper(&inner.heard);
+        rig_receive(&inner.heard);
+    }
+}
+
+static void report_journal_progress(void)
+{
+    if (inner.reported == inner.receipts)
+        return;
+    uint64_t before = inner.reported;
+    inner.reported = inner.receipts;
+    if (rig.disk_fails)
+        site_journal_progress(&rig.site, before, inner.reported);
+    else
+        site_journal_progress(&rig.site, inner.reported, 0);
+}
+
+static void take_turn(void)
+{
+    hear_far_end();
+    if (inner.wake_at <= rig.now) {
+        inner.wake_at = NEVER;
+        nanos next = line_run(rig.line, rig.now);
+        inner.wake_at = earlier(inner.wake_at, next);
+    }
+    report_journal_progress();
+    if (inner.purged) {
+        inner.purged = false;
+        inner.wake_at = rig.now;
+        line_opened(rig.line, rig.now);
+    }
+}
+
+static void run_until(nanos end, bool only_one_request)
+{
+    inner.has_sent = false;
+    for (unsigned turns = 0;; turns++) {
+        take_turn();
+        if (only_one_request && inner.has_sent)
+            return;
+        nanos next = earlier(inner.wake_at, earlier(next_from_simulator(), next_from_script()));
+        if (next > end)
+            break;
+        if (next > rig.now)
+            turns = 0;
+        /* A line that never lets time pass would spin in service. */
+        REQUIRE(turns < MOST_TURNS_AT_ONE_TIME);
+        rig.now = later(rig.now, next);
+    }
+    rig.now = end;
+}
+
+void rig_step(void)
+{
+    run_until(rig.now + MINUTE, true);
 }
 
 void rig_run(nanos duration)
 {
-    run_until(rig.now + duration, NULL);
+    run_until(rig.now + duration, false);
 }
 
-static void take_answer(void *context, const struct answer *answer)
+void rig_stall(nanos duration)
 {
-    (void)context;
-    inner.answered = true;
-    rig.outcome = answer->outcome;
-    snprintf(rig.reason, sizeof rig.reason, "%s", answer->reason ? answer->reason : "");
-    if (answer->outcome == OUTCOME_SELECTED)
-        memcpy(inner.token, answer->operation->token, TOKEN_SIZE);
+    rig.now += duration;
 }
 
-static enum outcome await_answer(void)
+void rig_sim(const char *format, ...)
 {
-    run_until(rig.now + LONGEST_WAIT, &inner.answered);
-    REQUIRE(inner.answered);
-    inner.answered = false;
-    return rig.outcome;
-}
-
-enum outcome rig_operate(const char *point, const char *value)
-{
-    const struct caller caller = {.user = "operator", .process = "test", .may_operate = true};
-    const struct asker asker = {take_answer, &rig};
-    control_select(&rig.site, &caller, point, value, asker, rig.now);
-    if (await_answer() != OUTCOME_SELECTED)
-        return rig.outcome;
-    control_operate(&rig.site, &caller, inner.token, point, value, asker, rig.now);
-    return await_answer();
-}
-
-struct point *rig_point(const char *name)
-{
-    const char *rest;
-    const struct device *device = site_device_of(&rig.site, name, &rest);
-    return device ? device_point(device, rest) : NULL;
-}
-
-void rig_read(const char *name)
-{
-    const struct point *point = rig_point(name);
-    REQUIRE(point);
-    uint64_t ticket = site_ticket(&rig.site);
-    device_demand(point->device, &point->device->blocks[point->block], ticket);
-    for (nanos end = rig.now + LONGEST_WAIT; point->device->blocks[point->block].served < ticket;) {
-        REQUIRE(rig.now < end);
-        rig_run(20 * MILLISECOND);
-    }
-}
-
-void rig_check_points(void)
-{
-    struct buffer json = {0};
-    for (const struct device *device = rig.site.devices; device; device = device->next_in_site)
-        for (const struct point *point = device->points; point != device->points + device->point_count;
-             point++) {
-            REQUIRE(point->quality == QUALITY_GOOD ? point->value.type != VALUE_NONE : point->reason != NULL);
-            REQUIRE(point->value.type != VALUE_TEXT || text_is_printable(point->value.text));
-            /* Parsing is slow, and nothing that a device sends reaches the JSON of the others. */
-            if (point->value.type <= VALUE_INTEGER)
-                continue;
-            buffer_clear(&json);
-            point_json(point, &json);
-            require_json(json.data, json.length);
-        }
-    buffer_free(&json);
+    char command[200];
+    struct buffer answer = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(command, sizeof command, format, arguments);
+    va_end(arguments);
+    bool taken = sim_command(rig.sim, command, rig.now, &answer);
+    if (!taken)
+        fprintf(stderr, "%s: %s\n", command, buffer_text(&answer));
+    REQUIRE(taken);
+    buffer_free(&answer);
 }

@@ -1,56 +1,53 @@
 /*
- * One line of the real core on a scripted wire, in simulated time.
- * It ends the program if the core sends a bad CRC, or makes a point or an event that is not JSON.
+ * One line of the real core in simulated time, with the simulator's devices or a script at its far end. It
+ * ends the program if the core sends a bad CRC, spins, or makes a point, event or log line that is malformed.
  */
 #pragma once
 
-#include "daemon/control.h"
-#include "daemon/line.h"
-
-/*
- * Appends what the far end sends back. An RTU request comes without its CRC. On a 2-wire link it is the
- * telegram that is about to be sent, and the reply is the bits of S2 after the start bit.
- */
-typedef void responder(const uint8_t *request, size_t length, struct buffer *reply);
+#include "daemon/config/config.h"
+#include "daemon/site/site.h"
+#include "sim/sim.h"
+#include "tests/fuzz/snapshot.h"
 
 extern struct rig {
     struct site site;
     struct line *line;
-    responder *respond;
+    struct sim_site *sim;
     nanos now;
-    struct buffer requests; /* a line for each, after a first empty one: hexadecimal, or text as it is */
-    struct buffer events;   /* a line of JSON for each */
-    enum outcome outcome;   /* of the last command */
-    char reason[400];
+    bool disk_fails;
+    struct buffer request; /* the last frame that was sent */
+
+    /* If set, it answers in place of the simulator. */
+    void (*script)(const struct buffer *request, struct buffer *reply);
+    /* If set, it may change each piece that the simulator sends. A Modbus reply is one piece. */
+    void (*tamper)(struct buffer *heard);
 } rig;
 
-#define SERIAL_PORT "path: wire\nbaud: 9600\ndevices:\n"
+#define SERIAL_PORT "path: /none\nbaud: 9600\ndevices:\n"
 
-/* The port that the text describes, or its companion port if it has one. */
-struct port_config *rig_load(const char *port_text);
+/* Starts the core on the first port of a configuration, which it takes. Nothing is at the far end. */
+void rig_start(struct config *config);
 
-/* Each ends the run before it. rig_start_port takes over one reference to the port. */
-void rig_start(const char *port_text, responder *respond);
-void rig_start_port(struct port_config *port, responder *respond);
-void rig_start_site(void); /* with no line */
+/* Starts the core and the simulator on a port named `port`, or on its companion if it has one. */
+void rig_start_with_devices(const char *port_text);
+
 void rig_stop(void);
 
+/* Between snapshot_begin() and the first run. */
+struct snapshot *rig_take_snapshot(void);
+
+/* Runs until the core has sent its next request, or has sent none for a minute. */
+void rig_step(void);
 void rig_run(nanos duration);
 
-/* Selects and operates, and runs until the outcome is known. */
-enum outcome rig_operate(const char *point, const char *value);
+/* The process stands still for this long. */
+void rig_stall(nanos duration);
 
-/* Reads a point afresh, as `cimctl read` does. */
-void rig_read(const char *name);
+/* Bytes that nobody asked for. */
+void rig_receive(const struct buffer *bytes);
 
-struct point *rig_point(const char *name);
-void rig_check_points(void);
+/* Gives the simulator a command that it must take. */
+void rig_sim(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* Bit by bit, as the standard describes it, so that it shares no mistake with rtu_crc(). */
-uint16_t reference_crc(const void *bytes, size_t length);
-void append_crc(struct buffer *frame);
-
-/* Ends the program unless the condition holds. */
-#define REQUIRE(condition) require(condition, #condition, __FILE__, __LINE__)
-void require(bool holds, const char *what, const char *file, int line);
-void require_json(const char *text, size_t length);
+/* Checks each point from now on, whenever it changes. */
+void rig_watch_points(void);
