@@ -1,7 +1,9 @@
 /* The RTU and Modbus TCP receivers: whatever they accept must be a valid answer to the request. */
 #include <string.h>
 
+#include "common/arena.h"
 #include "protocols/modbus_tcp.h"
+#include "protocols/rtu.h"
 #include "tests/fuzz/input.h"
 
 static struct request choose_request(void)
@@ -14,17 +16,26 @@ static struct request choose_request(void)
         pdu_write_registers(address, data, 2),     pdu_loopback()};
     struct request request = requests[input_byte() % COUNT_OF(requests)];
     request.unit = input_byte();
+    request.any_byte_count = input_byte() % 2;
     return request;
 }
 
-/* Random bytes never hold a CRC, so some pieces are the echo, and some are sealed. */
+enum piece { ECHO, REPLY, OTHER_FRAME, NOISE, PIECE_KINDS };
+
+/* Random bytes never hold a CRC, so some pieces are given one. */
 static void take_piece(const struct rtu_receiver *receiver, struct buffer *piece)
 {
-    uint8_t kind = input_byte() % 4, length = input_byte();
+    enum piece kind = input_byte() % PIECE_KINDS;
     buffer_clear(piece);
-    buffer_append(piece, receiver->sent, kind == 0 ? receiver->sent_length : kind == 1 ? 2 : 0);
-    input_append(piece, kind == 0 ? 0 : kind == 1 ? receiver->reply_length - 4 : length);
-    if (kind == 1 || kind == 2)
+    if (kind == ECHO) {
+        buffer_append(piece, receiver->sent, receiver->sent_length);
+    } else if (kind == REPLY) {
+        buffer_append(piece, receiver->sent, 2);
+        input_append(piece, receiver->reply_length - 4);
+    } else {
+        input_append(piece, input_byte());
+    }
+    if (kind == REPLY || kind == OTHER_FRAME)
         append_crc(piece);
 }
 
@@ -36,7 +47,10 @@ static void check_rtu_reply(const struct rtu_receiver *receiver, const struct re
     if (reply->result == RESULT_EXCEPTION)
         return;
     REQUIRE(frame[1] == receiver->request->bytes[0] && length == receiver->reply_length);
-    REQUIRE(!function_reads(frame[1]) || (reply->data == frame + 3 && reply->length == frame[2]));
+    if (function_reads(frame[1])) {
+        REQUIRE(reply->data == frame + 3 && reply->length == length - 5);
+        REQUIRE(reply->length == frame[2] || receiver->request->any_byte_count);
+    }
     if (rtu_reply_repeats_request(receiver) && receiver->echo <= ECHO_PRESENT)
         REQUIRE(receiver->echo_end && receiver->echo_end <= receiver->frame_start);
 }
