@@ -122,7 +122,7 @@ def site(options: Options) -> Iterator[Row]:
     line = full.worst_line
     size = f"{PORTS} ports of {DEVICES} devices, {full.points:,} points, {SUBSCRIBERS} subscribers"
     yield Row(f"{size}: worst line",
-              f"{line.share:.1f} %, {full.broken} broken (simulator late {line.simulator_share:.1f} %)",
+              f"{line.share:.1f} %, {full.broken} broken ({line.details()})",
               "97 %, 0 broken", line.share >= 97 and not full.broken)
     yield Row(f"- processor, with {full.changes:.0f} changes a second to each subscriber",
               f"{full.processor:.1f} % of a core", "under 25 %", full.processor < 25)

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from typing import Iterator
 
-from masters import PEERS, PORT, Witness, add_meters, polling
+from masters import PORT, Witness, add_meters, polling
 from stage import LineUse, Options, Row, Stage, seconds_until
 
 DEAD_UNITS = (f"{PORT}-4", f"{PORT}-8")
@@ -60,8 +60,7 @@ def meter_line(options: Options, baud: int = 9600) -> Iterator[Stage]:
 
 
 def use_row(measure_name: str, use: LineUse, target: int) -> Row:
-    return Row(measure_name, f"{use} (simulator late {use.simulator_share:.1f} %)",
-               f"{target} %, 0 broken", use.reaches(target))
+    return Row(measure_name, f"{use} ({use.details()})", f"{target} %, 0 broken", use.reaches(target))
 
 
 def rate(options: Options) -> Iterator[Row]:
@@ -69,7 +68,7 @@ def rate(options: Options) -> Iterator[Row]:
         with meter_line(options, baud) as stage:
             ours = measure(stage, "cimd", baud, options.seconds)
             yield use_row(f"Line time used, {baud}", ours.use, target)
-            for peer in PEERS:
+            for peer in stage.peers:
                 yield Row(f"- {peer}", str(measure(stage, peer, baud, options.seconds).use))
 
 
@@ -97,7 +96,7 @@ def compare(stage: Stage, seconds: float, name: str, ours: Run, clean: float, ta
             provoke: str = "") -> Iterator[Row]:
     yield Row(name, against(ours, clean), f"{target} %, " * bool(target) + "0 broken, 0 wrong",
               100 * ours.rate >= target * clean and not ours.use.broken and not ours.wrong)
-    for peer in PEERS:
+    for peer in stage.peers:
         yield Row(f"- {peer}", against(measure(stage, peer, 9600, seconds, provoke=provoke), clean))
 
 

@@ -9,9 +9,13 @@ from typing import Callable, Iterator
 
 import controls
 import footprint
+import forecast
+import freshness
 import journal
 import lines
 import mixed
+import start
+from masters import PEERS
 from stage import Options, Row
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -34,7 +38,9 @@ def gateway(options: Options) -> Iterator[Row]:
 SCENARIOS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "rate": lines.rate, "melpro": lines.melpro, "dead": lines.dead, "noise": lines.noise, "late": lines.late,
     "wrong": lines.wrong, "operate": controls.latency, "memory": footprint.small, "site": footprint.site,
-    "journal": journal.searches, "mixed": mixed.times, "block": lines.block, "gateway": gateway}
+    "journal": journal.searches, "mixed": mixed.times, "start": start.all_states, "states": freshness.states,
+    "record": freshness.record, "slow": freshness.slow, "forecast": forecast.intervals, "block": lines.block,
+    "gateway": gateway}
 
 
 def build(directory: Path) -> None:
@@ -62,6 +68,7 @@ def main() -> int:
     parser.add_argument("--build", type=Path, default=ROOT / "build", metavar="DIR",
                         help="the build directory, which is made if need be (build)")
     parser.add_argument("--seconds", type=float, default=4, help="the length of one measurement (4)")
+    parser.add_argument("--peers", action="store_true", help="also measure mbpoll, pymodbus and libmodbus")
     arguments = parser.parse_args()
     for name in set(arguments.scenarios) - set(SCENARIOS):
         parser.error(f"there is no scenario {name}; choose from {', '.join(SCENARIOS)}")
@@ -71,7 +78,7 @@ def main() -> int:
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda received, _: sys.exit(128 + received))
 
-    options = Options(arguments.build.resolve(), arguments.seconds)
+    options = Options(arguments.build.resolve(), arguments.seconds, PEERS if arguments.peers else ())
     build(options.build)
     print("| Measure | Measured | Target | |\n|---|---|---|---|")
     all_met = True

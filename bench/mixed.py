@@ -2,10 +2,10 @@
 import math
 import random
 import time
-from collections import Counter
 from typing import Iterator
 
-from stage import Json, Options, Row, Stage, seconds_until
+from stage import Json, Options, Row, Stage
+from start import start_and_time
 
 SWITCHGEAR: list[Json] = [
     {"name": "feeder", "driver": "breaker-cim", "address": 1, "password": 1111},
@@ -23,27 +23,13 @@ CHANGES: dict[str, tuple[tuple[str, object], ...]] = {
     "relay1.led.1": (("relay1 led 1 on", True), ("relay1 led 1 off", False))}
 
 
-def qualities(stage: Stage, points: list[str]) -> Counter[str]:
-    # Picked here, as hundreds of patterns would cost the daemon more than the whole table.
-    table = {point["point"]: point["quality"] for point in stage.client.call("get")}
-    return Counter(table[point] for point in points)
-
-
 def times(options: Options) -> Iterator[Row]:
     chance = random.Random(1)
     with Stage(options) as stage:
         stage.port("switchgear", SWITCHGEAR, baud=9600)
         stage.port("relays", RELAYS, baud=19200)
         stage.start_simulator()
-        start = time.monotonic()
-        stage.enter_context(stage.daemon())
-        states = [point["point"] for point in stage.client.call("describe") if point["kind"] == "state"]
-        # Some are rightly invalid, such as the cause of a trip while the breaker is closed.
-        seconds_until(lambda: set(qualities(stage, states)) <= {"good", "invalid"}, pause=0.05)
-        first = time.monotonic() - start
-        count = qualities(stage, states)
-        yield Row(f"Mixed site: all states read ({count['good']} `good`, {count['invalid']} `invalid`)",
-                  f"{first:.1f} s", "5 s", first <= 5)
+        yield start_and_time(stage, "a mixed site")
 
         shown = []
         for number in range(math.ceil(options.seconds)):

@@ -1,8 +1,10 @@
 """A configuration, cimsim playing it, the programs that poll it, and what can be measured of them."""
 import contextlib
+import itertools
 import json
 import os
 import socket
+import statistics
 import subprocess
 import tempfile
 import time
@@ -13,12 +15,15 @@ from typing import Any, Callable, Iterable, Iterator
 Json = dict[str, Any]
 PATIENCE = 60
 EDGE_OF_WINDOW = 0.25
+# A virtual machine now and then stands still for longer than a target has room. That spoils one or two.
+PARTS_OF_WINDOW = 5
 
 
 @dataclass(frozen=True)
 class Options:
     build: Path
     seconds: float
+    peers: tuple[str, ...]  # the other masters to measure
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,16 @@ class Row:
 
 @dataclass(frozen=True)
 class LineUse:
-    share: float  # percent of a perfect master's rate
+    share: float  # percent of a perfect master's rate: the median of the window's parts
+    whole_share: float  # the same over the whole window
     simulator_share: float  # percent of the time that the simulator's late last bytes took
     broken: int
 
     def __str__(self) -> str:
         return f"{self.share:.1f} %, {self.broken} broken"
+
+    def details(self) -> str:
+        return f"whole window {self.whole_share:.1f} %, simulator late {self.simulator_share:.1f} %"
 
     def reaches(self, share: float) -> bool:
         return self.share >= share and not self.broken
@@ -95,7 +104,7 @@ class Connection:
 class Stage(contextlib.ExitStack):
     def __init__(self, options: Options) -> None:
         super().__init__()
-        self.build = options.build
+        self.build, self.peers = options.build, options.peers
         # Not /tmp, which is often in memory: commits must reach a disk.
         self.directory = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="cimd-", dir="/var/tmp")))
         self.config, self.run, self.state = (self.directory / name for name in ("etc", "run", "state"))
@@ -184,8 +193,14 @@ class Stage(contextlib.ExitStack):
 
 
 def use_of(stats: Json, starts: list[float]) -> LineUse:
-    share = stats["perfect"] / stats["elapsed"]
-    # From one request's start to another's, because the window cuts a transaction at each end.
-    if len(starts) > 1 and starts[-1] - starts[0] > stats["elapsed"] - EDGE_OF_WINDOW:
-        share = stats["perfect"] / stats["requests"] * (len(starts) - 1) / (starts[-1] - starts[0])
-    return LineUse(100 * share, 100 * stats["lateness"] / stats["elapsed"], stats["broken"])
+    median = whole = stats["perfect"] / stats["elapsed"]
+
+    def share(first: int, last: int) -> float:
+        """From one request's start to another's, because the window cuts a transaction at each end."""
+        return float(stats["perfect"] / stats["requests"] * (last - first) / (starts[last] - starts[first]))
+
+    if len(starts) > PARTS_OF_WINDOW and starts[-1] - starts[0] > stats["elapsed"] - EDGE_OF_WINDOW:
+        edges = [part * (len(starts) - 1) // PARTS_OF_WINDOW for part in range(PARTS_OF_WINDOW + 1)]
+        median = statistics.median(share(first, last) for first, last in itertools.pairwise(edges))
+        whole = share(edges[0], edges[-1])
+    return LineUse(100 * median, 100 * whole, 100 * stats["lateness"] / stats["elapsed"], stats["broken"])

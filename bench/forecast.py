@@ -1,0 +1,80 @@
+"""The intervals that `cimd --check` prints, against those of the requests that the devices then get."""
+import re
+import struct
+import subprocess
+import time
+from dataclasses import dataclass
+from typing import Iterator
+
+from masters import PORT, add_meters
+from scenes import RELAYS, SWITCHGEAR, add_relays, add_switchgear
+from stage import Options, Row, Stage
+
+TOLERANCE = 0.2
+# Fewer intervals than this in the window say too little about their mean.
+FEWEST_INTERVALS = 3
+SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
+REQUEST = re.compile(r"    function (\d+), (\w+ (\d+)) \S+ x(\d+),.*? every ([\d.]+)([a-z]+)")
+LINES = {SWITCHGEAR: "the switchgear line", RELAYS: "five MELPROs", PORT: "ten meters"}
+
+
+@dataclass(frozen=True)
+class Forecast:
+    port: str
+    name: str
+    request: bytes  # without its CRC
+    interval: float
+
+
+def forecasts(report: str) -> Iterator[Forecast]:
+    port, device, unit = "", "", 0
+    for line in report.splitlines():
+        if found := re.match(r"(\S+): ", line):
+            port = found[1]
+        elif found := re.match(r"  (\S+): \S+ at (\d+)", line):
+            device, unit = found[1], int(found[2])
+        elif found := REQUEST.match(line):
+            function, place, address, count, amount, time_unit = found.groups()
+            yield Forecast(port, f"{device}, {place} x{count}",
+                           struct.pack(">BBHH", unit, int(function), int(address), int(count)),
+                           float(amount) * SECONDS_IN[time_unit])
+
+
+def measured_interval(times: list[float], window: float) -> float:
+    """The mean, or what the count implies if the requests stopped or began within the window."""
+    at_least = window / (len(times) + 1)
+    if len(times) < 2:
+        return at_least
+    return max((times[-1] - times[0]) / (len(times) - 1), at_least)
+
+
+def judge(name: str, expected: list[Forecast], frames: list[tuple[float, bytes]], window: float) -> Row:
+    measure = f"Forecast of `--check`, {name}: the interval that is furthest off"
+    target = f"within {100 * TOLERANCE:.0f} %"
+    errors = []
+    for forecast in expected:
+        if forecast.interval * FEWEST_INTERVALS <= window:
+            times = [at for at, frame in frames if frame[:-2] == forecast.request]
+            errors.append((measured_interval(times, window) / forecast.interval - 1, forecast))
+    if not errors:
+        return Row(measure, "no interval is forecast", target, False)
+    error, worst = max(errors, key=lambda pair: abs(pair[0]))
+    return Row(measure, f"{100 * error:+.0f} % ({worst.name}, every {worst.interval:g} s), of {len(errors)}",
+               target, abs(error) <= TOLERANCE)
+
+
+def intervals(options: Options) -> Iterator[Row]:
+    window = 10 * options.seconds
+    with Stage(options) as stage:
+        add_switchgear(stage)
+        add_relays(stage)
+        add_meters(stage, 9600)
+        check = [str(stage.build / "cimd"), "--check", "--config", str(stage.config)]
+        report = subprocess.check_output(check, text=True)
+        stage.start()
+        time.sleep(2.5 * options.seconds)
+        stage.sim("stats reset")
+        time.sleep(window)
+        frames = {port: stage.frames(port) for port in LINES}
+    for port, name in LINES.items():
+        yield judge(name, [one for one in forecasts(report) if one.port == port], frames[port], window)
