@@ -9,7 +9,8 @@ add_project_arguments('-D_GNU_SOURCE', '-DCIMD_VERSION="@0@"'.format(meson.proje
 # Messages are cut to their buffers on purpose.
 add_project_arguments(cc.get_supported_arguments('-Wno-format-truncation'), language: 'c')
 if get_option('fuzz')
-  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  # Edges only: tracing each comparison as well would halve the speed. Dictionaries give the special values.
+  add_project_arguments('-fsanitize-coverage=inline-8bit-counters,pc-table', language: 'c')
 endif
 
 root = include_directories('.')
