@@ -158,7 +158,7 @@ def slow(options: Options) -> Iterator[Row]:
             add_meters(stage, 9600, port)
         stage.start_simulator()
         for port in ports:
-            stage.sim(f"line {port} late 600ms 10%")
+            stage.sim(f"line {port} slow 600ms 10%")
             stage.sim(f"line {port} chunk 8")
         stage.enter_context(stage.daemon())
         witness = stage.enter_context(contextlib.closing(Witness(stage)))
