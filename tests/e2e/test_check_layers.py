@@ -15,6 +15,10 @@ SOUND = {
     "daemon/table/age.c": '#include "common/clock.h"\nlong age(long time) { return twice(time); }\n',
     "daemon/poll/turn.h": "long turn(long time);\n",
     "daemon/poll/turn.c": '#include "daemon/table/age.h"\nlong turn(long time) { return age(time); }\n',
+    "drivers/acme/acme.c": 'struct driver { char *name; };\nstruct driver acme_driver = {"acme-9"};\n',
+    "drivers/registry.c": "extern struct driver acme_driver, *first;\nstruct driver *first = &acme_driver;\n",
+    "sim/acme.c": 'char model[] = "acme-9";\n',
+    "cli/top.c": '/* Such as an ACME 9. */\nchar pattern[] = "ports.d/*.yaml";\n',
     "daemon/main.c": "long turn(long), now(void);\nint main(void) { return turn(now()) > 0; }\n",
 }
 
@@ -62,6 +66,9 @@ FLAWS = {
     "header for two files": ({"daemon/poll/turn.h": "long age(long time);"},
                              "daemon/poll/turn.h: declares functions of daemon/table/age.c: age"),
     "no header": ({"daemon/poll/turn.c": "void hidden(void) {}"}, "nor in its header: hidden"),
+    "family in a text": ({"cli/top.c": 'char hint[] = "an ACME 9?"; /* */'}, "cli/top.c: names a family"),
+    "family's symbol": ({"daemon/main.c": "extern int acme_driver;"}, "daemon/main.c: names a family"),
+    "family in another": ({"drivers/other/keys.c": 'char like[] = "acme-9";'}, "keys.c: names a family"),
     "new folder": ({"daemon/extra/part.c": "int part;"}, "daemon/extra: is in no layer"),
 }
 
