@@ -10,7 +10,8 @@ add_project_arguments('-D_GNU_SOURCE', '-DCIMD_VERSION="@0@"'.format(meson.proje
 add_project_arguments(cc.get_supported_arguments('-Wno-format-truncation'), language: 'c')
 if get_option('fuzz')
   # Edges only: tracing each comparison as well would halve the speed. Dictionaries give the special values.
-  add_project_arguments('-fsanitize-coverage=inline-8bit-counters,pc-table', language: 'c')
+  add_project_arguments('-fsanitize-coverage=inline-8bit-counters,pc-table', '-fno-sanitize-recover=undefined',
+    '-fsanitize-coverage-ignorelist=' + meson.project_source_root() / 'tests/fuzz/not_covered.txt', language: 'c')
 endif
 
 root = include_directories('.')

@@ -152,7 +152,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     enter_scene();
     user_begin();
     play();
-    if (!user_has_operated() && !scene->sets_clock)
+    if (!user_has_operated() && !scene->operates_unasked)
         REQUIRE(sim_device_counters(sim_find_device(rig.sim, "d"))->operations == 0);
     rig_stop();
     user_end();

@@ -122,7 +122,7 @@ const struct scene scenes[] = {
     {.port = SERIAL_PORT DEVICE(BREAKER ", clock_format: bcd, sync_clock: true, expect: D, poll: 1s"),
      .at_first = LIST("d log-order oldest-first", "d log 1", "d log 2", "d log 3", "d log 4", "d log 5"),
      .happenings = breaker,
-     .sets_clock = true},
+     .operates_unasked = true},
     {.port = SERIAL_PORT DEVICE("driver: kohler-cim, password: user, discover: true"), .happenings = cim},
     {.port = SERIAL_PORT DEVICE("driver: kohler-cim, password: user"), .happenings = cim},
     {.port = SERIAL_PORT "- {name: c, driver: kohler-cim, address: 2, password: user}\n" DEVICE(
@@ -130,7 +130,7 @@ const struct scene scenes[] = {
      .happenings = transfer_switch},
     {.port = SERIAL_PORT DEVICE("driver: sel2533, sync_clock: true"),
      .happenings = annunciator,
-     .sets_clock = true},
+     .operates_unasked = true},
     {.port = RELAY_PORT DEVICE(SMALL_RELAY ", block_reads: true"), .happenings = relay},
     {.port = RELAY_PORT DEVICE(SMALL_RELAY), .at_first = LIST("d fault", "d fault"), .happenings = relay},
     {.port = SERIAL_PORT DEVICE(METER), .happenings = meter},
@@ -138,7 +138,8 @@ const struct scene scenes[] = {
     {.port = "server: 127.0.0.1:502\nbaud: 9600\ndevices:\n" DEVICE(METER), .happenings = meter},
     {.port = "pins: virtual\npath: /none\ndevices:\n- {name: d, driver: block, control: true, channels: 4, "
              "ratings: [1, 2, 4], virtual_selector: true}",
-     .happenings = dc_breaker},
+     .happenings = dc_breaker,
+     .operates_unasked = true},
 };
 
 const size_t scene_count = COUNT_OF(scenes);

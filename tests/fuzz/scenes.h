@@ -9,7 +9,7 @@ struct scene {
     /* Commands for the simulator. Both lists end in NULL. */
     const char *const *at_first;
     const char *const *happenings;
-    bool sets_clock; /* so the device may be operated without a user */
+    bool operates_unasked; /* cimd sets its clock, or it can mishear a telegram that has no checksum */
 };
 
 extern const struct scene scenes[];
