@@ -17,12 +17,12 @@ static void read_devices(struct port_config *port, struct key_reader *reader, co
                 "devices must be a list of at most %zu, each beginning with '- '", most);
         return;
     }
+    port->devices = arena_alloc(reader->keep, count * sizeof *port->devices);
     if (!count) {
         caution(reader->mistakes, keys_origin(map, "devices"),
                 "no devices are listed, so nothing is polled here");
         return;
     }
-    port->devices = arena_alloc(reader->keep, count * sizeof *port->devices);
     for (const struct node *item = list->first; item; item = item->next) {
         struct device_config *device = &port->devices[port->device_count];
         device_keys_read(device, port, reader, item);
