@@ -16,7 +16,8 @@ struct unit {
     const void *settings;
     void *state;
     uint8_t address;
-    nanos timeout; /* for its reply to begin, as configured */
+    nanos timeout;           /* for its reply to begin, as configured */
+    const char *owners_name; /* for a companion to check: the `expect` of its device, or NULL */
     enum order_phase order;
     const char
         *problem; /* set by a session while the device answers but cannot be used; shown as the reason */

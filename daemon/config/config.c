@@ -101,6 +101,7 @@ static void add_companion(struct config *config, struct port_config *owner,
                                             .name = port->name,
                                             .driver = companion.driver,
                                             .identify = device->identify,
+                                            .owners_name = device->expect,
                                             .settings = device->settings};
     device_config_declare(port->devices, &port->arena, mistakes);
 }

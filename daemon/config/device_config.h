@@ -9,6 +9,7 @@ enum clock_zone { ZONE_LOCAL, ZONE_UTC };
 struct device_config {
     struct origin origin;
     const char *name, *driver_name, *via, *expect;
+    const char *owners_name; /* of a companion: the `expect` of the device that it belongs to */
     const struct driver *driver;
     int64_t address;
     nanos poll, timeout, pause, max_age;

@@ -33,6 +33,7 @@ static struct station *add_station(struct bus *bus, const struct device_config *
                                   .state = must_alloc(config->driver->state.size),
                                   .address = (uint8_t)config->address,
                                   .timeout = station->rules.timeout,
+                                  .owners_name = config->owners_name,
                                   .calls = &driver_calls,
                                   .daemon = station};
     /* The room for splitting is left untouched, so that it takes no memory until it is used. */

@@ -1,5 +1,7 @@
 #include "drivers/sel2533/identity.h"
 
+#include <string.h>
+
 #include "protocols/sel_ascii.h"
 
 /* Modbus. The firmware id begins "SEL-2533" or "FID=SEL-2533". */
@@ -52,6 +54,22 @@ static enum evidence weigh_id(const struct reply *reply, uint8_t unit)
         return EVIDENCE_AGAINST;
     /* The manual offers ID "only as a compressed command". Its own refusal, at its own prompt, must do. */
     return reply_holds(reply, "Invalid Command") ? EVIDENCE_FITS : EVIDENCE_NONE;
+}
+
+bool sel_id_names(const struct reply *reply, const char *name)
+{
+    static const char label[] = "DEVID=";
+    const uint8_t *end = reply->data + reply->length;
+    const uint8_t *at = memmem(reply->data, reply->length, label, strlen(label));
+    if (!at || (size_t)(end - at) <= strlen(label) + strlen(name))
+        return false;
+    at += strlen(label);
+    if (memcmp(at, name, strlen(name)) != 0)
+        return false;
+    at += strlen(name);
+    while (at < end && *at == ' ')
+        at++;
+    return at < end && *at == '"';
 }
 
 const struct identity sel_ascii_identity = {

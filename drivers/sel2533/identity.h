@@ -4,3 +4,6 @@
 #include "drivers/identity.h"
 
 extern const struct identity sel_modbus_identity, sel_ascii_identity;
+
+/* Whether an answer to ID gives this device identifier. */
+bool sel_id_names(const struct reply *reply, const char *name);

@@ -1,5 +1,6 @@
 #include "drivers/sel2533/ser_login.h"
 
+#include "drivers/sel2533/identity.h"
 #include "drivers/sel2533/sel2533.h"
 
 #define SUSPENSION (35 * SECOND) /* the unit's lasts 30 s */
@@ -24,6 +25,8 @@ static const char *cause_to_give_up(const struct ser_login *login, const struct 
 
 static struct request login_step(const struct ser_login *login, const struct sel_settings *settings)
 {
+    if (login->is_another_unit && login->prompt != SEL_PASSWORD)
+        return sel_command("ID");
     if (login->prompt == SEL_LEVEL_0)
         return sel_command("ACC");
     if (login->prompt == SEL_NO_PROMPT)
@@ -38,7 +41,7 @@ static enum access next(struct unit *unit, nanos now, struct request *request)
     const struct ser_login *login = unit->state;
     if (login->given_up || now < login->retry_at)
         return ACCESS_CLOSED;
-    if (is_logged_in(login))
+    if (is_logged_in(login) && !login->is_another_unit)
         return ACCESS_OPEN;
     *request = login_step(login, unit->settings);
     return ACCESS_LOGIN;
@@ -56,6 +59,19 @@ static void note_prompt(struct unit *unit, const struct reply *reply)
     unit->problem = login->given_up;
 }
 
+/* One wrong character in the name costs only a pause. */
+static void note_name(struct unit *unit, const struct request *request, const struct reply *reply)
+{
+    struct ser_login *login = unit->state;
+    if (unit->owners_name && reply_holds(reply, "DEVID="))
+        login->is_another_unit = !sel_id_names(reply, unit->owners_name);
+    if (!login->is_another_unit || login->given_up)
+        return;
+    unit->problem = "the unit on this port does not have the name given in `expect`";
+    if (request->bytes[0] != SEL_CANCEL[0])
+        login->retry_at = unit->calls->now(unit) + SUSPENSION;
+}
+
 static bool is_rejection(const struct reply *reply)
 {
     if (reply->result != RESULT_OK)
@@ -70,12 +86,13 @@ static bool is_rejection(const struct reply *reply)
 static void login_replied(struct unit *unit, const struct request *request, const struct reply *reply)
 {
     struct ser_login *login = unit->state;
-    bool asked_for_access = login->prompt == SEL_LEVEL_0;
+    bool asked_for_access = login->prompt == SEL_LEVEL_0 && !login->is_another_unit;
     if (request->secret_from) {
         login->passwords_sent++;
         login->rejected = is_rejection(reply);
     }
     note_prompt(unit, reply);
+    note_name(unit, request, reply);
     if (asked_for_access && login->prompt == SEL_LEVEL_0) {
         login->retry_at = unit->calls->now(unit) + SUSPENSION;
         unit->problem = "the unit refuses access for now";
@@ -84,9 +101,10 @@ static void login_replied(struct unit *unit, const struct request *request, cons
 
 static bool observe(struct unit *unit, const struct request *request, const struct reply *reply, nanos now)
 {
-    (void)request, (void)now;
+    (void)now;
     const struct ser_login *login = unit->state;
     note_prompt(unit, reply);
+    note_name(unit, request, reply);
     return login->prompt == SEL_LEVEL_0 || login->prompt == SEL_PASSWORD;
 }
 

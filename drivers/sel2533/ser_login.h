@@ -9,6 +9,7 @@ struct ser_login {
     enum sel_prompt prompt;  /* the last one seen */
     unsigned passwords_sent; /* since the last success */
     bool rejected;
+    bool is_another_unit; /* its answer to ID did not have the expected name */
     const char *given_up; /* why, or NULL */
     nanos retry_at;
 };

@@ -93,6 +93,11 @@ TEST(third_wrong_password_suspends_access)
     assert_broken(SIM_RULE_SER_SUSPENDED, 1);
 }
 
+TEST(id_needs_no_login_and_has_the_checksums_of_the_manual)
+{
+    type("ID\r", "\"DEVID=SEL-2533\",\"03F7\"\r\n\"DEVCODE=76\",\"0314\"");
+}
+
 TEST(one_character_of_a_report_can_be_garbled_once)
 {
     command("panel ser text HELLO");
@@ -115,6 +120,7 @@ int main(void)
         SITE_TEST(report_needs_level_one_and_ends_with_the_newest_row),
         SITE_TEST(third_wrong_password_suspends_access),
         SITE_TEST(one_character_of_a_report_can_be_garbled_once),
+        SITE_TEST(id_needs_no_login_and_has_the_checksums_of_the_manual),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

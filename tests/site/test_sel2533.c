@@ -220,6 +220,21 @@ TEST(another_model_on_the_second_port_gets_no_password_and_fills_no_journal)
     assert_int_equal(rows(), model("ser_rows"));
 }
 
+TEST(expect_keeps_the_password_and_the_journal_from_another_unit_on_the_second_port)
+{
+    world_begin(RECORDER_WITH("password: OTTER, expect: SEL-253"), NULL);
+    sim("panel ser add 3");
+    pass(10 * MINUTE);
+    assert_int_equal(model("ser_level"), 0);
+    assert_int_equal(rows(), 0);
+    assert_contains(status_of("panel.ser").reason, "expect");
+    assert_int_equal(count_of(&world.log, "panel.ser: the unit on this port"), 1);
+    world_configure(0, RECORDER_WITH("password: OTTER, expect: SEL-2533"));
+    world_reload();
+    pass(20 * SECOND);
+    assert_int_equal(rows(), model("ser_rows"));
+}
+
 TEST(a_corrected_password_works_and_the_unit_never_suspends_access)
 {
     world_begin(RECORDER, NULL);
@@ -257,6 +272,32 @@ TEST(the_recorder_is_read_again_after_a_power_cut_at_any_step)
     assert_int_equal(gaps(), 0);
 }
 
+TEST(another_family_or_a_meter_at_its_address_is_not_written_to_and_shows_nothing_good)
+{
+    static const char *const strangers[][2] = {
+        {"breaker-cim"},     {"kohler-cim"},      {"melpro"},           {"generic", "zeros"},
+        {"generic", "ones"}, {"generic", "text"}, {"generic", "noise"}, {"generic", "exception 4"}};
+    world_begin(LINE_OF(PANEL), NULL);
+    world.may_break_rules = true;
+    for (size_t i = 0; i < COUNT_OF(strangers); i++) {
+        char name[64];
+        snprintf(name, sizeof name, "panel-%s", strangers[i][0]);
+        assert_shows_within(MINUTE, "panel.window.a1.input", "good false");
+        world_stop();
+        sim("panel swap %s", strangers[i][0]);
+        if (strangers[i][1])
+            sim("%s data %s", name, strangers[i][1]);
+        world_start();
+        pass(MINUTE);
+        assert_order("panel.out04", NULL, OUTCOME_REFUSED, "");
+        const struct device *device = point("panel.online")->device;
+        for (size_t index = 1; index < device->point_count; index++)
+            assert_int_equal(device->points[index].quality, QUALITY_UNKNOWN);
+        assert_int_equal(sim_device_counters(sim_find_device(world.sim, name))->writes, 0);
+        sim("panel swap back");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -274,6 +315,8 @@ int main(void)
         WORLD_TEST(a_corrected_password_works_and_the_unit_never_suspends_access),
         WORLD_TEST(a_stop_logs_out),
         WORLD_TEST(the_recorder_is_read_again_after_a_power_cut_at_any_step),
+        WORLD_TEST(expect_keeps_the_password_and_the_journal_from_another_unit_on_the_second_port),
+        WORLD_TEST(another_family_or_a_meter_at_its_address_is_not_written_to_and_shows_nothing_good),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
