@@ -1,0 +1,210 @@
+/* Rules 3 and 4: every wait ends in time, in an outcome that is true. Also through a reload and a stop. */
+#include <string.h>
+
+#include "tests/site/world.h"
+
+#define PATIENT_METER                                                                                     \
+    "{name: slow, driver: generic, address: 9, timeout: 1min, points: [{name: a, table: input, address: " \
+    "0}]}"
+#define CHANGED(port) "parity: none\n" port
+
+TEST(a_select_is_answered_in_10_s_on_a_blocked_line)
+{
+    world_begin(LINE_OF(BREAKER "," PATIENT_METER), NULL);
+    pass(5 * SECOND);
+    sim("slow power off");
+    pass(SECOND);
+    nanos asked_at = world.now;
+    assert_int_equal(select_as(&engineer, "feeder.trip", NULL).outcome, OUTCOME_REFUSED);
+    assert_in_range(world.now - asked_at, 9 * SECOND, 10 * SECOND);
+}
+
+TEST(a_command_is_on_the_wire_in_10_s_or_never)
+{
+    world_begin(LINE_OF(BREAKER "," PATIENT_METER), NULL);
+    struct order_result held = select_as(&engineer, "feeder.trip", NULL);
+    sim("slow power off");
+    pass(SECOND);
+    nanos asked_at = world.now;
+    assert_int_equal(operate_as(&engineer, held.token, NULL, NULL).outcome, OUTCOME_REFUSED);
+    assert_in_range(world.now - asked_at, 9 * SECOND, 10 * SECOND);
+    pass(5 * MINUTE);
+    assert_int_equal(operations("feeder"), 0);
+}
+
+TEST(a_reload_makes_no_port_wait_for_another)
+{
+    world_begin(LINE_OF(BREAKER), RELAYS(RELAY(relay, 1)), NULL);
+    for (int i = 0; i < 10; i++)
+        sim("relay fault");
+    sim("feeder trip manual");
+    struct order_result clearing = select_as(&engineer, "relay.clear_faults", NULL);
+    begin_operate(&engineer, clearing.token, NULL, NULL, &clearing);
+    pass(SECOND);
+    world_configure(0, CHANGED(LINE_OF(BREAKER)));
+    world_configure(1, CHANGED(RELAYS(RELAY(relay, 1))));
+    world_reload();
+    nanos asked_at = world.now;
+    assert_order("feeder.close", NULL, OUTCOME_CONFIRMED, "");
+    assert_true(world.now - asked_at < 3 * SECOND);
+    assert_true(clearing.answered);
+    assert_shows_within(5 * SECOND, "relay.led.1", "good");
+}
+
+static void check_outcome_is_true(const struct order_result *result)
+{
+    assert_true(result->answered);
+    assert_int_not_equal(result->outcome, OUTCOME_FAILED);
+    assert_int_equal(operations("feeder"), result->outcome == OUTCOME_REFUSED ? 0 : 1);
+    assert_int_equal(count_of(&world.events, "\"outcome\""), 1);
+}
+
+static void trip_for(nanos time, struct order_result *result)
+{
+    world_begin(LINE_OF(BREAKER), NULL);
+    pass(2 * SECOND);
+    sim("line a lose-reply once device feeder operation");
+    *result = select_as(&engineer, "feeder.trip", NULL);
+    begin_operate(&engineer, result->token, NULL, NULL, result);
+    pass(time);
+}
+
+TEST(a_reload_at_any_step_of_a_command_ends_in_its_outcome_and_a_running_port)
+{
+    struct order_result result;
+    for (nanos time = 0; time < SECOND; time += 13 * MILLISECOND) {
+        trip_for(time, &result);
+        world_configure(0, CHANGED(LINE_OF(BREAKER)));
+        world_reload();
+        assert_shows_within(8 * SECOND, "feeder.position", "good");
+        check_outcome_is_true(&result);
+        assert_int_not_equal(result.outcome, OUTCOME_UNKNOWN);
+        world_end(NULL);
+    }
+}
+
+TEST(a_stop_at_any_step_of_a_command_ends_in_its_outcome_and_a_logout)
+{
+    struct order_result result;
+    for (nanos time = 0; time < SECOND; time += 13 * MILLISECOND) {
+        trip_for(time, &result);
+        world_shut_down();
+        check_outcome_is_true(&result);
+        assert_contains(sim("feeder show"), "\"level\":0");
+        world_end(NULL);
+    }
+}
+
+TEST(a_client_that_leaves_takes_its_select_along_but_not_its_command)
+{
+    struct order_result result;
+    world_begin(LINE_OF(BREAKER), NULL);
+    begin_select(&engineer, "feeder.address", "7", &result);
+    pass(SECOND);
+    site_forget(&world.site, &result);
+    result = select_as(&engineer, "feeder.trip", NULL);
+    begin_operate(&engineer, result.token, NULL, NULL, &result);
+    site_forget(&world.site, &result);
+    pass(5 * SECOND);
+    assert_false(result.answered);
+    assert_contains(buffer_text(&world.events), "\"outcome\":\"confirmed\"");
+}
+
+static unsigned raw_reads_done;
+
+static void count_raw_read(struct raw_read *read, const struct raw_result *result)
+{
+    (void)read;
+    assert_int_equal(result->reply.result, RESULT_TIMEOUT);
+    raw_reads_done++;
+}
+
+static void read_absent_unit(struct raw_read *read)
+{
+    *read = (struct raw_read){
+        .request = pdu_read(FC_READ_HOLDING, 0, 1), .timeout = 10 * SECOND, .done = count_raw_read};
+    read->request.unit = 99;
+    line_read_raw(world.ports[0].line, read);
+}
+
+TEST(a_raw_read_with_a_long_timeout_delays_a_trip_by_one_timeout_at_most)
+{
+    struct raw_read reads[5];
+    world_begin(LINE_OF(BREAKER), NULL);
+    pass(2 * SECOND);
+    struct order_result result = select_as(&engineer, "feeder.trip", NULL);
+    raw_reads_done = 0;
+    for (size_t i = 0; i < COUNT_OF(reads); i++)
+        read_absent_unit(&reads[i]);
+    pass(200 * MILLISECOND);
+    begin_operate(&engineer, result.token, NULL, NULL, &result);
+    pass(700 * MILLISECOND);
+    assert_int_equal(operations("feeder"), 1);
+    for (size_t i = raw_reads_done; i < COUNT_OF(reads); i++)
+        line_cancel_raw(world.ports[0].line, &reads[i]);
+    unsigned done = raw_reads_done;
+    await(&result);
+    pass(MINUTE);
+    assert_int_equal(raw_reads_done, done);
+}
+
+TEST(a_trip_need_not_wait_for_a_long_read_back)
+{
+    world_begin(LINE_OF(BREAKER), NULL);
+    sim("feeder trip manual");
+    sim("feeder travel 1min");
+    struct order_result closing = select_as(&engineer, "feeder.close", NULL);
+    begin_operate(&engineer, closing.token, NULL, NULL, &closing);
+    pass(4 * SECOND);
+    assert_int_equal(select_as(&engineer, "feeder.lockout", "false").outcome, OUTCOME_REFUSED);
+    assert_int_equal(select_as(&engineer, "feeder.trip", NULL).outcome, OUTCOME_SELECTED);
+    assert_int_equal(closing.outcome, OUTCOME_UNKNOWN);
+}
+
+TEST(only_an_exception_that_proves_it_makes_a_write_failed)
+{
+    static const struct {
+        const char *fault;
+        enum outcome outcome;
+    } cases[] = {
+        {"exception 2", OUTCOME_FAILED},    {"exception 6", OUTCOME_FAILED},
+        {"exception 5", OUTCOME_UNKNOWN},   {"act-late 3s", OUTCOME_CONFIRMED},
+        {"act-late 1min", OUTCOME_UNKNOWN},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        world_begin(LINE_OF(METER(m, 1)), NULL);
+        sim("line a %s once function 6", cases[i].fault);
+        assert_order("m.a", "7", cases[i].outcome, "");
+        world_end(NULL);
+    }
+}
+
+TEST(a_value_that_changed_to_another_than_was_asked_is_unknown)
+{
+    world_begin(LINE_OF(METER(m, 1)), NULL);
+    struct order_result result = select_as(&engineer, "m.a", "100");
+    sim("line a ignore once function 6");
+    begin_operate(&engineer, result.token, NULL, NULL, &result);
+    pass(300 * MILLISECOND);
+    sim("m set holding 0 90");
+    await(&result);
+    assert_int_equal(result.outcome, OUTCOME_UNKNOWN);
+    assert_contains(result.reason, "reads 90");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        WORLD_TEST(a_select_is_answered_in_10_s_on_a_blocked_line),
+        WORLD_TEST(a_command_is_on_the_wire_in_10_s_or_never),
+        WORLD_TEST(a_reload_makes_no_port_wait_for_another),
+        WORLD_TEST(a_reload_at_any_step_of_a_command_ends_in_its_outcome_and_a_running_port),
+        WORLD_TEST(a_stop_at_any_step_of_a_command_ends_in_its_outcome_and_a_logout),
+        WORLD_TEST(a_client_that_leaves_takes_its_select_along_but_not_its_command),
+        WORLD_TEST(a_raw_read_with_a_long_timeout_delays_a_trip_by_one_timeout_at_most),
+        WORLD_TEST(a_trip_need_not_wait_for_a_long_read_back),
+        WORLD_TEST(only_an_exception_that_proves_it_makes_a_write_failed),
+        WORLD_TEST(a_value_that_changed_to_another_than_was_asked_is_unknown),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
