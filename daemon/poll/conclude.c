@@ -224,7 +224,7 @@ void conclude(struct bus *bus, const struct exchange *exchange)
         tally_exchange(&station->tally, exchange);
     if (task->purpose == PURPOSE_RAW)
         conclude_raw(bus, exchange);
-    if (task->purpose == PURPOSE_RAW || task->purpose == PURPOSE_CALL)
+    if (!station || task->purpose == PURPOSE_RAW || task->purpose == PURPOSE_CALL)
         return;
     nanos spent = later(exchange->ended_at - exchange->asked_at, 1);
     contact_note_time(station, spent);
