@@ -24,7 +24,8 @@ int find_group(const char *name, struct group *entry, char *room, size_t size, s
 int find_host(const char *host, const char *service, const struct addrinfo *hints, struct addrinfo **found)
     REPLACES(getaddrinfo);
 int lock_file(int fd, int operation) REPLACES(flock);
-int sync_file(int fd) REPLACES(fdatasync);
+int sync_file(int fd) REPLACES(fsync);
+int sync_data(int fd) REPLACES(fdatasync);
 int check_file(const char *path, int mode) REPLACES(access);
 int await_socket(struct pollfd *fds, nfds_t count, const struct timespec *timeout, const sigset_t *signals)
     REPLACES(ppoll);
@@ -68,8 +69,14 @@ int lock_file(int fd, int operation)
 
 int sync_file(int fd)
 {
-    __typeof__(sync_file) *real = stall("fdatasync");
+    __typeof__(sync_file) *real = stall("fsync");
     return real(fd);
+}
+
+/* SQLite calls one or the other, as it was built. */
+int sync_data(int fd)
+{
+    return sync_file(fd);
 }
 
 int check_file(const char *path, int mode)

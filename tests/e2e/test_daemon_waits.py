@@ -51,7 +51,7 @@ def test_polls_and_trips_go_on_while_a_reload_hangs(running, call):
     running.wait("latest.step", 1)
 
 
-@pytest.mark.parametrize("call", ["getgrnam_r", "getpwuid_r", "fdatasync"])
+@pytest.mark.parametrize("call", ["getgrnam_r", "getpwuid_r", "fsync"])
 def test_the_daemon_stops_and_logs_out_while_something_hangs(running, call):
     with stalled(running, call) as reached, running.connect() as client:
         running.daemon.send_signal(signal.SIGHUP)
@@ -89,7 +89,7 @@ def test_a_port_that_hangs_in_opening_holds_up_no_other(site, call):
 
 
 def test_polls_and_trips_go_on_while_the_disk_hangs(running):
-    with stalled(running, "fdatasync") as reached:
+    with stalled(running, "fsync") as reached:
         set_step(running, 1)
         reached()
         set_step(running, 2)
