@@ -1,9 +1,13 @@
 /* The CIM 3.0 through the real core: its identity, its login and its settings. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/site/world.h"
 
 #define SITE LINE_OF(CIM "," ATS(ats, 11))
+
+#define FEEDER(number) "{name: f" #number ", driver: breaker-cim, address: " #number ", password: 1111},"
+#define FULL_LINE LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL)
 
 /* What a logged-out CIM may do. */
 static const char *const logged_out[][2] = {
@@ -47,14 +51,11 @@ TEST(the_right_devices_are_proven_in_each_reading_of_the_manual)
 
 TEST(a_whole_site_has_its_states_within_3_s_however_the_cim_refuses)
 {
-#define FEEDER(number) "{name: f" #number ", driver: breaker-cim, address: " #number ", password: 1111},"
     static const char *const states[] = {"f1.position",  "f2.position",          "f3.position",
                                          "f4.position",  "ats1.load_on",         "ats2.load_on",
                                          "ats3.load_on", "panel.window.a1.state"};
     for (size_t reading = 0; reading < COUNT_OF(logged_out); reading++) {
-        begin_logged_out(LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM
-                                 "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL),
-                         reading);
+        begin_logged_out(FULL_LINE, reading);
         pass(3 * SECOND);
         for (size_t i = 0; i < COUNT_OF(states); i++)
             assert_shows(states[i], "good");
@@ -150,7 +151,47 @@ TEST(another_site_than_the_expected_one_shows_nothing_good_behind_it_either)
     assert_shows_within(15 * SECOND, "ats.load_on", "good");
 }
 
+/* Polling */
+
+static struct {
+    nanos last, longest;
+} gaps[3];
+
+static void note_gap(struct world_port *port, const uint8_t *frame)
+{
+    (void)port;
+    if (frame[0] < 11 || frame[0] > 13)
+        return;
+    size_t index = frame[0] - 11u;
+    if (gaps[index].last)
+        gaps[index].longest = later(gaps[index].longest, world.now - gaps[index].last);
+    gaps[index].last = world.now;
+}
+
+TEST(no_switch_on_a_full_line_waits_over_1_6_s_for_its_turn)
+{
+    world_begin(FULL_LINE, NULL);
+    pass(10 * SECOND);
+    world.on_send = note_gap;
+    pass(20 * MINUTE);
+    for (size_t i = 0; i < COUNT_OF(gaps); i++)
+        assert_in_range(gaps[i].longest / MILLISECOND, 200, 1600);
+}
+
 /* The login */
+
+TEST(a_dead_switch_costs_few_logins)
+{
+    world_begin(MIXED_LINE, NULL);
+    pass(10 * SECOND);
+    sim("ats1 power off");
+    pass(10 * MINUTE);
+    const char *logins = strstr(sim("cim show"), "\"logins\":");
+    assert_non_null(logins);
+    assert_in_range(strtol(strchr(logins, ':') + 1, NULL, 10), 1, 2 + 10 * MINUTE / (30 * SECOND));
+    assert_shows("ats2.load_on", "good");
+}
+
 
 TEST(it_is_logged_off_at_the_stop)
 {
@@ -311,6 +352,8 @@ int main(void)
         WORLD_TEST(a_cim_is_not_taken_for_a_switch),
         WORLD_TEST(a_switch_with_the_id_of_its_cim_is_discovered),
         WORLD_TEST(another_site_than_the_expected_one_shows_nothing_good_behind_it_either),
+        WORLD_TEST(no_switch_on_a_full_line_waits_over_1_6_s_for_its_turn),
+        WORLD_TEST(a_dead_switch_costs_few_logins),
         WORLD_TEST(it_is_logged_off_at_the_stop),
         WORLD_TEST(the_fixed_mode_outlasts_lost_replies_power_cuts_and_restarts),
         WORLD_TEST(it_is_logged_in_to_again_once_the_fixed_mode_was_undone),
