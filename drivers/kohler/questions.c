@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "drivers/kohler/registers.h"
+#include "drivers/kohler/tsc800_points.h"
 
 size_t cim_listed_controllers(const struct reply *reply, uint8_t addresses[256])
 {
@@ -98,19 +99,15 @@ const struct identity cim_identity = {
 
 /* The TSC 800 */
 
-static unsigned data_register(const struct reply *reply, unsigned address)
-{
-    return get_be16(reply->data + 2 * (size_t)(address - TSC_VALID));
-}
-
 /* Valid data, with the type as the manual gives it and zeros where it has nothing. */
 static bool is_by_the_manual(const struct reply *reply)
 {
-    unsigned valid = data_register(reply, TSC_VALID);
+    unsigned valid = tsc800_register(reply, TSC_VALID);
     return (valid & ~(unsigned)TSC_DISPLAY_VALID) == TSC_DATA_VALID &&
-           data_register(reply, TSC_TYPE) == TSC_TYPE_CODE && data_register(reply, TSC_UNUSED) == 0 &&
-           data_register(reply, TSC_UNUSED + 1) == 0 && (data_register(reply, TSC_PHASES) & 0x7fff) == 0 &&
-           (data_register(reply, TSC_SUMMARY) & 0x000f) == 0;
+           tsc800_register(reply, TSC_TYPE) == TSC_TYPE_CODE &&
+           (tsc800_register(reply, TSC_SUMMARY) & 0x000f) == 0 &&
+           (tsc800_register(reply, TSC_FAULTS) & 0xff00) == 0 &&
+           (tsc800_register(reply, TSC_PHASES) & 0x7fff) == 0;
 }
 
 /* While its data is not valid the registers may hold anything, so other reads must rule a meter out. */
@@ -121,10 +118,10 @@ static enum evidence could_be_a_controller(const struct reply *reply, uint8_t un
         return EVIDENCE_LOCKED;
     if (reply->result != RESULT_OK)
         return EVIDENCE_NONE;
-    unsigned valid = data_register(reply, TSC_VALID);
+    unsigned valid = tsc800_register(reply, TSC_VALID);
     if (valid > UINT8_MAX)
         return EVIDENCE_AGAINST;
-    if ((valid & TSC_DATA_VALID) && (data_register(reply, TSC_TYPE) & 0xff) != TSC_TYPE_CODE)
+    if ((valid & TSC_DATA_VALID) && (tsc800_register(reply, TSC_TYPE) & 0xff) != TSC_TYPE_CODE)
         return EVIDENCE_AGAINST;
     return is_by_the_manual(reply) ? EVIDENCE_PROVES : EVIDENCE_FITS;
 }
@@ -135,10 +132,10 @@ static enum evidence is_not_the_cim_itself(const struct reply *reply, uint8_t un
     return reply->result == RESULT_OK && reply->data[1] == unit ? EVIDENCE_AGAINST : EVIDENCE_FITS;
 }
 
-#define CONTROLLER_DATA                                                                      \
-    {                                                                                        \
-        .function = FC_READ_HOLDING, .address = TSC_VALID, .count = TSC_DISPLAY - TSC_VALID, \
-        .weigh = could_be_a_controller                                                       \
+#define CONTROLLER_DATA                                                                       \
+    {                                                                                         \
+        .function = FC_READ_HOLDING, .address = TSC_VALID, .count = TSC_SOURCE_1 - TSC_VALID, \
+        .weigh = could_be_a_controller                                                        \
     }
 
 static const struct question tsc800_proof[] = {

@@ -50,7 +50,6 @@ enum {
     TSC_PHASES = 0x40c,
     TSC_SOURCE_1 = 0x40d,
     TSC_LOAD_VOLTAGE = 0x415,
-    TSC_UNUSED = 0x416, /* two registers */
     TSC_LOAD_FREQUENCY = 0x418,
     TSC_DISPLAY = 0x419,
     TSC_END = 0x429,

@@ -5,6 +5,7 @@
 #include "drivers/kohler/tsc800_commands.h"
 #include "drivers/kohler/tsc800_keypad.h"
 #include "drivers/kohler/tsc800_points.h"
+#include "drivers/kohler/tsc800_state.h"
 
 struct settings {
     nanos display_poll;
@@ -27,9 +28,16 @@ static void declare(struct catalog *catalog, const void *given)
     tsc800_declare_commands(catalog);
 }
 
+static struct verdict answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
+{
+    if (reply->length)
+        tsc800_blocks_note_reply(unit, &tsc800_state(unit)->blocks, block, reply);
+    return keypad_answered(unit, block, reply, now);
+}
+
 static const struct reading_hooks reading = {
     .ask = keypad_ask,
-    .answered = keypad_answered,
+    .answered = answered,
     .failed = keypad_failed,
     .returned = keypad_returned,
     .invalid = tsc800_invalid,
@@ -43,7 +51,7 @@ const struct driver tsc800_driver = {
     .maturity = "from the manual; not yet tried on hardware",
     .wiring = CIM_PORT_WIRING,
     .settings = {.keys = keys, .size = sizeof(struct settings)},
-    .state = {.size = sizeof(struct keypad), .start = keypad_start},
+    .state = {.size = sizeof(struct tsc800_state), .start = keypad_start},
     .declare = declare,
     .identity = &tsc800_identity,
     .reading = &reading,

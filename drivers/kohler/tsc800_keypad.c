@@ -2,6 +2,7 @@
 
 #include "drivers/kohler/registers.h"
 #include "drivers/kohler/tsc800_points.h"
+#include "drivers/kohler/tsc800_state.h"
 
 #define FETCH_TIME (900 * MILLISECOND) /* after which the manual takes a key for lost */
 #define FIRST_LOOK (300 * MILLISECOND) /* a read of the display takes about as long as that */
@@ -24,7 +25,7 @@ static void remember_waiting(struct unit *unit, bool waits)
 
 static void key_may_wait(struct unit *unit)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     keypad->key = KEYPAD_KEY_WAITS;
     keypad->key_given_up_at = unit->calls->now(unit) + LONGEST_KEY_WAIT;
     keypad->fetching = false;
@@ -46,9 +47,9 @@ void keypad_start(struct unit *unit, const void *memory, size_t size)
 /* A null key that still waits would set the very bit that is to prove ours. */
 bool keypad_make_ready(struct unit *unit)
 {
-    const struct keypad *keypad = unit->state;
+    const struct keypad *keypad = &tsc800_state(unit)->keypad;
     if (unit->calls->now(unit) < keypad->null_key_over_at) {
-        unit->calls->want(unit, TSC_BLOCK_DATA, true);
+        unit->calls->want(unit, TSC_BLOCK_STATES, true);
         return false;
     }
     remember_waiting(unit, true);
@@ -57,7 +58,7 @@ bool keypad_make_ready(struct unit *unit)
 
 void keypad_key_sent(struct unit *unit, enum delivery delivery)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     if (delivery != DELIVERY_ACKNOWLEDGED && delivery != DELIVERY_UNCERTAIN) {
         remember_waiting(unit, keypad->key == KEYPAD_KEY_WAITS);
         return;
@@ -73,7 +74,7 @@ void keypad_key_sent(struct unit *unit, enum delivery delivery)
 
 bool keypad_key_passed(const struct unit *unit)
 {
-    const struct keypad *keypad = unit->state;
+    const struct keypad *keypad = &tsc800_state(unit)->keypad;
     return keypad->key == KEYPAD_KEY_PASSED;
 }
 
@@ -87,7 +88,7 @@ void keypad_raw_intended(struct unit *unit, const struct request *request)
 
 static void follow_key(struct unit *unit, bool passed, nanos now)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     if (passed && keypad->fetching)
         keypad->null_key_over_at = 0;
     /* Until our key is out, the bit speaks of an earlier one. */
@@ -108,14 +109,14 @@ static bool is_fetching(const struct keypad *keypad, nanos now)
 
 static bool may_press_null_key(const struct unit *unit)
 {
-    const struct keypad *keypad = unit->state;
+    const struct keypad *keypad = &tsc800_state(unit)->keypad;
     return keypad->key != KEYPAD_KEY_WAITS && unit->order != ORDER_SENDING &&
            (keypad->validity & TSC_DATA_VALID);
 }
 
 void keypad_ask(struct unit *unit, unsigned block, struct request *request)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     if (block != TSC_BLOCK_DISPLAY || is_fetching(keypad, unit->calls->now(unit)) ||
         !may_press_null_key(unit))
         return;
@@ -123,19 +124,11 @@ void keypad_ask(struct unit *unit, unsigned block, struct request *request)
     keypad->null_key_over_at = unit->calls->now(unit) + FETCH_TIME;
 }
 
-/* Each block begins with the validity of both, and what it says of the other holds at once. */
-static void spread_validity(struct unit *unit, enum tsc800_block read)
+/* What another block says of the display's validity holds at once. */
+static void check_display(struct unit *unit)
 {
-    const struct keypad *keypad = unit->state;
+    const struct keypad *keypad = &tsc800_state(unit)->keypad;
     bool data_valid = keypad->validity & TSC_DATA_VALID;
-    if (read == TSC_BLOCK_DISPLAY) {
-        if (!data_valid && unit_shows(unit, "data_valid", flag_value(true))) {
-            unit->calls->invalidate(unit, TSC_BLOCK_DATA,
-                                    tsc800_block_invalid(TSC_BLOCK_DATA, keypad->validity));
-            unit->calls->want(unit, TSC_BLOCK_DATA, false);
-        }
-        return;
-    }
     /* Our own fetch clears the display's bit, which says nothing against the text that we have. */
     if (data_valid && keypad->fetching)
         return;
@@ -163,7 +156,7 @@ static struct verdict judge_display(struct keypad *keypad, nanos now)
 
 struct verdict keypad_answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     struct verdict verdict = {0};
     bool acknowledges_null_key = reply->length == 0;
     if (acknowledges_null_key) {
@@ -173,9 +166,10 @@ struct verdict keypad_answered(struct unit *unit, unsigned block, const struct r
     } else {
         keypad->validity = get_be16(reply->data);
         follow_key(unit, keypad->validity & TSC_DISPLAY_VALID, now);
-        spread_validity(unit, block);
         if (block == TSC_BLOCK_DISPLAY)
             verdict = judge_display(keypad, now);
+        else
+            check_display(unit);
     }
     if (verdict.withhold)
         unit->calls->want(unit, TSC_BLOCK_DISPLAY, false);
@@ -190,7 +184,7 @@ void keypad_returned(struct unit *unit, nanos now)
 
 void keypad_failed(struct unit *unit, unsigned block)
 {
-    struct keypad *keypad = unit->state;
+    struct keypad *keypad = &tsc800_state(unit)->keypad;
     if (block == TSC_BLOCK_DISPLAY)
         keypad->fetching = false;
 }

@@ -73,6 +73,11 @@ static const struct condition single_phase = {
 static const struct condition dual_prime = {
     .address = TSC_SUMMARY, .bit = 14, .set = true, .otherwise = "unused outside dual prime mode"};
 
+uint16_t tsc800_register(const struct reply *reply, unsigned address)
+{
+    return get_be16(reply->data + 2 * (size_t)(address - TSC_VALID));
+}
+
 const char *tsc800_block_invalid(enum tsc800_block block, unsigned validity)
 {
     if (!(validity & TSC_DATA_VALID))
@@ -94,7 +99,7 @@ const char *tsc800_invalid(const struct point_def *point, const struct sample *s
     return set == condition->set ? NULL : condition->otherwise;
 }
 
-/* They lie in TSC_BLOCK_DATA unless they name a block. */
+/* They lie in TSC_BLOCK_STATES unless they name a block. */
 static const struct point_def points[] = {
     {.name = "load_on",
      .place = BITS(TSC_SUMMARY, 4, 2),
@@ -183,12 +188,14 @@ static const struct point_def points[] = {
      .kind = POINT_STATE,
      .description = "Three-phase system, not single-phase"},
     {.name = "load.voltage.ab",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_LOAD_VOLTAGE),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
      .description = "Load voltage",
      .unit = "V"},
     {.name = "load.frequency",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_LOAD_FREQUENCY),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -245,12 +252,14 @@ static const struct point_def points[] = {
 /* As for source 1. Source 2 lies four registers, or four bits, further on. */
 static const struct point_def source_points[] = {
     {.name = "voltage.ab",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
      .description = "Voltage",
      .unit = "V"},
     {.name = "voltage.bc",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1 + 1),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -258,6 +267,7 @@ static const struct point_def source_points[] = {
      .unit = "V",
      .detail = &three_phase},
     {.name = "voltage.ca",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1 + 2),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -265,6 +275,7 @@ static const struct point_def source_points[] = {
      .unit = "V",
      .detail = &three_phase},
     {.name = "voltage.an",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1 + 1),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -272,6 +283,7 @@ static const struct point_def source_points[] = {
      .unit = "V",
      .detail = &single_phase},
     {.name = "voltage.bn",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1 + 2),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -279,6 +291,7 @@ static const struct point_def source_points[] = {
      .unit = "V",
      .detail = &single_phase},
     {.name = "frequency",
+     .block = TSC_BLOCK_MEASUREMENTS,
      .place = WORD(TSC_SOURCE_1 + 3),
      .decode = decode_number,
      .kind = POINT_MEASUREMENT,
@@ -345,11 +358,19 @@ static void declare_source(struct catalog *catalog, unsigned source)
 
 void tsc800_declare_points(struct catalog *catalog, nanos display_poll)
 {
-    const struct block_def data = {
+    const struct block_def states = {
+        .function = FC_READ_HOLDING,
+        .address = TSC_VALID,
+        .count = TSC_SOURCE_1 - TSC_VALID,
+        .urgency = URGENCY_STATE,
+        .period = catalog->poll,
+    };
+    const struct block_def measurements = {
         .function = FC_READ_HOLDING,
         .address = TSC_VALID,
         .count = TSC_DISPLAY - TSC_VALID,
-        .urgency = URGENCY_STATE,
+        .urgency = URGENCY_MEASUREMENT,
+        .weight = 5, /* they are also read at once when a state changes */
         .period = catalog->poll,
     };
     const struct block_def display = {
@@ -362,7 +383,8 @@ void tsc800_declare_points(struct catalog *catalog, nanos display_poll)
         .fetched_by_write = true,
         .requests = 2,
     };
-    catalog_block(catalog, data);
+    catalog_block(catalog, states);
+    catalog_block(catalog, measurements);
     catalog_block(catalog, display);
     catalog_points(catalog, points, COUNT_OF(points));
     declare_source(catalog, 0);

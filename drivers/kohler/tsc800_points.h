@@ -3,8 +3,11 @@
 
 #include "drivers/catalog.h"
 
-/* Both begin at the validity register, so that it vouches for the very data that it comes with. */
-enum tsc800_block { TSC_BLOCK_DATA, TSC_BLOCK_DISPLAY };
+/* Each begins at the validity register, so that it vouches for the very data that it comes with. */
+enum tsc800_block { TSC_BLOCK_STATES, TSC_BLOCK_MEASUREMENTS, TSC_BLOCK_DISPLAY };
+
+/* A register in the reply to any of them. */
+uint16_t tsc800_register(const struct reply *reply, unsigned address);
 
 extern const char *const tsc800_test_modes[];
 

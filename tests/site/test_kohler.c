@@ -7,7 +7,9 @@
 #define SITE LINE_OF(CIM "," ATS(ats, 11))
 
 #define FEEDER(number) "{name: f" #number ", driver: breaker-cim, address: " #number ", password: 1111},"
-#define FULL_LINE LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL)
+#define FULL_LINE                                       \
+    LINE_OF(FEEDER(1) FEEDER(2) FEEDER(3) FEEDER(4) CIM \
+            "," ATS(ats1, 11) "," ATS(ats2, 12) "," ATS(ats3, 13) "," PANEL)
 
 /* What a logged-out CIM may do. */
 static const char *const logged_out[][2] = {
@@ -191,7 +193,6 @@ TEST(a_dead_switch_costs_few_logins)
     assert_in_range(strtol(strchr(logins, ':') + 1, NULL, 10), 1, 2 + 10 * MINUTE / (30 * SECOND));
     assert_shows("ats2.load_on", "good");
 }
-
 
 TEST(it_is_logged_off_at_the_stop)
 {

@@ -41,7 +41,7 @@ TEST(one_read_of_valid_data_proves_it)
 {
     start_tsc();
     assert_int_equal(rig_identify(), FINDING_PROVEN);
-    assert_string_equal(rig.requests.data, "\n0B 03 04 01 00 18\n");
+    assert_string_equal(rig.requests.data, "\n0B 03 04 01 00 0C\n");
 }
 
 TEST(it_is_proven_whatever_lies_in_unused_or_invalid_registers)
@@ -162,6 +162,7 @@ TEST(analogs_are_named_for_the_phase_mode)
     for (unsigned single = 0; single < 2; single++) {
         slave.holding[0x40c] = single ? 0x7fff : 0x8000;
         rig_read("t.status");
+        rig_read("t.src1.frequency");
         assert_all_show("t", common, COUNT_OF(common));
         for (size_t i = 0; i < COUNT_OF(voltages); i++) {
             assert_shows(voltages[i][single], voltages[i][2]);
@@ -173,6 +174,36 @@ TEST(analogs_are_named_for_the_phase_mode)
     assert_shows("t.weekday", "invalid");
 }
 
+TEST(voltages_read_before_a_source_failed_are_not_good)
+{
+    start_tsc();
+    slave.holding[0x40d] = 480;
+    rig_run(SECOND);
+    slave.holding[0x407] = 5; /* the timer says nothing about them */
+    rig_read("t.status");
+    assert_shows("t.src1.voltage.ab", "480");
+    slave.holding[0x408] = 1;
+    slave.holding[0x40d] = 0;
+    assert_reads("t.src1.undervoltage", "true");
+    assert_shows("t.src1.voltage.ab", "stale");
+    rig_run(2 * rig.exchange_time);
+    assert_shows("t.src1.voltage.ab", "0");
+}
+
+TEST(data_that_is_not_valid_is_invalid_at_once_whichever_read_shows_it)
+{
+    static const char *const reads[] = {"t.status", "t.load.frequency", "t.display.line1"};
+    for (size_t i = 0; i < COUNT_OF(reads); i++) {
+        start_tsc();
+        rig_run(SECOND);
+        assert_reads("t.display.line1", "\"\"");
+        slave.holding[0x401] = DISPLAY_VALID;
+        rig_read(reads[i]);
+        for (size_t other = 0; other < COUNT_OF(reads); other++)
+            assert_int_equal(rig_point(reads[other])->quality, QUALITY_INVALID);
+    }
+}
+
 /* The display */
 
 TEST(the_data_needs_bit_0_and_the_display_needs_both_bits)
@@ -182,7 +213,7 @@ TEST(the_data_needs_bit_0_and_the_display_needs_both_bits)
     for (uint16_t valid = 0; valid < 4; valid++) {
         slave.holding[0x401] = valid;
         assert_reads("t.load_on", valid & 1 ? "\"none\"" : "invalid");
-        assert_shows("t.src1.frequency", valid & 1 ? "0.0" : "invalid");
+        assert_reads("t.src1.frequency", valid & 1 ? "0.0" : "invalid");
         assert_reads("t.display.line1", valid == 3 ? "\"Util Normal\"" : "invalid");
     }
     assert_shows("t.display.line2", "\"Gen \\\\x1b[2J\\\\xff\"");
@@ -208,15 +239,6 @@ TEST(validity_read_with_the_data_reaches_the_display_at_once)
         rig_read("t.status");
         assert_shows("t.display.line1", "invalid");
     }
-}
-
-TEST(validity_read_with_the_display_reaches_the_data_at_once)
-{
-    start_tsc();
-    assert_reads("t.load_on", "\"none\"");
-    slave.holding[0x401] = 0;
-    rig_read("t.display.line1");
-    assert_shows("t.load_on", "invalid");
 }
 
 /* Keys */
