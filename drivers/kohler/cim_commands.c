@@ -29,16 +29,23 @@ static const char *plan_word(const struct unit *unit, const struct order *order,
 
 /* Names and passwords */
 
-static const char *plan_login_text(const struct unit *unit, const struct order *order, struct plan *plan)
+static const char *plan_site_name(const struct unit *unit, const struct order *order, struct plan *plan)
+{
+    (void)unit;
+    plan_text(plan, CIM_SITE_NAME, CIM_TEXT_REGISTERS, order->text);
+    if (strlen(order->text) > THS_LONGEST_TEXT)
+        plan->remark = "THS 2000 takes at most 16 characters, so it may not log in until the name is shorter";
+    return NULL;
+}
+
+static const char *plan_password(const struct unit *unit, const struct order *order, struct plan *plan)
 {
     (void)unit;
     if (strlen(order->text) > THS_LONGEST_TEXT)
-        return "THS 2000 takes at most 16 characters, so a longer text could lock it out";
+        return "THS 2000 takes at most 16 characters, so a longer password could lock it out";
     struct request *request = plan_text(plan, order->command->address, CIM_TEXT_REGISTERS, order->text);
-    if (order->command->secret) {
-        request->secret_from = PDU_WRITE_DATA_AT;
-        plan->expected = (struct value){.type = VALUE_NONE};
-    }
+    request->secret_from = PDU_WRITE_DATA_AT;
+    plan->expected = (struct value){.type = VALUE_NONE};
     return NULL;
 }
 
@@ -192,12 +199,10 @@ static const struct command_def commands[] = {
     {.name = "site_name",
      .takes = TAKES_TEXT,
      .max = 2 * CIM_TEXT_REGISTERS,
-     .syntax = "0 to 16 ASCII characters",
      .effect = "Stores a new site name.",
-     .warning = "THS 2000 logs in with this name: change its site list to match.",
+     .warning = "THS 2000 logs in with this name, and takes at most 16 characters.",
      .shows = "site_name",
-     .plan = plan_login_text,
-     .address = CIM_SITE_NAME},
+     .plan = plan_site_name},
     {.name = "password",
      .takes = TAKES_TEXT,
      .min = 1,
@@ -205,7 +210,7 @@ static const struct command_def commands[] = {
      .syntax = "1 to 16 ASCII characters",
      .effect = "Changes the Modbus password.",
      .warning = "This can lock you out: change the configuration to match.",
-     .plan = plan_login_text,
+     .plan = plan_password,
      .address = CIM_MODBUS_PASSWORD,
      .secret = true,
      .sent = password_sent},
@@ -216,7 +221,7 @@ static const struct command_def commands[] = {
      .syntax = "1 to 16 ASCII characters",
      .effect = "Changes the password of the THS 2000 program.",
      .warning = "This can lock the THS 2000 program out.",
-     .plan = plan_login_text,
+     .plan = plan_password,
      .address = CIM_THS_PASSWORD,
      .secret = true},
     {.name = "fixed_modbus",

@@ -12,11 +12,15 @@ static const char *const key_names[] = {
 struct test {
     enum tsc800_key key;
     const char *mode; /* that `test_mode` then shows */
+    const char *proof;
 };
 
-static const struct test no_test = {.key = TSC_KEY_END_TEST, .mode = "none"};
-static const struct test offload_test = {.key = TSC_KEY_OFFLOAD_TEST, .mode = "manual_offload"};
-static const struct test onload_test = {.key = TSC_KEY_ONLOAD_TEST, .mode = "manual_onload"};
+static const struct test no_test = {
+    .key = TSC_KEY_END_TEST, .mode = "none", .proof = "test_mode reads \"none\""};
+static const struct test offload_test = {
+    .key = TSC_KEY_OFFLOAD_TEST, .mode = "manual_offload", .proof = "test_mode reads \"manual_offload\""};
+static const struct test onload_test = {
+    .key = TSC_KEY_ONLOAD_TEST, .mode = "manual_onload", .proof = "test_mode reads \"manual_onload\""};
 
 static const char *plan_key(const struct unit *unit, const struct order *order, struct plan *plan)
 {
@@ -53,13 +57,18 @@ static void key_sent(struct unit *unit, const struct order *order)
     keypad_key_sent(unit, order->delivery);
 }
 
-/* Without an acknowledgement the bit may be that of an earlier key, so it cannot confirm ours. */
 static enum proof judge_key(struct unit *unit, struct order *order, const char **reason)
 {
-    if (order->delivery != DELIVERY_ACKNOWLEDGED || keypad_key_passed(unit))
+    if (order->delivery != DELIVERY_ACKNOWLEDGED) {
+        *reason = "what the CIM says of its last key may be about an earlier one";
         return PROOF_NONE;
-    *reason = KEY_WAITS;
-    return PROOF_UNREAD;
+    }
+    if (!keypad_key_passed(unit)) {
+        *reason = KEY_WAITS;
+        return PROOF_UNREAD;
+    }
+    *reason = "the CIM has passed the key to the controller";
+    return PROOF_NONE;
 }
 
 static enum proof judge_test(struct unit *unit, struct order *order, const char **reason)
@@ -74,8 +83,10 @@ static enum proof judge_test(struct unit *unit, struct order *order, const char 
         order->stage = MODE_MOVED;
 
     bool as_asked = unit_shows(unit, "test_mode", text_value(test->mode));
-    if (as_asked && (order->stage == MODE_MOVED || keypad_key_passed(unit)))
+    if (as_asked && (order->stage == MODE_MOVED || keypad_key_passed(unit))) {
+        *reason = test->proof;
         return PROOF_DONE;
+    }
     if (!keypad_key_passed(unit)) {
         *reason = KEY_WAITS;
         return PROOF_UNREAD;

@@ -175,9 +175,8 @@ TEST(a_command_waits_only_for_the_frame_in_flight_and_its_login)
 TEST(the_cim_and_its_controllers_take_their_commands)
 {
     begin(MIXED_LINE);
-    assert_order("cim.site_name", "Sixteen letters!", OUTCOME_CONFIRMED, "Sixteen letters!");
-    assert_order("cim.site_name", "Seventeen letters", OUTCOME_REFUSED, "THS 2000");
-    assert_order("cim.site_name", "Nineteen letters!!!", OUTCOME_REFUSED, "16");
+    assert_order("cim.site_name", "Eighteen letters!!", OUTCOME_CONFIRMED, "Eighteen letters!!");
+    assert_order("cim.site_name", "Nineteen letters!!!", OUTCOME_REFUSED, "18");
     assert_order("cim.callout.3.number", "555 0100", OUTCOME_CONFIRMED, "");
     assert_order("cim.controller.5", "77", OUTCOME_CONFIRMED, "");
     assert_order("cim.port2.parity", "none", OUTCOME_CONFIRMED, "");

@@ -327,7 +327,6 @@ TEST(what_would_lock_a_master_out_is_refused)
         {"response_delay", "480", "after 500 ms"},
         {"password", "seventeen-letters", "THS 2000"},
         {"ths_password", "seventeen-letters", "THS 2000"},
-        {"site_name", "seventeen-letters", "THS 2000"},
     };
     start_cim("");
     rig_run(SECOND);
@@ -338,6 +337,16 @@ TEST(what_would_lock_a_master_out_is_refused)
     assert_int_equal(rig_operate("c.ths_password", "sixteen--letters"), RIG_ACCEPTED);
     slave_set(0x104, "00 05");
     assert_string_equal(written("c.port2.baud", "1200"), "refused");
+}
+
+TEST(a_site_name_that_ths_2000_cannot_take_is_stored_with_a_remark)
+{
+    start_cim("");
+    slave.keeps_writes = true;
+    assert_int_equal(rig_operate("c.site_name", "sixteen--letters"), RIG_CONFIRMED);
+    assert_lacks(rig.reason, "THS 2000");
+    assert_int_equal(rig_operate("c.site_name", "seventeen-letters"), RIG_CONFIRMED);
+    assert_contains(rig.reason, "THS 2000");
 }
 
 TEST(a_port_setting_says_that_it_waits_for_a_power_cycle)
