@@ -41,10 +41,12 @@ const char *planning_make_plan(struct operation *operation)
     if (order->command->takes == TAKES_TIME && !*order->text)
         planning_device_time(station->device, table_wall_time(station->device->table) + SECOND / 2,
                              &order->time);
-    *plan = (struct plan){.patience = USUAL_PATIENCE};
+    *plan = (struct plan){0};
     refusal = order->command->plan(&station->unit, order, plan);
     if (refusal)
         return refusal;
+    if (!plan->patience)
+        plan->patience = USUAL_PATIENCE;
     if (!plan->count || plan->steps[plan->count - 1].role != STEP_COMMAND)
         return "the driver has planned no command";
     operation->value_is_secret = order->command->secret || plan->steps[plan->count - 1].request.secret_from;

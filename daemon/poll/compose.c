@@ -10,11 +10,17 @@
 
 enum { FRUITLESS_GRACES = 3, MISSES_PER_TRIAL_GRACE = 8 };
 
+static bool is_calling_the_silent(const struct station *station)
+{
+    return survey_is_under_way(&station->survey) && station->survey.is_of_silence;
+}
+
 /* Silence means something only if no family can have missed the request for want of a pause. */
 static bool silence_counts(const struct task *task)
 {
     if (task->purpose == PURPOSE_QUESTION)
-        return inquiry_question(detour_inquiry(task->station))->may_be_silent;
+        return inquiry_question(detour_inquiry(task->station))->may_be_silent ||
+               is_calling_the_silent(task->station);
     return task->purpose == PURPOSE_CALL;
 }
 
@@ -115,8 +121,8 @@ static nanos patience_for(const struct bus *bus, const struct task *task)
         return LOGOUT_PATIENCE;
     if (task->purpose == PURPOSE_QUESTION && silence_counts(task)) {
         /* A server or a gateway may still be waiting itself, and would hold the next request back. */
-        bool is_hasty = inquiry_is_hasty(detour_inquiry(station)) && !bus->port->server;
-        return is_hasty ? SILENCE_PATIENCE : NEVER;
+        bool is_hasty = inquiry_is_hasty(detour_inquiry(station)) || is_calling_the_silent(station);
+        return is_hasty && !bus->port->server ? SILENCE_PATIENCE : NEVER;
     }
     bool is_probe = task->lane == LANE_PROBE && station->contact.state == CONTACT_OFFLINE;
     return is_probe && !station->recognition.heard ? probe_patience(bus, station) : NEVER;

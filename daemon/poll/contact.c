@@ -55,6 +55,7 @@ void contact_note_heard(struct station *station, nanos now)
     if (was_absent)
         contact->was_away = true;
     contact->misses = contact->contests = 0;
+    contact->last_miss = RESULT_OK;
     recognition_note_heard(&station->recognition, now);
 }
 
@@ -170,17 +171,25 @@ void contact_suspect(struct station *station, const char *reason)
         publish_stale(device, &device->blocks[block], reason);
 }
 
+bool contact_is_at_last_try(const struct station *station)
+{
+    const struct contact *contact = &station->contact;
+    if (contact->state == CONTACT_OFFLINE && !station->recognition.heard)
+        return true;
+    /* A unit that is logged out may be silent for that, which uses a try up. */
+    bool gets_a_try_less = contact->state == CONTACT_UNTRIED && !station->holder->device->driver->session;
+    return contact->misses + 1 >= (gets_a_try_less ? MISSES_TO_LOSE_IF_UNTRIED : MISSES_TO_LOSE);
+}
+
 bool contact_note_miss(struct station *station, const struct reply *reply, nanos now)
 {
     struct contact *contact = &station->contact;
     const struct station *holder = station->holder;
+    bool is_lost = contact_is_at_last_try(station);
     if (!contact->misses++)
         contact->first_missed_at = now;
-    /* A unit that is logged out may be silent for that, which uses a try up. */
-    bool gets_a_try_less = contact->state == CONTACT_UNTRIED && !holder->device->driver->session;
-    unsigned most = gets_a_try_less ? MISSES_TO_LOSE_IF_UNTRIED : MISSES_TO_LOSE;
-    bool probe_has_failed = contact->state == CONTACT_OFFLINE && !station->recognition.heard;
-    if (!probe_has_failed && contact->misses < most)
+    contact->last_miss = reply->result;
+    if (!is_lost)
         return true;
     bool login_explains_it = holder->unit.problem && holder->contact.state != CONTACT_ONLINE;
     contact_lose(station,

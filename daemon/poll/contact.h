@@ -17,6 +17,7 @@ struct contact {
     enum contact_state logged;
     bool was_away;
     unsigned misses, contests; /* in a row */
+    enum result last_miss;     /* RESULT_OK if it has been heard since */
     nanos first_missed_at, resting_until;
 
     /* While it is offline or a stranger, it is only probed. */
@@ -45,6 +46,9 @@ void contact_note_heard(struct station *station, nanos now);
 
 /* The device itself has answered. */
 void contact_confirm(struct station *station, nanos now);
+
+/* Whether one more miss gives it up. */
+bool contact_is_at_last_try(const struct station *station);
 
 /* Each returns false if the device is given up for it. */
 bool contact_note_miss(struct station *station, const struct reply *reply, nanos now);

@@ -96,7 +96,8 @@ static nanos rescue_time(const struct station *station, size_t block)
 {
     const struct age *age = &station->device->blocks[block].age;
     const struct block_poll *poll = &station->polls[block];
-    if (!age->is_running || poll->retry.misses || station->contact.misses)
+    /* A unit that is dying must not use up the time that is left to the others. */
+    if (!age->is_running || poll->retry.misses > 1 || station->contact.misses > 1)
         return NEVER;
     return later(poll->slot.due, age->read_at + age->greatest / 3 * 2);
 }

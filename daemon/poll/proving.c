@@ -6,6 +6,7 @@
 
 enum { FINDING_SIZE = 3 * NAME_SIZE / 2, TRIES_FOR_THE_NAME = 3 };
 
+static const struct reply SILENCE = {.result = RESULT_TIMEOUT};
 static const char ANOTHER_KIND[] = "another kind of device answers at this address";
 
 static struct buffer begin_finding(struct station *station)
@@ -19,6 +20,10 @@ static void conclude_survey(struct station *station, nanos now)
 {
     const struct driver *configured = station->device->driver, *found = station->survey.found;
     const char *undecided = configured->identity->undecided;
+    if (station->survey.is_of_silence && !found) {
+        contact_lose(station, contact_reason(configured, &SILENCE), now);
+        return;
+    }
     struct buffer text = begin_finding(station);
     if (found)
         buffer_printf(&text, "a %s answers here, not a %s; check address and driver", found->name,
@@ -32,6 +37,8 @@ static void conclude_survey(struct station *station, nanos now)
     else
         buffer_printf(&text, "something answers here, but not all that a %s does; check address and driver",
                       configured->name);
+    if (found)
+        recognition_note_mismatch(&station->recognition);
     contact_set_aside(station, station->finding, now);
 }
 
@@ -48,13 +55,24 @@ static void find_what_answers(struct station *station, const char *meanwhile, na
 void proving_give_up(struct station *station, nanos now)
 {
     const char *problem = station->holder->unit.problem;
-    const struct reply silence = {.result = RESULT_TIMEOUT};
     if (!station->recognition.heard)
-        contact_lose(station, problem ? problem : contact_reason(station->device->driver, &silence), now);
+        contact_lose(station, problem ? problem : contact_reason(station->device->driver, &SILENCE), now);
     else if (problem)
         contact_set_aside(station, problem, now);
     else
         find_what_answers(station, "what answers here has not proved to be this device", now);
+}
+
+/* Before a unit that has never answered is given up, the families that would have ignored us are called. */
+static void note_miss(struct station *station, const struct reply *reply, nanos now)
+{
+    bool is_first_loss = station->contact.state == CONTACT_UNTRIED && !station->contact.was_away &&
+                         contact_is_at_last_try(station);
+    if (is_first_loss && reply->result == RESULT_TIMEOUT && !reply->exception &&
+        !station->holder->unit.problem)
+        survey_begin_for_silence(&station->survey, station->device->driver);
+    if (!survey_is_under_way(&station->survey))
+        contact_note_miss(station, reply, now);
 }
 
 void proving_take_answer(const struct exchange *exchange)
@@ -70,7 +88,7 @@ void proving_take_answer(const struct exchange *exchange)
     enum progress progress =
         recognition_answer(&station->recognition, exchange, station->bus->link.counters.disturbances);
     if (progress == PROGRESS_MISSED)
-        contact_note_miss(station, &exchange->reply, now);
+        note_miss(station, &exchange->reply, now);
     else if (progress == PROGRESS_OTHER)
         find_what_answers(station, ANOTHER_KIND, now);
     else if (progress == PROGRESS_FAILED)

@@ -81,6 +81,13 @@ void recognition_give_up(struct recognition *recognition)
     end_attempt(recognition);
 }
 
+void recognition_note_mismatch(struct recognition *recognition)
+{
+    recognition_doubt(recognition);
+    recognition->mismatch = true;
+    recognition->silent_attempts_owed = SILENT_ATTEMPTS_AFTER_A_STRANGER;
+}
+
 static void prove(struct recognition *recognition, nanos now)
 {
     recognition->standing = STANDING_PROVEN;
@@ -144,9 +151,7 @@ enum progress recognition_answer(struct recognition *recognition, const struct e
     case FINDING_LOCKED:
         return take_lock(recognition, exchange->ended_at);
     case FINDING_OTHER:
-        recognition_doubt(recognition);
-        recognition->mismatch = true;
-        recognition->silent_attempts_owed = SILENT_ATTEMPTS_AFTER_A_STRANGER;
+        recognition_note_mismatch(recognition);
         return PROGRESS_OTHER;
     default:
         return take_nothing(recognition);

@@ -55,6 +55,8 @@ void recognition_note_login(struct recognition *recognition);
 /* What passed for silence may have been a slow answer. */
 void recognition_note_late_reply(struct recognition *recognition);
 
+void recognition_note_mismatch(struct recognition *recognition);
+
 /* Ends an attempt that has failed. */
 void recognition_give_up(struct recognition *recognition);
 

@@ -88,6 +88,17 @@ static size_t find_witness(struct station *station, size_t suspect, nanos now)
     return NO_BLOCK;
 }
 
+/* Each repeat makes the wait for a late reply longer, and a state that looks like it has to sit that out. */
+static bool would_hold_up_a_state(const struct device *device, const struct request *request)
+{
+    for (const struct block *block = device->blocks; block != device->blocks + device->block_count; block++)
+        if (block->def.urgency == URGENCY_STATE &&
+            shape_equal(shape_of(request),
+                        shape_of_read(request->unit, block->def.function, block->def.count)))
+            return true;
+    return false;
+}
+
 void retry_after_miss(const struct exchange *exchange, const char *reason)
 {
     struct station *station = exchange->task.station;
@@ -97,6 +108,10 @@ void retry_after_miss(const struct exchange *exchange, const char *reason)
     bool was_our_fault = exchange->reply.result == RESULT_ABANDONED;
     if (!was_our_fault && station->device->port->link == LINK_MODBUS)
         agenda_call_witness(station, find_witness(station, block, now));
+    bool has_witness = station->agenda.witness != NO_BLOCK;
+    if (has_witness && station->device->blocks[block].def.urgency != URGENCY_STATE &&
+        would_hold_up_a_state(station->device, exchange->request))
+        agenda_put_off(station, block, now + late_window(station->rules.timeout));
     count_up(&retry->misses);
     if (retry->misses < MISSES_TO_GIVE_UP) {
         agenda_set_due(station, block, now);

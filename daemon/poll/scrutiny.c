@@ -56,6 +56,17 @@ static bool server_reply_needs_look(const struct vigilance *vigilance, const str
     return task->purpose != PURPOSE_PING;
 }
 
+/* A second unit at the address answers into our next request, unless we wait for it. */
+static bool may_have_a_twin(const struct task *task)
+{
+    const struct station *station = task->station;
+    if (task->purpose != PURPOSE_READ && task->purpose != PURPOSE_QUESTION)
+        return false;
+    bool precedes_an_order = station->mandate.kind == MANDATE_PROVE && !task->is_detour;
+    return precedes_an_order || station->contact.last_miss == RESULT_BAD_FRAME ||
+           station->contact.last_miss == RESULT_WRONG_REPLY;
+}
+
 static bool is_doubtful_change(const struct link *link, const struct task *task)
 {
     return task->purpose == PURPOSE_READ && link->verdict.doubt == DOUBT_EARLIER_COPY &&
@@ -88,8 +99,10 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
     if (link->reply.result == RESULT_OK && !link->reply.length)
         return 0;
     bool is_wary = station && now < station->wary_until;
-    if (!is_suspiciously_soon(vigilance, link) && !is_wary && !is_doubtful_change(link, task) &&
-        !(link->port->server && server_reply_needs_look(vigilance, link, task, now)))
+    bool needs_look = is_suspiciously_soon(vigilance, link) || is_wary || may_have_a_twin(task) ||
+                      is_doubtful_change(link, task) ||
+                      (link->port->server && server_reply_needs_look(vigilance, link, task, now));
+    if (!needs_look)
         return 0;
     vigilance->looked_at = now;
     nanos time = time_for_a_second_reply(link, station);

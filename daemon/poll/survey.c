@@ -4,8 +4,9 @@
 
 static bool can_be_tried(const struct survey *survey, const struct driver *family)
 {
-    return family != survey->configured && family->identity &&
-           family->wiring.link == survey->configured->wiring.link;
+    if (!family->identity || (survey->is_of_silence && !family->identity->roll_call.function))
+        return false;
+    return family != survey->configured && family->wiring.link == survey->configured->wiring.link;
 }
 
 static void finish(struct survey *survey, const struct driver *found)
@@ -33,6 +34,12 @@ void survey_begin(struct survey *survey, const struct driver *configured)
         return;
     survey->configured = configured;
     try_from(survey, drivers);
+}
+
+void survey_begin_for_silence(struct survey *survey, const struct driver *configured)
+{
+    *survey = (struct survey){.is_of_silence = true};
+    survey_begin(survey, configured);
 }
 
 void survey_forget(struct survey *survey)

@@ -11,13 +11,14 @@ static nanos blend(nanos average, nanos sample)
 
 void tally_exchange(struct tally *tally, const struct exchange *exchange)
 {
-    /* Silence is the right answer to some questions, and so no error. */
+    /* Silence or a refusal is the right answer to some questions, and so no error. */
     if (exchange->silence_expected && exchange->reply.result == RESULT_TIMEOUT)
         return;
     tally->requests++;
     if (exchange->request->broadcast)
         return;
-    tally->results[exchange->reply.result]++;
+    bool is_fitting_refusal = exchange->task.purpose == PURPOSE_QUESTION && reply_heard(&exchange->reply);
+    tally->results[is_fitting_refusal ? RESULT_OK : exchange->reply.result]++;
     bool is_typical = exchange->verdict.doubt == DOUBT_NONE && !exchange->came_late;
     if (!reply_heard(&exchange->reply) || (tally->latency && !is_typical))
         return;

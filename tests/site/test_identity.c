@@ -97,6 +97,23 @@ TEST(the_reason_says_what_answers_instead)
     assert_int_equal(world.log_lines, 2);
 }
 
+TEST(a_relay_that_ignores_our_questions_is_named_too)
+{
+    world.may_break_rules = world.on_demand = true;
+    world_begin(families[0].port, NULL);
+    sim("d swap melpro");
+    read_afresh("d.position");
+    assert_contains(point("d.position")->reason, "a melpro answers here");
+}
+
+TEST(the_questions_of_a_healthy_site_count_as_no_errors)
+{
+    world_begin(MIXED_LINE, RELAYS(RELAY(relay, 1)), NULL);
+    pass(MINUTE);
+    for (const struct device *device = world.site.table.devices; device; device = device->next)
+        assert_int_equal(status_of(device->name).results[RESULT_OK], status_of(device->name).requests);
+}
+
 TEST(a_unit_is_proven_again_after_it_or_its_port_was_away)
 {
     static const char *const absences[][2] = {{"d connected off", "d connected on"},
@@ -235,6 +252,8 @@ int main(void)
         WORLD_TEST(no_family_takes_another_for_its_own),
         WORLD_TEST(no_family_takes_a_meter_that_answers_every_address),
         WORLD_TEST(the_reason_says_what_answers_instead),
+        WORLD_TEST(a_relay_that_ignores_our_questions_is_named_too),
+        WORLD_TEST(the_questions_of_a_healthy_site_count_as_no_errors),
         WORLD_TEST(a_unit_is_proven_again_after_it_or_its_port_was_away),
         WORLD_TEST(a_unit_exchanged_between_two_slow_polls_is_not_read),
         WORLD_TEST(a_unit_exchanged_between_select_and_operate_gets_nothing),
