@@ -60,7 +60,7 @@ static void run_first_port(struct config *config)
 {
     unsigned requests = config->ports->link == LINK_MODBUS ? REQUESTS_FOR_A_PORT : 1;
     rig_start(config);
-    rig.script = answer_from_input;
+    rig_replace_devices(answer_from_input);
     rig_watch_points();
     while (requests--)
         rig_step();

@@ -37,7 +37,7 @@ static struct snapshot *prepare(bool settled)
         REQUIRE(rig.site.table.devices->points[0].quality == QUALITY_GOOD);
     }
     rig_watch_points();
-    rig.script = answer;
+    rig_replace_devices(answer);
     return rig_take_snapshot();
 }
 

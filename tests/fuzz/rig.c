@@ -22,6 +22,7 @@ struct rig rig;
 
 static struct {
     struct sim_line *far_end;
+    rig_script *script;
     struct buffer heard, scripted;
     nanos wake_at, scripted_at, last_edge;
     bool level, purged, has_sent;
@@ -39,9 +40,9 @@ static nanos send_frame(void *context, const uint8_t *frame, size_t length)
     inner.has_sent = true;
     buffer_clear(&rig.request);
     buffer_append(&rig.request, frame, length);
-    if (rig.script) {
+    if (inner.script) {
         buffer_clear(&inner.scripted);
-        rig.script(&rig.request, &inner.scripted);
+        inner.script(&rig.request, &inner.scripted);
         nanos on_the_wire = (nanos)(length + inner.scripted.length) * port_character_time(port);
         inner.scripted_at = rig.now + on_the_wire + port_frame_gap(port) + SCRIPT_DELAY;
     } else if (inner.far_end) {
@@ -233,11 +234,19 @@ void rig_start_with_devices(const char *port_text)
     config_free(&config);
 }
 
+void rig_replace_devices(rig_script *script)
+{
+    if (rig.sim)
+        sim_free(rig.sim);
+    rig.sim = NULL;
+    inner.far_end = NULL;
+    inner.script = script;
+}
+
 void rig_stop(void)
 {
     site_remove_line(&rig.site, rig.line, rig.now);
-    if (rig.sim)
-        sim_free(rig.sim);
+    rig_replace_devices(NULL);
     buffer_free(&rig.request);
     buffer_free(&inner.heard);
     buffer_free(&inner.scripted);
@@ -247,7 +256,7 @@ void rig_stop(void)
 
 struct snapshot *rig_take_snapshot(void)
 {
-    for (const struct sim_line *line = rig.sim->lines; line; line = line->next)
+    for (const struct sim_line *line = rig.sim ? rig.sim->lines : NULL; line; line = line->next)
         snapshot_skip_contents(line->frames);
     snapshot_include(&rig, sizeof rig);
     snapshot_include(&inner, sizeof inner);
@@ -273,7 +282,7 @@ void rig_receive(const struct buffer *bytes)
 
 static nanos next_from_simulator(void)
 {
-    return inner.far_end && !rig.script ? sim_deadline(inner.far_end) : NEVER;
+    return inner.far_end ? sim_deadline(inner.far_end) : NEVER;
 }
 
 static nanos next_from_script(void)

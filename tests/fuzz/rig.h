@@ -9,6 +9,8 @@
 #include "sim/sim.h"
 #include "tests/fuzz/snapshot.h"
 
+typedef void rig_script(const struct buffer *request, struct buffer *reply);
+
 extern struct rig {
     struct site site;
     struct line *line;
@@ -17,8 +19,6 @@ extern struct rig {
     bool disk_fails;
     struct buffer request; /* the last frame that was sent */
 
-    /* If set, it answers in place of the simulator. */
-    void (*script)(const struct buffer *request, struct buffer *reply);
     /* If set, it may change each piece that the simulator sends. A Modbus reply is one piece. */
     void (*tamper)(struct buffer *heard);
 } rig;
@@ -30,6 +30,9 @@ void rig_start(struct config *config);
 
 /* Starts the core and the simulator on a port named `port`, or on its companion if it has one. */
 void rig_start_with_devices(const char *port_text);
+
+/* From now on the script answers. */
+void rig_replace_devices(rig_script *script);
 
 void rig_stop(void);
 
