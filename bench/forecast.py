@@ -1,4 +1,5 @@
 """The intervals that `cimd --check` prints, against those of the requests that the devices then get."""
+import math
 import re
 import struct
 import subprocess
@@ -7,14 +8,15 @@ from dataclasses import dataclass
 from typing import Iterator
 
 from masters import PORT, add_meters
-from scenes import RELAYS, SWITCHGEAR, add_relays, add_switchgear
+from scenes import RELAYS, SWITCHGEAR, TIME_TO_SETTLE, add_relays, add_switchgear
 from stage import Options, Row, Stage
 
 TOLERANCE = 0.2
 # Fewer intervals than this in the window say too little about their mean.
 FEWEST_INTERVALS = 3
 SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
-REQUEST = re.compile(r"    function (\d+), (\w+ (\d+)) \S+ x(\d+),.*? every ([\d.]+)([a-z]+)")
+REQUEST = re.compile(r"    function (\d+), (\w+ (\d+)) \S+ x(\d+)(?:, and the next (\d+))?"
+                     r", every ([\d.]+)([a-z]+)")
 LINES = {SWITCHGEAR: "the switchgear line", RELAYS: "five MELPROs", PORT: "ten meters"}
 
 
@@ -22,7 +24,7 @@ LINES = {SWITCHGEAR: "the switchgear line", RELAYS: "five MELPROs", PORT: "ten m
 class Forecast:
     port: str
     name: str
-    request: bytes  # without its CRC
+    requests: list[bytes]  # without their CRC; several, if one line of the forecast stands for them
     interval: float
 
 
@@ -34,9 +36,10 @@ def forecasts(report: str) -> Iterator[Forecast]:
         elif found := re.match(r"  (\S+): \S+ at (\d+)", line):
             device, unit = found[1], int(found[2])
         elif found := REQUEST.match(line):
-            function, place, address, count, amount, time_unit = found.groups()
-            yield Forecast(port, f"{device}, {place} x{count}",
-                           struct.pack(">BBHH", unit, int(function), int(address), int(count)),
+            function, place, address, count, more, amount, time_unit = found.groups(default="0")
+            addresses = [int(address) + index * int(count) for index in range(1 + int(more))]
+            requests = [struct.pack(">BBHH", unit, int(function), first, int(count)) for first in addresses]
+            yield Forecast(port, f"{device}, {place} x{count}", requests,
                            float(amount) * SECONDS_IN[time_unit])
 
 
@@ -54,13 +57,26 @@ def judge(name: str, expected: list[Forecast], frames: list[tuple[float, bytes]]
     errors = []
     for forecast in expected:
         if forecast.interval * FEWEST_INTERVALS <= window:
-            times = [at for at, frame in frames if frame[:-2] == forecast.request]
-            errors.append((measured_interval(times, window) / forecast.interval - 1, forecast))
+            for request in forecast.requests:
+                times = [at for at, frame in frames if frame[:-2] == request]
+                errors.append((measured_interval(times, window) / forecast.interval - 1, forecast))
     if not errors:
         return Row(measure, "no interval is forecast", target, False)
     error, worst = max(errors, key=lambda pair: abs(pair[0]))
     return Row(measure, f"{100 * error:+.0f} % ({worst.name}, every {worst.interval:g} s), of {len(errors)}",
                target, abs(error) <= TOLERANCE)
+
+
+def judge_pace(name: str, expected: list[Forecast], frames: list[tuple[float, bytes]], window: float) -> Row:
+    """A round of many requests outlasts the window, so its time is taken from how far it gets."""
+    rounds = [one for one in expected if len(one.requests) > 1]
+    fastest = min(one.interval for one in rounds)
+    requests = {request for one in rounds if one.interval == fastest for request in one.requests}
+    count = sum(frame[:-2] in requests for _, frame in frames)
+    interval = window * len(requests) / count if count else math.inf
+    return Row(f"- {name}: a round of {len(requests)} requests, forecast at {fastest:g} s",
+               f"{interval:.1f} s", f"within {100 * TOLERANCE:.0f} %",
+               abs(interval / fastest - 1) <= TOLERANCE)
 
 
 def intervals(options: Options) -> Iterator[Row]:
@@ -72,9 +88,12 @@ def intervals(options: Options) -> Iterator[Row]:
         check = [str(stage.build / "cimd"), "--check", "--config", str(stage.config)]
         report = subprocess.check_output(check, text=True)
         stage.start()
-        time.sleep(2.5 * options.seconds)
+        time.sleep(TIME_TO_SETTLE)
         stage.sim("stats reset")
         time.sleep(window)
         frames = {port: stage.frames(port) for port in LINES}
     for port, name in LINES.items():
-        yield judge(name, [one for one in forecasts(report) if one.port == port], frames[port], window)
+        expected = [one for one in forecasts(report) if one.port == port]
+        yield judge(name, expected, frames[port], window)
+        if port == RELAYS:
+            yield judge_pace("their measurements", expected, frames[port], window)

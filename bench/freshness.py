@@ -9,7 +9,8 @@ from datetime import datetime
 from typing import Callable, Iterator
 
 from masters import BLOCKS, Witness, add_meters
-from scenes import BREAKERS, PANEL, RELAY_UNITS, SWITCHES, add_relays, add_switchgear, give_old_records
+from scenes import (BREAKERS, PANEL, RELAY_UNITS, SWITCHES, TIME_TO_SETTLE, add_relays, add_switchgear,
+                    give_old_records)
 from stage import Json, Options, Row, Stage, seconds_until
 
 # Each device's main state, and the simulator's commands that give it each of two values.
@@ -92,11 +93,11 @@ def states(options: Options) -> Iterator[Row]:
     with Stage(options) as stage:
         add_switchgear(stage)
         stage.start()
-        stage.seconds_until_all(list(MAIN_STATES), quality="good")
+        time.sleep(TIME_TO_SETTLE)
         start = time.time()
         readings = watch_readings(stage, list(MAIN_STATES), 8 * options.seconds, pause=0.02)
         end = time.time()
-        delays = time_changes(stage, 3 * options.seconds)
+        delays = time_changes(stage, 2 * options.seconds)
         broken = stage.sim("stats")["broken"]
     # With the window's edges, so that a device that is no longer read has a long gap.
     gaps = {point: [second - first for first, second in itertools.pairwise([start, *times, end])]

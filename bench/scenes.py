@@ -7,6 +7,8 @@ SWITCHES = [f"ats{number}" for number in range(1, 4)]
 PANEL = "panel"
 RELAY_UNITS = range(1, 6)
 OLD_RECORDS = 10
+# After a start, each name and log is read once.
+TIME_TO_SETTLE = 10
 
 
 def add_switchgear(stage: Stage) -> None:
