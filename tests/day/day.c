@@ -1,0 +1,179 @@
+#include "tests/day/day.h"
+
+#include <string.h>
+
+#include "tests/day/cimd.h"
+#include "tests/day/diary.h"
+#include "tests/day/dice.h"
+#include "tests/day/happenings.h"
+#include "tests/day/orders.h"
+#include "tests/day/records.h"
+#include "tests/day/story.h"
+#include "tests/day/users.h"
+#include "tests/day/values.h"
+
+/* Ten MELPRO records after a start of 130 s, or a BLOCK unit's long telegrams, take minutes. */
+#define RECOVERY_TIME (10 * MINUTE)
+
+/* The mean times between things. 0 is never. */
+struct pace {
+    nanos check, change, trouble, order, reader;
+};
+
+static const struct pace quiet = {.check = 2 * SECOND, .change = 2 * MINUTE, .trouble = 20 * MINUTE, .order = 20 * MINUTE};
+static const struct pace wild = {.check = 100 * MILLISECOND, .change = SECOND, .trouble = 8 * SECOND, .order = 4 * SECOND, .reader = 60 * SECOND};
+static const struct pace calm = {.check = 250 * MILLISECOND};
+
+static bool comes_up(nanos mean, nanos tick)
+{
+    return mean && dice_between(1, mean) <= tick;
+}
+
+static void run_until(nanos end)
+{
+    do {
+        nanos next = users_run();
+        next = earlier(next, stories_run());
+        cimd_pass(earlier(next, end) - cimd_now());
+    } while (cimd_now() < end);
+}
+
+/* Things happen on `port`, or anywhere if that is NULL. */
+static struct item *any_item(const struct plant_port *port)
+{
+    return port && !dice_one_in(10) ? plant_any_item(port) : &plant.items[dice_below(plant.item_count)];
+}
+
+static void tick(const struct pace *pace, const struct plant_port *port)
+{
+    if (comes_up(pace->change, pace->check))
+        happen_change(any_item(port));
+    if (comes_up(pace->trouble, pace->check))
+        happen_trouble(any_item(port));
+    if (comes_up(pace->reader, pace->check))
+        users_pester(any_item(port), dice_between(5 * SECOND, 40 * SECOND));
+    if (comes_up(pace->order, pace->check)) {
+        struct item *item = any_item(port);
+        users_order(item, command_any(item->family), true);
+    }
+    run_until(cimd_now() + dice_between(pace->check / 2, pace->check * 3 / 2));
+    values_follow(cimd_now());
+    cimd_check_values();
+    orders_check_deadlines(cimd_now());
+}
+
+static void live(const struct pace *pace, const struct plant_port *port, nanos duration)
+{
+    for (nanos end = cimd_now() + duration; cimd_now() < end;)
+        tick(pace, port);
+}
+
+/* Recovery */
+
+static void let_stories_end(void)
+{
+    while (stories_run() != NEVER || !users_are_idle())
+        tick(&calm, NULL);
+}
+
+static const char *what_is_amiss(void)
+{
+    static char storage[800];
+    struct buffer text = BUFFER_ON(storage);
+    for (size_t i = 0; i < plant.item_count; i++) {
+        const struct item *item = &plant.items[i];
+        buffer_clear(&text);
+        buffer_printf(&text, "%s: ", item->name);
+        if (orders_leftover(item)) {
+            buffer_puts(&text, orders_leftover(item));
+            return storage;
+        }
+        if (!records_settle(item)) {
+            records_describe(item, &text);
+            return storage;
+        }
+    }
+    return cimd_unread_point();
+}
+
+static void prove_a_command(struct item *item, const char *name)
+{
+    if (!users_order(item, command_named(item->family, name), false))
+        breach("%s cannot be ordered after the faults have ended", item->name);
+    while (!users_outcome(item))
+        tick(&calm, NULL);
+    if (strcmp(users_outcome(item), "confirmed") != 0)
+        breach("after the faults have ended, %s.%s is %s: %s", item->name, name, users_outcome(item), users_reason(item));
+}
+
+static void await_health(void)
+{
+    nanos since = cimd_now();
+    while (what_is_amiss()) {
+        if (cimd_now() - since > RECOVERY_TIME)
+            breach("long after the faults have ended, %s", what_is_amiss());
+        live(&calm, NULL, 2 * SECOND);
+    }
+}
+
+static void recover(void)
+{
+    let_stories_end();
+    diary_note("the faults end");
+    for (size_t i = 0; i < plant.item_count; i++)
+        happen_repair(&plant.items[i]);
+    /* Until late replies have come, and mechanisms have come to rest. */
+    live(&calm, NULL, 10 * SECOND);
+    if (cimd_is_misconfigured())
+        cimd_reload();
+    await_health();
+    for (size_t i = 0; i < plant.item_count; i++)
+        if (plant.items[i].family == BREAKER_CIM) {
+            prove_a_command(&plant.items[i], "close");
+            prove_a_command(&plant.items[i], "trip");
+        }
+    diary_count(TALLY_RECOVERIES);
+}
+
+/* The day */
+
+static nanos slow_poll(const struct plant_port *port)
+{
+    return (port->kind == TWO_WIRES ? dice_between(200, 400) : dice_between(20, 90)) * SECOND;
+}
+
+static void burst(void)
+{
+    static const size_t turns[] = {0, 0, 0, 0, 1, 1, 2, 2, 3};
+    struct plant_port *port = &plant.ports[turns[dice_below(COUNT_OF(turns))]];
+    port->poll = dice_one_in(3) ? dice_between(300, 3000) * MILLISECOND : 0;
+    diary_note("a burst of trouble on port %s", port->name);
+    cimd_reload();
+    live(&wild, port, dice_between(MINUTE, 3 * MINUTE));
+    recover();
+    port->poll = slow_poll(port);
+    cimd_reload();
+}
+
+void day_live(uint64_t seed, nanos length, bool traced)
+{
+    dice_seed(seed);
+    plant_choose();
+    for (size_t i = 0; i < PLANT_PORTS; i++)
+        plant.ports[i].poll = slow_poll(&plant.ports[i]);
+    cimd_begin(seed, traced);
+    for (size_t i = 0; i < plant.item_count; i++)
+        happen_habits(&plant.items[i]);
+    stories_run();
+    cimd_start();
+    await_health();
+
+    for (nanos end = cimd_now() + length; cimd_now() < end;) {
+        burst();
+        live(&quiet, NULL, earlier(dice_between(MINUTE, 2 * HOUR), end - cimd_now()));
+    }
+    recover();
+    cimd_stop();
+    live(&calm, NULL, 2 * SECOND);
+    cimd_end();
+}

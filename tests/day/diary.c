@@ -1,0 +1,138 @@
+#include "tests/day/diary.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { KEPT_NOTES = 60, KEPT_BYTES = 24 };
+
+static const char *const tally_names[TALLIES] = {
+    [TALLY_EXCHANGES] = "exchanges",
+    [TALLY_VALUES_CHECKED] = "values_checked",
+    [TALLY_WRITES_CHECKED] = "writes_checked",
+    [TALLY_RECORDS] = "records",
+    [TALLY_GAPS] = "gaps",
+    [TALLY_TROUBLES] = "troubles",
+    [TALLY_SWAPS] = "swaps",
+    [TALLY_RELOADS] = "reloads",
+    [TALLY_STOPS] = "stops",
+    [TALLY_CRASHES] = "crashes",
+    [TALLY_CLIENTS_LEFT] = "clients_left",
+    [TALLY_RECOVERIES] = "recoveries",
+    [TALLY_CONFIRMED] = "confirmed",
+    [TALLY_ACCEPTED] = "accepted",
+    [TALLY_REFUSED] = "refused",
+    [TALLY_FAILED] = "failed",
+    [TALLY_UNKNOWN] = "unknown",
+    [EXCUSE_TWIN_WRITTEN] = "excused_twin_written",
+    [EXCUSE_TWIN_HEARD] = "excused_twin_heard",
+    [EXCUSE_RESTART_UNSEEN] = "excused_restart_unseen",
+    [EXCUSE_UNDONE_UNSEEN] = "excused_undone_unseen",
+    [EXCUSE_EXCEPTION_5_LOST] = "excused_exception_5_lost",
+    [EXCUSE_TRIP_INSIDE_TELEGRAM] = "excused_trip_inside_telegram",
+};
+
+struct note {
+    nanos time;
+    const char *who, *what; /* NULL unless `text` holds bytes */
+    size_t length;
+    char text[240];
+};
+
+static struct {
+    uint64_t seed, totals[TALLIES];
+    const nanos *clock;
+    bool traced;
+    struct note notes[KEPT_NOTES];
+    size_t count;
+} diary;
+
+void diary_open(uint64_t seed, const nanos *clock, bool traced)
+{
+    diary.seed = seed;
+    diary.clock = clock;
+    diary.traced = traced;
+}
+
+static void print_note(const struct note *note)
+{
+    printf("%11.4f  ", (double)note->time / (double)SECOND);
+    if (!note->who) {
+        puts(note->text);
+        return;
+    }
+    printf("    %s %s", note->who, note->what);
+    for (size_t i = 0; i < note->length && i < KEPT_BYTES; i++)
+        printf(" %02x", (uint8_t)note->text[i]);
+    puts(note->length > KEPT_BYTES ? " ..." : "");
+}
+
+static struct note *next_note(const char *who)
+{
+    struct note *note = &diary.notes[diary.count++ % KEPT_NOTES];
+    note->time = *diary.clock;
+    note->who = who;
+    return note;
+}
+
+void diary_note(const char *format, ...)
+{
+    struct note *note = next_note(NULL);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(note->text, sizeof note->text, format, arguments);
+    va_end(arguments);
+    if (diary.traced)
+        print_note(note);
+}
+
+void diary_bytes(const char *who, const char *what, const uint8_t *bytes, size_t length)
+{
+    struct note *note = next_note(who);
+    note->what = what;
+    note->length = length;
+    if (length)
+        memcpy(note->text, bytes, length < KEPT_BYTES ? length : KEPT_BYTES);
+    if (diary.traced)
+        print_note(note);
+}
+
+void diary_count(enum tally tally)
+{
+    diary.totals[tally]++;
+}
+
+void diary_excuse(enum tally excuse, const char *subject)
+{
+    diary_count(excuse);
+    diary_note("%s: %s", tally_names[excuse], subject);
+}
+
+uint64_t diary_total(enum tally tally)
+{
+    return diary.totals[tally];
+}
+
+void diary_print_totals(void)
+{
+    printf("seed %" PRIu64 " passed:", diary.seed);
+    for (size_t i = 0; i < TALLIES; i++)
+        printf(" %s=%" PRIu64, tally_names[i], diary.totals[i]);
+    puts("");
+}
+
+void breach(const char *format, ...)
+{
+    size_t first = diary.count > KEPT_NOTES ? diary.count - KEPT_NOTES : 0;
+    for (size_t i = first; i < diary.count && !diary.traced; i++)
+        print_note(&diary.notes[i % KEPT_NOTES]);
+    printf("seed %" PRIu64 " FAILED at %.4f: ", diary.seed, (double)*diary.clock / (double)SECOND);
+    va_list arguments;
+    va_start(arguments, format);
+    vprintf(format, arguments);
+    va_end(arguments);
+    puts("");
+    fflush(stdout);
+    _exit(BREACH_STATUS);
+}

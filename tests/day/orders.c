@@ -1,0 +1,292 @@
+#include "tests/day/orders.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/exchange.h"
+#include "tests/day/diary.h"
+
+/* A BLOCK unit acts when a telegram ends, and a server may hold a frame until its wire is free. */
+#define TELEGRAM_TIME (2 * SECOND)
+#define SERVER_DELAY (500 * MILLISECOND)
+
+/* From the deadline for sending to that for the outcome: the longest read-back, and a little more. */
+#define PROOF_TIME (45 * SECOND)
+
+struct order {
+    const struct command *command;
+    char value[ORDER_VALUE_SIZE], outcome[16];
+    nanos began, send_by, written_at;
+    bool open, audited;
+    unsigned writes, operations;
+    bool took;      /* the model did what was asked */
+    bool took_late; /* after exception 5 */
+    bool was_shown; /* a read found the model in the state asked for */
+    bool denied;    /* its outcome says that the device did not act */
+};
+
+static struct account {
+    struct order order;
+    struct order last_written; /* what a model does late belongs to this one */
+    nanos tripped_at[8];
+} accounts[MOST_ITEMS];
+
+static nanos noisy_until[PLANT_PORTS];
+
+static nanos sending_time(const struct item *item, const struct command *command)
+{
+    if (command->saves_first)
+        return 3 * MINUTE + SERVER_DELAY;
+    return item->family == BLOCK_UNIT ? 30 * SECOND + TELEGRAM_TIME : 10 * SECOND + SERVER_DELAY;
+}
+
+void orders_open(const struct item *item, const struct command *command, const char *value, nanos now)
+{
+    struct order *order = &accounts[item->index].order;
+    *order = (struct order){.command = command, .began = now, .send_by = now + sending_time(item, command), .open = true};
+    snprintf(order->value, sizeof order->value, "%s", value);
+}
+
+bool orders_is_open(const struct item *item)
+{
+    return accounts[item->index].order.open;
+}
+
+void orders_audited(const struct item *item)
+{
+    accounts[item->index].order.audited = true;
+}
+
+void orders_note_noise(const struct plant_port *port, nanos until)
+{
+    noisy_until[port - plant.ports] = later(noisy_until[port - plant.ports], until);
+}
+
+/* Outcomes */
+
+static void check_denial(const struct item *item, const struct order *order)
+{
+    bool moved_a_breaker = item->family == BREAKER_CIM && order->command->state;
+    if (order->took_late && noisy_until[item->port - plant.ports] >= order->written_at)
+        diary_excuse(EXCUSE_EXCEPTION_5_LOST, item->name);
+    else if (!order->took_late && order->command->point && !order->was_shown && !moved_a_breaker &&
+             !command_is_shown(order->command, order->value, item->model) && !order->command->setting)
+        diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
+    else
+        breach("%s.%s is failed, but the device did it", item->name, order->command->name);
+}
+
+static enum tally check_outcome(const struct item *item, struct order *order, const char *outcome)
+{
+    const char *name = order->command->name;
+    if (strcmp(outcome, "refused") == 0) {
+        if (order->writes)
+            breach("%s.%s is refused, but it was sent", item->name, name);
+        return TALLY_REFUSED;
+    }
+    if (strcmp(outcome, "failed") == 0) {
+        order->denied = true;
+        if (order->took)
+            check_denial(item, order);
+        return TALLY_FAILED;
+    }
+    if (strcmp(outcome, "accepted") == 0) {
+        if (!order->writes)
+            breach("%s.%s is accepted, but it never reached the device", item->name, name);
+        return TALLY_ACCEPTED;
+    }
+    if (strcmp(outcome, "confirmed") == 0) {
+        if (order->command->point ? !order->was_shown : !order->took)
+            breach("%s.%s is confirmed, but no read found the device in that state", item->name, name);
+        return TALLY_CONFIRMED;
+    }
+    if (strcmp(outcome, "unknown") != 0)
+        breach("%s.%s has the outcome %s", item->name, name, outcome);
+    return TALLY_UNKNOWN;
+}
+
+static void retire(struct account *account)
+{
+    account->order.open = false;
+    if (account->order.writes)
+        account->last_written = account->order;
+}
+
+void orders_close(const struct item *item, const char *outcome, const char *reason, nanos now)
+{
+    struct account *account = &accounts[item->index];
+    struct order *order = &account->order;
+    if (!order->open)
+        breach("%s has the outcome %s (%s), but no order", item->name, outcome, reason);
+    diary_note("%s.%s %s after %.3f s: %s", item->name, order->command->name, outcome, (double)(now - order->began) / 1e9, reason);
+    snprintf(order->outcome, sizeof order->outcome, "%s", outcome);
+    diary_count(check_outcome(item, order, outcome));
+    retire(account);
+}
+
+void orders_check_answer(const struct item *item, const char *outcome)
+{
+    const struct order *order = &accounts[item->index].order;
+    if (strcmp(outcome, order->outcome) != 0)
+        breach("%s.%s is %s to its operator, and '%s' in the journal", item->name, order->command->name, outcome, order->outcome);
+}
+
+void orders_abandon_all(void)
+{
+    for (size_t i = 0; i < plant.item_count; i++)
+        if (accounts[i].order.open)
+            retire(&accounts[i]);
+}
+
+void orders_check_deadlines(nanos now)
+{
+    for (size_t i = 0; i < plant.item_count; i++) {
+        const struct order *order = &accounts[i].order;
+        if (order->open && now > order->send_by + PROOF_TIME)
+            breach("%s.%s has no outcome after %.0f s", plant.items[i].name, order->command->name, (double)(now - order->began) / 1e9);
+    }
+}
+
+/* Writes */
+
+static void check_operation(const struct item *item, const struct sim_event *event)
+{
+    struct order *order = &accounts[item->index].order;
+    if (!order->open)
+        breach("%s got a write that nobody ordered", item->name);
+    const char *name = order->command->name;
+    if (!command_is_frame(order->command, order->value, event->request, event->length))
+        breach("%s got a write that is not the %s %s that was ordered", item->name, name, order->value);
+    if (event->time > order->send_by)
+        breach("%s.%s was sent %.3f s after it was given", item->name, name, (double)(event->time - order->began) / 1e9);
+    if (!order->audited && !order->command->protective)
+        breach("%s.%s was sent before its audit was on disk", item->name, name);
+    if (order->operations)
+        breach("%s.%s was sent again after the device had carried it out", item->name, name);
+    order->writes++;
+    order->written_at = event->time;
+}
+
+/* Without an order, a contact may only be disarmed, and a setting only be staged with the value in force. */
+static void check_staging(const struct item *item, const struct sim_event *event)
+{
+    const struct order *order = &accounts[item->index].order;
+    struct exchange write;
+    exchange_open(&write, 0, event->request, event->length);
+    bool arms_contact = write.function == WRITE_COIL && written_word(&write, 0) == COIL_ON;
+    bool is_ordered = order->open && strcmp(order->command->name, "force") == 0 && write.address == 5 + strtol(order->value, NULL, 10);
+    if (arms_contact && !is_ordered)
+        breach("a contact of %s was armed that nobody ordered", item->name);
+}
+
+static void check_relay(const struct item *item, const struct order *order)
+{
+    const struct command *command = order->command;
+    if (command->setting && sim_shown(item->model, "applied_changes") & ~(1 << (command->setting - 1)))
+        breach("%s.%s also changed another setting", item->name, command->name);
+    if (strcmp(command->name, "force") == 0 && sim_shown(item->model, "forced_contacts") & ~(1 << strtol(order->value, NULL, 10)))
+        breach("%s.force also operated another contact", item->name);
+}
+
+/* A unit sends its error byte before it acts. Only a trip after that can be undone unknowingly. */
+static void check_neighbours(const struct item *item, const struct order *order, nanos now)
+{
+    const struct account *account = &accounts[item->index];
+    int64_t changed = sim_shown(item->model, "on") ^ sim_shown(item->model, "was_on");
+    for (unsigned channel = 1; channel <= COUNT_OF(account->tripped_at); channel++) {
+        if (channel == order->command->channel || !(changed >> (channel - 1) & 1))
+            continue;
+        if (now - account->tripped_at[channel - 1] > TELEGRAM_TIME / 2)
+            breach("%s.%s also switched channel %u", item->name, order->command->name, channel);
+        diary_excuse(EXCUSE_TRIP_INSIDE_TELEGRAM, item->name);
+    }
+}
+
+static void follow_password(struct item *item, const struct order *order)
+{
+    if (strcmp(order->command->name, "password") == 0)
+        item->passwords[0] = strtol(order->value, NULL, 10);
+    if (strcmp(order->command->name, "control_password") == 0)
+        item->passwords[1] = strtol(order->value, NULL, 10);
+}
+
+static void note_operation(struct item *item, const struct sim_event *event)
+{
+    struct account *account = &accounts[item->index];
+    /* A reset is no frame, so this is the first that is heard of it. */
+    if (!event->length)
+        check_operation(item, event);
+    struct order *order = &account->order;
+    if (!order->open || !order->writes || !command_is_frame(order->command, order->value, event->request, event->length))
+        order = &account->last_written;
+    const struct command *command = order->command;
+    if (!command || !command_is_frame(command, order->value, event->request, event->length))
+        breach("%s did something that nobody ordered", item->name);
+    if (order->operations++)
+        breach("%s.%s was carried out twice", item->name, command->name);
+    order->took = !command->took || command->took(command, item->model, order->value);
+    order->took_late = event->time > order->written_at;
+    if (order->took && order->denied)
+        check_denial(item, order);
+    if (item->family == MELPRO)
+        check_relay(item, order);
+    if (command->channel)
+        check_neighbours(item, order, event->time);
+    follow_password(item, order);
+}
+
+/* A unit of a device's own family gets its login, because only a login can show that it is another one. */
+static void check_stranger(const struct sim_event *event)
+{
+    struct sim_place place = sim_device_place(event->device);
+    const struct item *twin = plant_twin_of(event->device);
+    if (twin) {
+        diary_excuse(EXCUSE_TWIN_WRITTEN, twin->name);
+        return;
+    }
+    bool is_for_session = event->purpose == SIM_LOGIN || event->purpose == SIM_LOGOUT;
+    for (size_t i = 0; i < plant.item_count && is_for_session; i++) {
+        const struct item *item = &plant.items[i];
+        bool is_there = item->address == place.address || sim_device_place(item->model).address == place.address;
+        if (item->port->line == place.line && is_there && strcmp(family_drivers[item->family], place.driver) == 0)
+            return;
+    }
+    breach("%s is no configured device, and was written to", sim_device_name(event->device));
+}
+
+void orders_observe(const struct sim_event *event)
+{
+    struct item *item = plant_item_of(event->device);
+    if (event->kind == SIM_WRITE && !event->from_other)
+        diary_count(TALLY_WRITES_CHECKED);
+    if (!item) {
+        if (event->kind == SIM_WRITE && !event->from_other)
+            check_stranger(event);
+        return;
+    }
+    struct account *account = &accounts[item->index];
+    struct order *order = &account->order;
+    if (event->kind == SIM_READ && order->open)
+        order->was_shown |= command_is_shown(order->command, order->value, item->model);
+    else if (event->kind == SIM_RECORDED && item->family == BLOCK_UNIT)
+        account->tripped_at[event->record - 1] = event->time;
+    else if (event->from_other)
+        return;
+    else if (event->kind == SIM_OPERATED)
+        note_operation(item, event);
+    else if (event->kind == SIM_WRITE && event->purpose == SIM_OPERATION)
+        check_operation(item, event);
+    else if (event->kind == SIM_WRITE && event->purpose == SIM_STAGING)
+        check_staging(item, event);
+}
+
+const char *orders_leftover(const struct item *item)
+{
+    if (item->family == MELPRO && sim_shown(item->model, "staged_contacts"))
+        return "a contact is still armed";
+    if (item->family == MELPRO && sim_shown(item->model, "staged_changes"))
+        return "a setting is still staged";
+    if (item->family == BREAKER_CIM && sim_shown(item->model, "level") == 2)
+        return "a level 2 login is still open";
+    return NULL;
+}

@@ -1,0 +1,63 @@
+/* The day's equipment: which ports and devices a seed has, their configuration, and their models. */
+#pragma once
+
+#include "sim/sim.h"
+
+enum family { BREAKER_CIM, KOHLER_CIM, TSC800, SEL2533, METER, MELPRO, BLOCK_UNIT, FAMILIES };
+enum wiring_kind { SERIAL_PORT, SERIAL_SERVER, TCP_GATEWAY, TWO_WIRES };
+enum { PLANT_PORTS = 4, MOST_ITEMS = 16 };
+
+/* An unconfigured breaker with the usual passwords has this address on each line with a breaker. */
+enum { FORGOTTEN_ADDRESS = 9 };
+
+extern const char *const family_drivers[FAMILIES];
+
+struct plant_port {
+    char name[2];
+    enum wiring_kind kind;
+    int baud;
+    const struct sim_line *line;
+
+    nanos poll;       /* of all its devices; 0 is as often as the line allows */
+    unsigned edition; /* each makes its file differ from the one before */
+};
+
+/* A configured device. */
+struct item {
+    size_t index;
+    const char *name;
+    enum family family;
+    struct plant_port *port;
+    struct sim_device *model;
+
+    int64_t address, passwords[2];
+    bool pinned; /* by `expect` */
+    bool bcd_clock, block_reads;
+    nanos travel_key, max_age; /* 0 if not configured */
+};
+
+extern struct plant {
+    struct plant_port ports[PLANT_PORTS];
+    struct item items[MOST_ITEMS];
+    size_t item_count;
+} plant;
+
+void plant_choose(void);
+
+/* Finds the models, once the simulator has loaded the configuration. */
+void plant_attach(struct sim_site *site);
+
+/* The port's file. Addresses are those that the models have now, as an engineer would keep them. */
+void plant_describe(const struct plant_port *port, struct buffer *out);
+
+/* NULL for a unit that is not configured. */
+struct item *plant_item_of(const struct sim_device *model);
+
+/* The device that a point's full name belongs to, or NULL. */
+struct item *plant_item_named(const char *point);
+
+/* The configured device that shares its line and address with this other unit, or NULL. */
+struct item *plant_twin_of(const struct sim_device *other);
+
+/* One of the port's devices, by chance. */
+struct item *plant_any_item(const struct plant_port *port);

@@ -1,0 +1,149 @@
+#include "tests/day/records.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/day/diary.h"
+
+enum { MOST_RECORDS = 8192, GAP = -1 };
+
+/* Each is a number that tells it from its neighbours: a code, a set of elements, or a hash of its text. */
+struct list_of_records {
+    int64_t records[MOST_RECORDS];
+    size_t count;
+};
+
+static struct log {
+    struct list_of_records made, journalled;
+    size_t unread;
+    bool may_have_overflowed;
+} logs[MOST_ITEMS];
+
+static const size_t capacities[FAMILIES] = {[BREAKER_CIM] = 10, [MELPRO] = 10, [SEL2533] = 1012};
+
+static void append(const struct item *item, struct list_of_records *list, int64_t record)
+{
+    if (list->count == MOST_RECORDS)
+        breach("%s has over %d records since it last recovered", item->name, MOST_RECORDS);
+    list->records[list->count++] = record;
+}
+
+/* A row's state follows its element after blanks, and a free text has no state. Both have a first word. */
+static int64_t hash_of_first_word(const char *text)
+{
+    int64_t hash = 0;
+    for (size_t i = 0; i < strcspn(text, " \""); i++)
+        hash = (hash * 131 + text[i]) % 99991;
+    return hash;
+}
+
+void records_observe(const struct sim_event *event)
+{
+    const struct item *item = event->kind == SIM_RECORDED ? plant_item_of(event->device) : NULL;
+    if (!item || !capacities[item->family])
+        return;
+    struct log *log = &logs[item->index];
+    append(item, &log->made, event->text ? hash_of_first_word(event->text) : event->record);
+    if (++log->unread >= capacities[item->family])
+        log->may_have_overflowed = true;
+}
+
+static const char *after(const char *fields, const char *key)
+{
+    const char *found = strstr(fields, key);
+    if (!found)
+        breach("a record lacks %s: %s", key, fields);
+    return found + strlen(key);
+}
+
+static int64_t mask_of_elements(const char *fields)
+{
+    int64_t mask = 0;
+    for (const char *at = after(fields, "\"elements\":["); *at == '"';) {
+        char *end;
+        mask |= 1 << (strtol(at + 1, &end, 10) - 1);
+        at = end + strspn(end + 1, ",") + 1;
+    }
+    return mask;
+}
+
+static int64_t record_of(const struct item *item, const char *value, const char *fields)
+{
+    if (strcmp(value, "\"gap\"") == 0)
+        return GAP;
+    if (item->family == BREAKER_CIM)
+        return strtol(after(fields, "\"code\":"), NULL, 10);
+    return item->family == MELPRO ? mask_of_elements(fields) : hash_of_first_word(value + 1);
+}
+
+void records_journalled(const struct item *item, const char *value, const char *fields)
+{
+    struct log *log = &logs[item->index];
+    int64_t record = record_of(item, value, fields);
+    append(item, &log->journalled, record);
+    diary_count(record == GAP ? TALLY_GAPS : TALLY_RECORDS);
+    if (record != GAP && log->unread)
+        log->unread--;
+}
+
+/* As a file name matches a pattern: a gap stands for any number of records. */
+static bool lists_match(const struct list_of_records *made, const struct list_of_records *journalled, bool gaps_allowed)
+{
+    size_t at = 0, next = 0, after_gap = 0, resume = 0;
+    while (at < made->count || next < journalled->count) {
+        bool more = next < journalled->count;
+        if (more && journalled->records[next] == GAP && gaps_allowed) {
+            after_gap = ++next;
+            resume = at;
+        } else if (more && at < made->count && journalled->records[next] == made->records[at]) {
+            next++;
+            at++;
+        } else if (after_gap && resume < made->count) {
+            next = after_gap;
+            at = ++resume;
+        } else {
+            return false;
+        }
+    }
+    return true;
+}
+
+void records_forget(const struct item *item)
+{
+    struct log *log = &logs[item->index];
+    log->made.count = log->journalled.count = log->unread = 0;
+    log->may_have_overflowed = false;
+}
+
+bool records_settle(const struct item *item)
+{
+    const struct log *log = &logs[item->index];
+    const struct list_of_records *journalled = &log->journalled;
+    bool ends_in_gap = journalled->count && journalled->records[journalled->count - 1] == GAP;
+    if (ends_in_gap || !lists_match(&log->made, journalled, log->may_have_overflowed))
+        return false;
+    records_forget(item);
+    return true;
+}
+
+static void describe_list(const struct list_of_records *list, size_t first, struct buffer *out)
+{
+    for (size_t i = first; i < list->count && i < first + 40; i++)
+        if (list->records[i] == GAP)
+            buffer_puts(out, " gap");
+        else
+            buffer_printf(out, " %d", (int)list->records[i]);
+}
+
+void records_describe(const struct item *item, struct buffer *out)
+{
+    const struct log *log = &logs[item->index];
+    size_t same = 0;
+    while (same < log->made.count && same < log->journalled.count && log->made.records[same] == log->journalled.records[same])
+        same++;
+    size_t first = same > 3 ? same - 3 : 0;
+    buffer_printf(out, "of %zu records, from number %zu on, it made", log->made.count, first + 1);
+    describe_list(&log->made, first, out);
+    buffer_printf(out, "; of %zu, the journal has", log->journalled.count);
+    describe_list(&log->journalled, first, out);
+}

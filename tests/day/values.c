@@ -1,0 +1,126 @@
+#include "tests/day/values.h"
+
+#include "tests/day/diary.h"
+
+/* No model goes on changing by itself for longer than this after it was touched. */
+#define SETTLING_TIME (30 * SECOND)
+#define RELAY_START_TIME (130 * SECOND)
+
+enum { KEPT_FACTS = 64 };
+
+struct history {
+    struct fact present;
+    struct {
+        struct fact fact;
+        nanos until;
+    } past[KEPT_FACTS];
+    size_t changes;
+};
+
+static struct subject {
+    struct history histories[MOST_WATCHES];
+    nanos touched_at, answered_at, twin_heard_at, restarted_unseen_at; /* 0 for never */
+} subjects[MOST_ITEMS];
+
+static void sample(const struct item *item, nanos now)
+{
+    const struct watch *watches = family_watches[item->family];
+    for (size_t i = 0; watches[i].point; i++) {
+        struct history *history = &subjects[item->index].histories[i];
+        struct fact fact = truth_of(&watches[i], item->model);
+        if (history->present.exists && !facts_agree(fact, history->present)) {
+            history->past[history->changes % KEPT_FACTS].fact = history->present;
+            history->past[history->changes++ % KEPT_FACTS].until = now;
+        }
+        history->present = fact;
+    }
+}
+
+void values_sample(const struct item *item, nanos now)
+{
+    subjects[item->index].touched_at = now;
+    sample(item, now);
+}
+
+static bool is_settling(const struct item *item, nanos now)
+{
+    return now - subjects[item->index].touched_at < SETTLING_TIME;
+}
+
+void values_follow(nanos now)
+{
+    for (size_t i = 0; i < plant.item_count; i++)
+        if (is_settling(&plant.items[i], now)) {
+            sim_catch_up(plant.items[i].model, now);
+            sample(&plant.items[i], now);
+        }
+}
+
+void values_observe(const struct sim_event *event)
+{
+    const struct item *item = plant_item_of(event->device);
+    if (!item) {
+        item = plant_twin_of(event->device);
+        if (item && event->kind == SIM_READ)
+            subjects[item->index].twin_heard_at = event->time;
+        return;
+    }
+    /* A BLOCK unit's switching telegram also reads it. */
+    if (event->kind == SIM_READ || (item->family == BLOCK_UNIT && event->kind == SIM_WRITE))
+        subjects[item->index].answered_at = event->time;
+    if (event->kind == SIM_OPERATED || event->kind == SIM_RECORDED)
+        values_sample(item, event->time);
+    else if (is_settling(item, event->time))
+        sample(item, event->time);
+}
+
+void values_note_unseen_restart(const struct item *item, nanos now)
+{
+    subjects[item->index].restarted_unseen_at = now;
+}
+
+nanos values_twin_heard(const struct item *item)
+{
+    return subjects[item->index].twin_heard_at;
+}
+
+static bool was_true_since(const struct history *history, struct fact fact, nanos since)
+{
+    if (facts_agree(fact, history->present))
+        return true;
+    for (size_t back = 1; back <= history->changes && back <= KEPT_FACTS; back++) {
+        size_t at = (history->changes - back) % KEPT_FACTS;
+        if (history->past[at].until < since)
+            return false;
+        if (facts_agree(fact, history->past[at].fact))
+            return true;
+    }
+    return false;
+}
+
+void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age, nanos now)
+{
+    const struct subject *subject = &subjects[item->index];
+    const struct watch *watched = &family_watches[item->family][watch];
+    const struct history *history = &subject->histories[watch];
+    struct fact shown = truth_of_value(watched, value);
+    nanos since = now - greatest_age;
+    diary_count(TALLY_VALUES_CHECKED);
+    if (subject->answered_at >= since && was_true_since(history, shown, since))
+        return;
+
+    char storage[128];
+    struct buffer text = BUFFER_ON(storage);
+    buffer_printf(&text, "%s.%s is good ", item->name, watched->point);
+    value_json(value, &text);
+    if (subject->twin_heard_at && subject->twin_heard_at >= since)
+        diary_excuse(EXCUSE_TWIN_HEARD, storage);
+    else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since && shown.number == 0)
+        diary_excuse(EXCUSE_RESTART_UNSEEN, storage);
+    else if (subject->answered_at < since)
+        breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,
+               (double)(now - subject->answered_at) / 1e9, (double)greatest_age / 1e9);
+    else
+        breach("%s, which it has not been for %.3f s; the truth is %s%g", storage, (double)greatest_age / 1e9,
+               history->present.exists ? "" : "invalid, not ", history->present.number);
+}

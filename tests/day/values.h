@@ -1,0 +1,21 @@
+/* The promise about values: each `good` one was true of that device within its greatest age. */
+#pragma once
+
+#include "tests/day/truth.h"
+
+/* Takes note of what is true of a device. Call it after whatever may have changed that. */
+void values_sample(const struct item *item, nanos now);
+
+/* Samples the devices that may still be moving by themselves. */
+void values_follow(nanos now);
+
+void values_observe(const struct sim_event *event);
+
+/* Checks a value that a client sees as `good`. */
+void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age, nanos now);
+
+/* A relay that answers zeros while it starts has got its power back, and no request met its absence. */
+void values_note_unseen_restart(const struct item *item, nanos now);
+
+/* When another unit at the device's address last answered. */
+nanos values_twin_heard(const struct item *item);
