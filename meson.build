@@ -51,6 +51,7 @@ if cmocka.found()
   subdir('tests/unit')
   subdir('tests/sim')
   subdir('tests/site')
+  subdir('tests/day')
   subdir('bench')
   if with_gateway
     subdir('tests/gateway')

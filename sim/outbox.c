@@ -55,6 +55,8 @@ static size_t next_delivery(const struct outbox *outbox)
 {
     const struct burst *burst = outbox->bursts;
     size_t count = burst->sent + (size_t)outbox->chunk;
+    if (burst->piece && count / burst->piece > burst->sent / burst->piece)
+        count = (burst->sent / burst->piece + 1) * burst->piece;
     return count < burst->length ? count : burst->length;
 }
 

@@ -31,6 +31,11 @@ void sim_whole_frames(struct sim_line *line, bool whole)
     line->outbox.chunk = whole ? MAX_BURST : 1;
 }
 
+bool sim_line_is_muted(const struct sim_line *line)
+{
+    return line->muted;
+}
+
 bool sim_line_is_up(const struct sim_line *line, nanos now)
 {
     return !line->unplugged && now >= line->rebooting_until;

@@ -18,5 +18,7 @@ size_t sim_take(struct sim_line *line, nanos now, void *bytes, size_t size);
 /* Delivers each frame at the time of its last byte, instead of byte by byte. */
 void sim_whole_frames(struct sim_line *line, bool whole);
 
+bool sim_line_is_muted(const struct sim_line *line);
+
 /* False while the line is unplugged or its serial server reboots. It then carries nothing. */
 bool sim_line_is_up(const struct sim_line *line, nanos now);

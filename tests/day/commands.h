@@ -27,7 +27,8 @@ const struct command *command_any(enum family family);
 const struct command *command_named(enum family family, const char *name);
 
 /* Whether this write, which is an operation, is the command's own. */
-bool command_is_frame(const struct command *command, const char *value, const uint8_t *request, size_t length);
+bool command_is_frame(const struct command *command, const char *value, const uint8_t *request,
+                      size_t length);
 
 /* Whether the model is in the state asked for. False if nothing shows that. */
 bool command_is_shown(const struct command *command, const char *value, struct sim_device *model);

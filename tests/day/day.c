@@ -5,6 +5,8 @@
 #include "tests/day/cimd.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
+#include "tests/day/display.h"
+#include "tests/day/files.h"
 #include "tests/day/happenings.h"
 #include "tests/day/orders.h"
 #include "tests/day/records.h"
@@ -15,13 +17,20 @@
 /* Ten MELPRO records after a start of 130 s, or a BLOCK unit's long telegrams, take minutes. */
 #define RECOVERY_TIME (10 * MINUTE)
 
+#define USB_LATENCY (17 * MILLISECOND)
+
 /* The mean times between things. 0 is never. */
 struct pace {
     nanos check, change, trouble, order, reader;
 };
 
-static const struct pace quiet = {.check = 2 * SECOND, .change = 2 * MINUTE, .trouble = 20 * MINUTE, .order = 20 * MINUTE};
-static const struct pace wild = {.check = 100 * MILLISECOND, .change = SECOND, .trouble = 8 * SECOND, .order = 4 * SECOND, .reader = 60 * SECOND};
+static const struct pace quiet = {
+    .check = 2 * SECOND, .change = 2 * MINUTE, .trouble = 20 * MINUTE, .order = 20 * MINUTE};
+static const struct pace wild = {.check = 100 * MILLISECOND,
+                                 .change = SECOND,
+                                 .trouble = 8 * SECOND,
+                                 .order = 4 * SECOND,
+                                 .reader = 60 * SECOND};
 static const struct pace calm = {.check = 250 * MILLISECOND};
 
 static bool comes_up(nanos mean, nanos tick)
@@ -58,7 +67,8 @@ static void tick(const struct pace *pace, const struct plant_port *port)
     }
     run_until(cimd_now() + dice_between(pace->check / 2, pace->check * 3 / 2));
     values_follow(cimd_now());
-    cimd_check_values();
+    if (cimd_site())
+        display_check_all(&cimd_site()->table, cimd_now());
     orders_check_deadlines(cimd_now());
 }
 
@@ -93,7 +103,7 @@ static const char *what_is_amiss(void)
             return storage;
         }
     }
-    return cimd_unread_point();
+    return display_unread_point(&cimd_site()->table);
 }
 
 static void prove_a_command(struct item *item, const char *name)
@@ -103,7 +113,8 @@ static void prove_a_command(struct item *item, const char *name)
     while (!users_outcome(item))
         tick(&calm, NULL);
     if (strcmp(users_outcome(item), "confirmed") != 0)
-        breach("after the faults have ended, %s.%s is %s: %s", item->name, name, users_outcome(item), users_reason(item));
+        breach("after the faults have ended, %s.%s is %s: %s", item->name, name, users_outcome(item),
+               users_reason(item));
 }
 
 static void await_health(void)
@@ -124,7 +135,7 @@ static void recover(void)
         happen_repair(&plant.items[i]);
     /* Until late replies have come, and mechanisms have come to rest. */
     live(&calm, NULL, 10 * SECOND);
-    if (cimd_is_misconfigured())
+    if (files_are_outdated())
         cimd_reload();
     await_health();
     for (size_t i = 0; i < plant.item_count; i++)
@@ -142,15 +153,27 @@ static nanos slow_poll(const struct plant_port *port)
     return (port->kind == TWO_WIRES ? dice_between(200, 400) : dice_between(20, 90)) * SECOND;
 }
 
+/* An adapter collects bytes for this long. */
+static void deliver_in_pieces(const struct plant_port *port, nanos latency)
+{
+    enum { BITS_A_BYTE = 10 };
+    char command[40];
+    snprintf(command, sizeof command, "line %s chunk %d", port->name,
+             (int)later(1, port->baud * latency / SECOND / BITS_A_BYTE));
+    cimd_tell_models(command);
+}
+
 static void burst(void)
 {
     static const size_t turns[] = {0, 0, 0, 0, 1, 1, 2, 2, 3};
     struct plant_port *port = &plant.ports[turns[dice_below(COUNT_OF(turns))]];
     port->poll = dice_one_in(3) ? dice_between(300, 3000) * MILLISECOND : 0;
     diary_note("a burst of trouble on port %s", port->name);
+    deliver_in_pieces(port, dice_one_in(4) ? MILLISECOND : USB_LATENCY);
     cimd_reload();
     live(&wild, port, dice_between(MINUTE, 3 * MINUTE));
     recover();
+    deliver_in_pieces(port, USB_LATENCY);
     port->poll = slow_poll(port);
     cimd_reload();
 }
@@ -164,6 +187,9 @@ void day_live(uint64_t seed, nanos length, bool traced)
     cimd_begin(seed, traced);
     for (size_t i = 0; i < plant.item_count; i++)
         happen_habits(&plant.items[i]);
+    for (size_t i = 0; i < PLANT_PORTS; i++)
+        deliver_in_pieces(&plant.ports[i], USB_LATENCY);
+    cimd_tell_models("line panel.ser chunk 64");
     stories_run();
     cimd_start();
     await_health();

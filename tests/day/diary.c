@@ -44,12 +44,14 @@ static struct {
     uint64_t seed, totals[TALLIES];
     const nanos *clock;
     bool traced;
+    void (*clean_up)(void);
     struct note notes[KEPT_NOTES];
     size_t count;
 } diary;
 
-void diary_open(uint64_t seed, const nanos *clock, bool traced)
+void diary_open(uint64_t seed, const nanos *clock, bool traced, void (*clean_up)(void))
 {
+    diary.clean_up = clean_up;
     diary.seed = seed;
     diary.clock = clock;
     diary.traced = traced;
@@ -134,5 +136,6 @@ void breach(const char *format, ...)
     va_end(arguments);
     puts("");
     fflush(stdout);
+    diary.clean_up();
     _exit(BREACH_STATUS);
 }

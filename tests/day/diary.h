@@ -24,7 +24,7 @@ enum tally {
     TALLY_FAILED,
     TALLY_UNKNOWN,
 
-    /* Cases that no master can tell from a harmless one. README.md says why. */
+    /* Cases that no master can tell from a harmless one. docs/seeded-days.md says why. */
     EXCUSE_TWIN_WRITTEN,
     EXCUSE_TWIN_HEARD,
     EXCUSE_RESTART_UNSEEN,
@@ -34,8 +34,8 @@ enum tally {
     TALLIES,
 };
 
-/* With `traced`, each note is printed at once. */
-void diary_open(uint64_t seed, const nanos *clock, bool traced);
+/* With `traced`, each note is printed at once. `clean_up` is called after a breach. */
+void diary_open(uint64_t seed, const nanos *clock, bool traced, void (*clean_up)(void));
 void diary_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* For what is too frequent to format before it is needed. Both texts must last. */

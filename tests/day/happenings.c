@@ -32,10 +32,11 @@ static bool has_an_address_to_itself(const struct item *item)
 }
 
 static const char *const habits[FAMILIES] = {
-    [BREAKER_CIM] = "$D byte-counts <printed|true|registers>; $D log-order <ring|newest-first|oldest-first>;"
-                    "$D logs-at <start|arrival>; $D checks-first <login|address>; $D ping <keeps-login|does-not>;"
-                    "$D without-scada <acknowledges|refuses>; $D delay <1..20>ms;"
-                    "?line $P add {name: forgotten-$P, driver: breaker-cim, address: 9};",
+    [BREAKER_CIM] =
+        "$D byte-counts <printed|true|registers>; $D log-order <ring|newest-first|oldest-first>;"
+        "$D logs-at <start|arrival>; $D checks-first <login|address>; $D ping <keeps-login|does-not>;"
+        "$D without-scada <acknowledges|refuses>; $D delay <1..20>ms;"
+        "?line $P add {name: forgotten-$P, driver: breaker-cim, address: 9};",
     [KOHLER_CIM] = "$D logged-out <silence|exception|reads>; $D refusal <1..4>; $D pauses <on|off>;"
                    "$D answers-for-switches <on|off>; $D wrong-password <acknowledged|refused>;",
     [TSC800] = "$D dead-link <loses|holds>; $D phases <1|3>;",
@@ -74,9 +75,9 @@ static const struct happening changes[] = {
 #define LINE_FAULT(fault, when) "line $P " fault " " when ";" FOR_A_WHILE "line $P " fault " off;"
 
 /* Whichever family NAME is of, it takes only its own commands. */
-#define DRESS(name)                                                                                    \
-    "?" name " data <zeros|ones|addresses|text|random|noise|constant 1|constant 16|constant 50490|"    \
-    "exception 1|exception 2>; ?" name " ping <on|off>; ?" name " site-name OTHER SITE;"               \
+#define DRESS(name)                                                                                 \
+    "?" name " data <zeros|ones|addresses|text|random|noise|constant 1|constant 16|constant 50490|" \
+    "exception 1|exception 2>; ?" name " ping <on|off>; ?" name " site-name OTHER SITE;"            \
     "?" name " fixed-modbus <on|off>; ?" name " logged-out <silence|exception|reads>;"
 
 #define TWIN "$D-twin-$F"
@@ -96,27 +97,41 @@ static const struct happening troubles[] = {
     {3, "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
     {2, "line $P reboot <100..9000>ms; wait 9s;", 0, NETWORK, STORY_NOISE},
     {2, "line $P mute on;" FOR_A_WHILE "line $P mute off;", 0, 0, STORY_NOISE},
-    {2, "line $P gateway <10|11>; $D connected off;" FOR_A_WHILE "$D connected on; line $P gateway off;", 0, NETWORK, STORY_PLACE},
+    {2, "line $P gateway <10|11>; $D connected off;" FOR_A_WHILE "$D connected on; line $P gateway off;", 0,
+     NETWORK, STORY_PLACE},
 
     /* Others on the line */
     {3, LINE_FAULT("master-cuts-in <0|1|4|5|10|20>", "<1..20>%"), MODBUS, RTU, STORY_NOISE},
-    {3, "line $P master every <150..3000>ms $X <03|03|04> 00 <00|01|04|0a|14> 00 01;" FOR_A_WHILE "line $P master off;", MODBUS, RTU, STORY_NOISE},
+    {3,
+     "line $P master every <150..3000>ms $X <03|03|04> 00 <00|01|04|0a|14> 00 01;" FOR_A_WHILE
+     "line $P master off;",
+     MODBUS, RTU, STORY_NOISE},
     {1, "line $P master $X 05 00 03 ff 00; wait 1s;", ONLY(BREAKER_CIM), RTU, STORY_NOISE},
-    {4, "line $P client-cuts-in <0|1|4|5|10|20> <once|2 times|3%>;" FOR_A_WHILE "line $P client-cuts-in 0 off;", MODBUS, ONLY(SERIAL_SERVER), STORY_NOISE},
+    {4,
+     "line $P client-cuts-in <0|1|4|5|10|20> <once|2 times|3%>;" FOR_A_WHILE "line $P client-cuts-in 0 off;",
+     MODBUS, ONLY(SERIAL_SERVER), STORY_NOISE},
     {3, "line $P client $X 03 00 <00|01|0a|14> 00 01; wait 1s;", MODBUS, ONLY(SERIAL_SERVER), STORY_NOISE},
 
     /* Other units */
-    {8, "$D connected off; wait <5..30>s; $D swap $F;" DRESS("$D-$F") "wait <5..60>s;"
-        "$D-$F connected off; wait <5..30>s; $D swap back;",
+    {8,
+     "$D connected off; wait <5..30>s; $D swap $F;" DRESS(
+         "$D-$F") "wait <5..60>s;"
+                  "$D-$F connected off; wait <5..30>s; $D swap back;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
-    {6, "line $P unplug; wait <200..3000>ms; $D swap $F;" DRESS("$D-$F") "line $P plug; wait <5..60>s;"
-        "line $P unplug; wait <200..3000>ms; $D swap back; line $P plug;",
+    {6,
+     "line $P unplug; wait <200..3000>ms; $D swap $F;" DRESS(
+         "$D-$F") "line $P plug; wait <5..60>s;"
+                  "line $P unplug; wait <200..3000>ms; $D swap back; line $P plug;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
-    {2, "cimd <stop|crash>; wait 2s; $D swap $F;" DRESS("$D-$F") "cimd start; wait <5..60>s;"
-        "cimd <stop|crash>; wait 2s; $D swap back; cimd start;",
+    {2,
+     "cimd <stop|crash>; wait 2s; $D swap $F;" DRESS(
+         "$D-$F") "cimd start; wait <5..60>s;"
+                  "cimd <stop|crash>; wait 2s; $D swap back; cimd start;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
-    {4, "?line $P add {name: " TWIN ", driver: $F}; " TWIN " address $A;" DRESS(TWIN) TWIN " delay <0..60>ms;"
-        "line $P winner <neither|both|both|first>; " TWIN " connected on;" FOR_A_WHILE TWIN " connected off;",
+    {4,
+     "?line $P add {name: " TWIN ", driver: $F}; " TWIN " address $A;" DRESS(TWIN) TWIN
+     " delay <0..60>ms;"
+     "line $P winner <neither|both|both|first>; " TWIN " connected on;" FOR_A_WHILE TWIN " connected off;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself},
 
     /* The device */
@@ -125,17 +140,24 @@ static const struct happening troubles[] = {
     {1, LINE_FAULT("exception <4|6>", "<10..100>% device $D"), MODBUS & ~ONLY(MELPRO), 0, STORY_NOISE},
     {4, "$D travel <1..3>s;" FOR_A_WHILE "$D travel 60ms;", ONLY(BREAKER_CIM)},
     {4, "$D recloser <300..3000>ms;" FOR_A_WHILE "$D recloser off;", ONLY(BREAKER_CIM)},
-    {2, "$D clock stop; $D log <129..139>; $D log <129..139>;" FOR_A_WHILE "$D log <129..139>; $D clock run;", ONLY(BREAKER_CIM)},
+    {2, "$D clock stop; $D log <129..139>; $D log <129..139>;" FOR_A_WHILE "$D log <129..139>; $D clock run;",
+     ONLY(BREAKER_CIM)},
     {1, "$D clock <ahead|behind> <0..100000>s;", ONLY(BREAKER_CIM) | ONLY(SEL2533)},
-    {1, "$D connected off; $D log 131; $D log 132; $D log 129; $D log 134; $D log 135; $D log 132; wait 2s; $D log 131; $D log 138;"
-        "$D log 139; $D log 132; $D log <129..139>; wait <1..9>s; $D connected on;", ONLY(BREAKER_CIM), 0, STORY_PLACE},
+    {1,
+     "$D connected off; $D log 131; $D log 132; $D log 129; $D log 134; $D log 135; $D log 132; wait 2s; $D "
+     "log 131; $D log 138;"
+     "$D log 139; $D log 132; $D log <129..139>; wait <1..9>s; $D connected on;",
+     ONLY(BREAKER_CIM), 0, STORY_PLACE},
     {8, "$D link off;" FOR_A_WHILE "$D link on;", ONLY(TSC800)},
     {4, "$D data-valid off;" FOR_A_WHILE "$D data-valid on;", ONLY(TSC800)},
     {8, "$D enabled off;" FOR_A_WHILE "$D enabled on;", ONLY(SEL2533)},
     {8, "$D ser add <1..6>; $D ser garble <1..6> <1..60>;", ONLY(SEL2533)},
     {4, "line $D.ser <unplug|mute on>;" FOR_A_WHILE "line $D.ser plug; line $D.ser mute off;", ONLY(SEL2533)},
     {2, "$D ser logout;", ONLY(SEL2533)},
-    {4, "$D power off; absent; $D starting <zeros|silence>; wait <5..30>s; $D power on; back; wait 130s; $D starting data;", ONLY(MELPRO), 0, STORY_PLACE},
+    {4,
+     "$D power off; absent; $D starting <zeros|silence>; wait <5..30>s; $D power on; back; wait 130s; $D "
+     "starting data;",
+     ONLY(MELPRO), 0, STORY_PLACE},
     {3, "$D busy on;" FOR_A_WHILE "$D busy off;", ONLY(MELPRO)},
     {4, "$D fault; wait <100..4000>ms; $D fault; wait <100..4000>ms; $D fault;", ONLY(MELPRO)},
     {3, "$D misread <1..16>;", ONLY(BLOCK_UNIT)},
@@ -161,21 +183,28 @@ static const struct happening mishaps[] = {
     {2, "line $P ignore once device $D operation;", MODBUS},
     {3, "line $P act-late <100..4000>ms once device $D operation;", MODBUS & ~ONLY(MELPRO)},
     {2, "line $P reset once device $D <login|operation>;", MODBUS},
-    {2, "line $P power-cut once device $D operation; line $P lose-reply <once|off> device $D operation; wait <2..20>s; line $P power-cut off; $D power on;", MODBUS, 0, STORY_PLACE},
+    {2,
+     "line $P power-cut once device $D operation; line $P lose-reply <once|off> device $D operation; wait "
+     "<2..20>s; line $P power-cut off; $D power on;",
+     MODBUS, 0, STORY_PLACE},
     {3, AT_ANY_STEP "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
     {2, AT_ANY_STEP "line $P mute on; wait <1..20>s; line $P mute off;", 0, 0, STORY_NOISE},
-    {2, AT_ANY_STEP "line $P unplug; $D swap $F;" DRESS("$D-$F") "wait <200..2000>ms; line $P plug; wait <5..30>s;"
-        "line $P unplug; wait 1s; $D swap back; line $P plug;",
+    {2,
+     AT_ANY_STEP
+     "line $P unplug; $D swap $F;" DRESS("$D-$F") "wait <200..2000>ms; line $P plug; wait <5..30>s;"
+                                                  "line $P unplug; wait 1s; $D swap back; line $P plug;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
     {4, AT_ANY_STEP "cimd edit;"},
     {2, AT_ANY_STEP "cimd edit-another; cimd edit;"},
-    {2, "line $P lose-reply once device $D operation;" AT_ANY_STEP "cimd edit; wait 9s;", MODBUS, 0, STORY_NOISE},
+    {2, "line $P lose-reply once device $D operation;" AT_ANY_STEP "cimd edit; wait 9s;", MODBUS, 0,
+     STORY_NOISE},
     {4, AT_ANY_STEP "cimd <stop|crash>; wait <1500..5000>ms; cimd start;"},
     {1, "cimd disk fails; wait <100..5000>ms; cimd disk works;"},
     {6, "$D fault-on-close <20..300>ms; wait 9s; $D fault-on-close off;", ONLY(BREAKER_CIM)},
     {4, "$D recloser <100..1500>ms; wait 9s; $D recloser off;", ONLY(BREAKER_CIM)},
     {4, "$D travel <1000..6000>ms; wait 15s; $D travel 60ms;", ONLY(BREAKER_CIM), 0, STORY_PLACE},
-    {4, "$D travel <1000..3500>ms; $D travel unseen; wait 15s; $D travel seen; $D travel 60ms;", ONLY(BREAKER_CIM), 0, STORY_PLACE, has_travel_key},
+    {4, "$D travel <1000..3500>ms; $D travel unseen; wait 15s; $D travel seen; $D travel 60ms;",
+     ONLY(BREAKER_CIM), 0, STORY_PLACE, has_travel_key},
     {2, "$D stuck on; wait 9s; $D stuck off;", ONLY(BREAKER_CIM)},
     {8, "$D key-delay <200..6000>ms; wait 9s; $D key-delay 0s;", ONLY(TSC800)},
     {4, "$D keys lost; wait 5s; $D keys passed;", ONLY(TSC800)},

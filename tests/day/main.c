@@ -1,4 +1,4 @@
-/* Lives seeded days, each in a process of its own. README.md says what a day holds. */
+/* Lives seeded days, each in a process of its own. docs/seeded-days.md says what a day holds. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

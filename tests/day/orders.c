@@ -43,7 +43,8 @@ static nanos sending_time(const struct item *item, const struct command *command
 void orders_open(const struct item *item, const struct command *command, const char *value, nanos now)
 {
     struct order *order = &accounts[item->index].order;
-    *order = (struct order){.command = command, .began = now, .send_by = now + sending_time(item, command), .open = true};
+    *order = (struct order){
+        .command = command, .began = now, .send_by = now + sending_time(item, command), .open = true};
     snprintf(order->value, sizeof order->value, "%s", value);
 }
 
@@ -118,7 +119,8 @@ void orders_close(const struct item *item, const char *outcome, const char *reas
     struct order *order = &account->order;
     if (!order->open)
         breach("%s has the outcome %s (%s), but no order", item->name, outcome, reason);
-    diary_note("%s.%s %s after %.3f s: %s", item->name, order->command->name, outcome, (double)(now - order->began) / 1e9, reason);
+    diary_note("%s.%s %s after %.3f s: %s", item->name, order->command->name, outcome,
+               (double)(now - order->began) / 1e9, reason);
     snprintf(order->outcome, sizeof order->outcome, "%s", outcome);
     diary_count(check_outcome(item, order, outcome));
     retire(account);
@@ -128,14 +130,18 @@ void orders_check_answer(const struct item *item, const char *outcome)
 {
     const struct order *order = &accounts[item->index].order;
     if (strcmp(outcome, order->outcome) != 0)
-        breach("%s.%s is %s to its operator, and '%s' in the journal", item->name, order->command->name, outcome, order->outcome);
+        breach("%s.%s is %s to its operator, and '%s' in the journal", item->name, order->command->name,
+               outcome, order->outcome);
 }
 
-void orders_abandon_all(void)
+void orders_end_all(bool in_order)
 {
-    for (size_t i = 0; i < plant.item_count; i++)
+    for (size_t i = 0; i < plant.item_count; i++) {
+        if (accounts[i].order.open && in_order)
+            breach("the daemon has stopped, and the order for %s has no outcome", plant.items[i].name);
         if (accounts[i].order.open)
             retire(&accounts[i]);
+    }
 }
 
 void orders_check_deadlines(nanos now)
@@ -143,7 +149,8 @@ void orders_check_deadlines(nanos now)
     for (size_t i = 0; i < plant.item_count; i++) {
         const struct order *order = &accounts[i].order;
         if (order->open && now > order->send_by + PROOF_TIME)
-            breach("%s.%s has no outcome after %.0f s", plant.items[i].name, order->command->name, (double)(now - order->began) / 1e9);
+            breach("%s.%s has no outcome after %.0f s", plant.items[i].name, order->command->name,
+                   (double)(now - order->began) / 1e9);
     }
 }
 
@@ -158,7 +165,8 @@ static void check_operation(const struct item *item, const struct sim_event *eve
     if (!command_is_frame(order->command, order->value, event->request, event->length))
         breach("%s got a write that is not the %s %s that was ordered", item->name, name, order->value);
     if (event->time > order->send_by)
-        breach("%s.%s was sent %.3f s after it was given", item->name, name, (double)(event->time - order->began) / 1e9);
+        breach("%s.%s was sent %.3f s after it was given", item->name, name,
+               (double)(event->time - order->began) / 1e9);
     if (!order->audited && !order->command->protective)
         breach("%s.%s was sent before its audit was on disk", item->name, name);
     if (order->operations)
@@ -174,7 +182,8 @@ static void check_staging(const struct item *item, const struct sim_event *event
     struct exchange write;
     exchange_open(&write, 0, event->request, event->length);
     bool arms_contact = write.function == WRITE_COIL && written_word(&write, 0) == COIL_ON;
-    bool is_ordered = order->open && strcmp(order->command->name, "force") == 0 && write.address == 5 + strtol(order->value, NULL, 10);
+    bool is_ordered = order->open && strcmp(order->command->name, "force") == 0 &&
+                      write.address == 5 + strtol(order->value, NULL, 10);
     if (arms_contact && !is_ordered)
         breach("a contact of %s was armed that nobody ordered", item->name);
 }
@@ -184,7 +193,8 @@ static void check_relay(const struct item *item, const struct order *order)
     const struct command *command = order->command;
     if (command->setting && sim_shown(item->model, "applied_changes") & ~(1 << (command->setting - 1)))
         breach("%s.%s also changed another setting", item->name, command->name);
-    if (strcmp(command->name, "force") == 0 && sim_shown(item->model, "forced_contacts") & ~(1 << strtol(order->value, NULL, 10)))
+    if (strcmp(command->name, "force") == 0 &&
+        sim_shown(item->model, "forced_contacts") & ~(1 << strtol(order->value, NULL, 10)))
         breach("%s.force also operated another contact", item->name);
 }
 
@@ -217,7 +227,8 @@ static void note_operation(struct item *item, const struct sim_event *event)
     if (!event->length)
         check_operation(item, event);
     struct order *order = &account->order;
-    if (!order->open || !order->writes || !command_is_frame(order->command, order->value, event->request, event->length))
+    if (!order->open || !order->writes ||
+        !command_is_frame(order->command, order->value, event->request, event->length))
         order = &account->last_written;
     const struct command *command = order->command;
     if (!command || !command_is_frame(command, order->value, event->request, event->length))
@@ -247,8 +258,10 @@ static void check_stranger(const struct sim_event *event)
     bool is_for_session = event->purpose == SIM_LOGIN || event->purpose == SIM_LOGOUT;
     for (size_t i = 0; i < plant.item_count && is_for_session; i++) {
         const struct item *item = &plant.items[i];
-        bool is_there = item->address == place.address || sim_device_place(item->model).address == place.address;
-        if (item->port->line == place.line && is_there && strcmp(family_drivers[item->family], place.driver) == 0)
+        bool is_there =
+            item->address == place.address || sim_device_place(item->model).address == place.address;
+        if (item->port->line == place.line && is_there &&
+            strcmp(family_drivers[item->family], place.driver) == 0)
             return;
     }
     breach("%s is no configured device, and was written to", sim_device_name(event->device));

@@ -21,8 +21,8 @@ void orders_close(const struct item *item, const char *outcome, const char *reas
 /* What its operator was told must be what the journal has. */
 void orders_check_answer(const struct item *item, const char *outcome);
 
-/* The daemon has died, so nothing more may be sent for any order. */
-void orders_abandon_all(void);
+/* The daemon is gone. After a crash, it is the journal that gives open orders the outcome `unknown`. */
+void orders_end_all(bool in_order);
 
 void orders_observe(const struct sim_event *event);
 void orders_check_deadlines(nanos now);

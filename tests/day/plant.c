@@ -15,7 +15,8 @@ const char *const family_drivers[FAMILIES] = {
 static struct item *add(struct plant_port *port, const char *name, enum family family, int64_t address)
 {
     struct item *item = &plant.items[plant.item_count];
-    *item = (struct item){.index = plant.item_count++, .name = name, .family = family, .port = port, .address = address};
+    *item = (struct item){
+        .index = plant.item_count++, .name = name, .family = family, .port = port, .address = address};
     if (family == BREAKER_CIM) {
         item->passwords[0] = 1111;
         item->passwords[1] = 2222;
@@ -54,7 +55,8 @@ void plant_choose(void)
     if (dice_one_in(2))
         add(relays, "relay2", MELPRO, 2);
 
-    struct plant_port *remote = open_port(2, dice_one_in(4) ? TCP_GATEWAY : SERIAL_SERVER, 2400 << dice_below(3));
+    struct plant_port *remote =
+        open_port(2, dice_one_in(4) ? TCP_GATEWAY : SERIAL_SERVER, 2400 << dice_below(3));
     add(remote, "tie", BREAKER_CIM, 1);
     add(remote, "meter2", METER, 30);
 
@@ -73,7 +75,8 @@ void plant_attach(struct sim_site *site)
 
 static void describe_breaker(const struct item *item, struct buffer *out)
 {
-    buffer_printf(out, ", password: %d, control_password: %d", (int)item->passwords[0], (int)item->passwords[1]);
+    buffer_printf(out, ", password: %d, control_password: %d", (int)item->passwords[0],
+                  (int)item->passwords[1]);
     if (item->bcd_clock)
         buffer_puts(out, ", clock_format: bcd");
     if (item->travel_key)
@@ -99,7 +102,8 @@ static void describe_switch(const struct item *item, struct buffer *out)
 static void describe_panel(const struct item *item, struct buffer *out)
 {
     nanos ser_poll = later(item->port->poll, 2 * SECOND);
-    buffer_printf(out, ", ser_port: /none/ser, password: OTTER, ser_poll: %dms", (int)(ser_poll / MILLISECOND));
+    buffer_printf(out, ", ser_port: /none/ser, password: OTTER, ser_poll: %dms",
+                  (int)(ser_poll / MILLISECOND));
     if (item->pinned)
         buffer_puts(out, ", expect: SEL-2533");
 }
@@ -117,8 +121,9 @@ static void describe_meter(const struct item *item, struct buffer *out)
 
 static void describe_relay(const struct item *item, struct buffer *out)
 {
-    buffer_puts(out, ", measurements: [{number: 1}, {number: 2}, {number: 3}], settings: [{number: 5}, {number: 6}],"
-                     " fault_values: [{number: 1}, {number: 2}]");
+    buffer_puts(
+        out, ", measurements: [{number: 1}, {number: 2}, {number: 3}], settings: [{number: 5}, {number: 6}],"
+             " fault_values: [{number: 1}, {number: 2}]");
     if (item->block_reads)
         buffer_puts(out, ", block_reads: true");
 }
@@ -150,7 +155,8 @@ static void describe_item(struct item *item, struct buffer *out)
 void plant_describe(const struct plant_port *port, struct buffer *out)
 {
     if (port->kind == TWO_WIRES)
-        buffer_printf(out, "pins: virtual\npath: /none/%s\nbit_time: %ums\n", port->name, 100 - port->edition % 2);
+        buffer_printf(out, "pins: virtual\npath: /none/%s\nbit_time: %ums\n", port->name,
+                      100 - port->edition % 2);
     else if (port->kind == SERIAL_PORT)
         buffer_printf(out, "path: /none/%s\n", port->name);
     else

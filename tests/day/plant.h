@@ -1,6 +1,7 @@
 /* The day's equipment: which ports and devices a seed has, their configuration, and their models. */
 #pragma once
 
+#include "common/arena.h"
 #include "sim/sim.h"
 
 enum family { BREAKER_CIM, KOHLER_CIM, TSC800, SEL2533, METER, MELPRO, BLOCK_UNIT, FAMILIES };

@@ -87,7 +87,8 @@ void records_journalled(const struct item *item, const char *value, const char *
 }
 
 /* As a file name matches a pattern: a gap stands for any number of records. */
-static bool lists_match(const struct list_of_records *made, const struct list_of_records *journalled, bool gaps_allowed)
+static bool lists_match(const struct list_of_records *made, const struct list_of_records *journalled,
+                        bool gaps_allowed)
 {
     size_t at = 0, next = 0, after_gap = 0, resume = 0;
     while (at < made->count || next < journalled->count) {
@@ -139,7 +140,8 @@ void records_describe(const struct item *item, struct buffer *out)
 {
     const struct log *log = &logs[item->index];
     size_t same = 0;
-    while (same < log->made.count && same < log->journalled.count && log->made.records[same] == log->journalled.records[same])
+    while (same < log->made.count && same < log->journalled.count &&
+           log->made.records[same] == log->journalled.records[same])
         same++;
     size_t first = same > 3 ? same - 3 : 0;
     buffer_printf(out, "of %zu records, from number %zu on, it made", log->made.count, first + 1);

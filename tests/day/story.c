@@ -6,6 +6,7 @@
 #include "tests/day/cimd.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
+#include "tests/day/disk.h"
 #include "tests/day/orders.h"
 #include "tests/day/values.h"
 
@@ -108,7 +109,7 @@ static void act_on_daemon(const struct story *story, const char *verb)
     else if (strcmp(verb, "edit-another") == 0)
         plant.ports[dice_below(PLANT_PORTS)].edition++;
     else if (after(verb, "disk "))
-        cimd_fail_disk(strcmp(verb, "disk fails") == 0);
+        disk_fail(strcmp(verb, "disk fails") == 0);
     else if (after(verb, "stall "))
         cimd_stall(duration_in(after(verb, "stall ")));
     else if (after(verb, "clock "))

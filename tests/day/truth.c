@@ -36,7 +36,8 @@ static const char *const test_modes[8] = {[0] = "none", [4] = "manual_offload", 
 
 static const struct watch breaker[] = {
     {"position", SIM_HOLDING, 0, .shift = 3, .width = 2, .states = positions},
-    {"trip_cause", SIM_HOLDING, 0, .shift = 5, .width = 3, .states = causes, .is_valid = breaker_is_not_closed},
+    {"trip_cause", SIM_HOLDING, 0, .shift = 5, .width = 3, .states = causes,
+     .is_valid = breaker_is_not_closed},
     {"reclose_on", SIM_HOLDING, 0, .shift = 0, .width = 1},
     {"lockout", SIM_HOLDING, 0, .shift = 13, .width = 1},
     {"scada_disabled", SIM_HOLDING, 0, .shift = 15, .width = 1},
@@ -54,8 +55,10 @@ static const struct watch cim[] = {
 
 static const struct watch transfer_switch[] = {
     {"data_valid", SIM_HOLDING, 0x401, .width = 1},
-    {"load_on", SIM_HOLDING, 0x405, .shift = 4, .width = 2, .states = sources, .is_valid = switch_data_is_valid},
-    {"test_mode", SIM_HOLDING, 0x406, .shift = 8, .width = 3, .states = test_modes, .is_valid = switch_data_is_valid},
+    {"load_on", SIM_HOLDING, 0x405, .shift = 4, .width = 2, .states = sources,
+     .is_valid = switch_data_is_valid},
+    {"test_mode", SIM_HOLDING, 0x406, .shift = 8, .width = 3, .states = test_modes,
+     .is_valid = switch_data_is_valid},
     {"src1.undervoltage", SIM_HOLDING, 0x408, .width = 1, .is_valid = switch_data_is_valid},
     {"src1.voltage.ab", SIM_HOLDING, 0x40d, .is_valid = switch_data_is_valid},
     {"src1.frequency", SIM_HOLDING, 0x410, .divisor = 10, .is_valid = switch_data_is_valid},

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "tests/day/cimd.h"
+#include "tests/day/client.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
 #include "tests/day/happenings.h"
 #include "tests/day/orders.h"
-#include "tests/day/story.h"
 
 /* Answers are looked for this often. */
 #define GLANCE (20 * MILLISECOND)
@@ -16,22 +16,22 @@
 #define GRACE (500 * MILLISECOND)
 
 enum { ABSENT_UNIT = 77 };
-enum step { IDLE, SELECTING, DECIDING, OPERATING };
+enum stage { IDLE, SELECTING, DECIDING, OPERATING };
 
 static struct operator_desk {
-    enum step step;
+    enum stage step;
     const struct command *command;
     char point[64], value[ORDER_VALUE_SIZE];
     bool careless;
     nanos since, acts_at, leaves_at;
-    struct request_slot slot;
+    struct client client;
 } desks[MOST_ITEMS];
 
 static struct reader {
     struct item *item; /* NULL while there is none */
     bool raw;
     nanos until, leaves_at;
-    struct request_slot slot;
+    struct client client;
 } readers[3];
 
 static const char *value_of(const struct operator_desk *desk)
@@ -39,7 +39,7 @@ static const char *value_of(const struct operator_desk *desk)
     return desk->command->value ? desk->value : NULL;
 }
 
-static void begin_step(struct operator_desk *desk, enum step step)
+static void begin_step(struct operator_desk *desk, enum stage step)
 {
     desk->step = step;
     desk->since = cimd_now();
@@ -49,7 +49,7 @@ static void begin_step(struct operator_desk *desk, enum step step)
 bool users_order(struct item *item, const struct command *command, bool careless)
 {
     struct operator_desk *desk = &desks[item->index];
-    if (desk->step != IDLE || !cimd_is_running())
+    if (desk->step != IDLE || !cimd_site())
         return false;
     desk->command = command;
     desk->careless = careless;
@@ -60,29 +60,29 @@ bool users_order(struct item *item, const struct command *command, bool careless
     begin_step(desk, SELECTING);
     if (careless && dice_one_in(8))
         happen_mishap(item);
-    cimd_select(&desk->slot, desk->point, value_of(desk));
+    client_select(&desk->client, desk->point, value_of(desk));
     return true;
 }
 
 const char *users_outcome(const struct item *item)
 {
-    return desks[item->index].step == IDLE ? desks[item->index].slot.outcome : NULL;
+    return desks[item->index].step == IDLE ? desks[item->index].client.outcome : NULL;
 }
 
 const char *users_reason(const struct item *item)
 {
-    return desks[item->index].slot.reason;
+    return desks[item->index].client.reason;
 }
 
 static void await_selection(struct operator_desk *desk, const struct item *item)
 {
     nanos limit = item->family == BLOCK_UNIT ? 30 * SECOND : 10 * SECOND;
-    if (desk->slot.waiting && cimd_now() - desk->since > limit + GRACE)
+    if (client_is_waiting(&desk->client) && cimd_now() - desk->since > limit + GRACE)
         breach("the select of %s has no answer in time", desk->point);
-    if (desk->slot.waiting)
+    if (client_is_waiting(&desk->client))
         return;
-    if (strcmp(desk->slot.outcome, "selected") != 0) {
-        diary_note("%s not selected: %s", desk->point, desk->slot.reason);
+    if (strcmp(desk->client.outcome, "selected") != 0) {
+        diary_note("%s not selected: %s", desk->point, desk->client.reason);
         desk->step = IDLE;
         return;
     }
@@ -92,14 +92,14 @@ static void await_selection(struct operator_desk *desk, const struct item *item)
 
 static void operate(struct operator_desk *desk, struct item *item)
 {
-    if (!cimd_is_running()) {
+    if (!cimd_site()) {
         desk->step = IDLE;
         return;
     }
     diary_note("operate %s %s", desk->point, desk->value);
     begin_step(desk, OPERATING);
     orders_open(item, desk->command, desk->value, cimd_now());
-    cimd_operate(&desk->slot, desk->point, value_of(desk));
+    client_operate(&desk->client, desk->point, value_of(desk));
     if (desk->careless && dice_below(3))
         happen_mishap(item);
 }
@@ -111,12 +111,12 @@ static void await_outcome(struct operator_desk *desk, const struct item *item)
         return;
     }
     /* The answer waits for the journal, which may be failing. */
-    if (desk->slot.waiting && cimd_now() - desk->acts_at > 15 * SECOND)
+    if (client_is_waiting(&desk->client) && cimd_now() - desk->acts_at > 15 * SECOND)
         breach("%s has an outcome, but its operator is not told", desk->point);
-    if (desk->slot.waiting)
+    if (client_is_waiting(&desk->client))
         return;
-    if (*desk->slot.outcome)
-        orders_check_answer(item, desk->slot.outcome);
+    if (*desk->client.outcome)
+        orders_check_answer(item, desk->client.outcome);
     desk->step = IDLE;
 }
 
@@ -125,7 +125,7 @@ static void run_desk(struct operator_desk *desk, struct item *item)
     if (cimd_now() >= desk->leaves_at) {
         diary_note("the operator of %s leaves", desk->point);
         diary_count(TALLY_CLIENTS_LEFT);
-        cimd_leave(&desk->slot);
+        client_leave(&desk->client);
         desk->leaves_at = NEVER;
         if (desk->step != OPERATING)
             desk->step = IDLE;
@@ -143,29 +143,29 @@ void users_pester(struct item *item, nanos duration)
     struct reader *reader = &readers[dice_below(COUNT_OF(readers))];
     if (reader->item)
         return;
-    *reader = (struct reader){.item = item, .raw = item->family != BLOCK_UNIT && dice_one_in(3), .until = cimd_now() + duration};
-    diary_note("a reader asks %s %s without pause", reader->raw ? "an absent unit beside" : "for", item->name);
+    *reader = (struct reader){
+        .item = item, .raw = item->family != BLOCK_UNIT && dice_one_in(3), .until = cimd_now() + duration};
+    diary_note("a reader asks %s %s without pause", reader->raw ? "an absent unit beside" : "for",
+               item->name);
 }
 
 static void run_reader(struct reader *reader)
 {
-    if (reader->slot.waiting && cimd_now() >= reader->leaves_at)
-        cimd_leave(&reader->slot);
-    if (reader->slot.waiting)
+    if (client_is_waiting(&reader->client) && cimd_now() >= reader->leaves_at)
+        client_leave(&reader->client);
+    if (client_is_waiting(&reader->client))
         return;
-    if (cimd_now() >= reader->until || !cimd_is_running()) {
+    if (cimd_now() >= reader->until || !cimd_site()) {
         reader->item = NULL;
         return;
     }
     reader->leaves_at = earlier(reader->until, cimd_now() + dice_between(0, 20 * SECOND));
     if (reader->raw) {
-        cimd_read_raw(&reader->slot, reader->item->port, ABSENT_UNIT, dice_one_in(2) ? 10 * SECOND : 0);
+        client_read_raw(&reader->client, reader->item, ABSENT_UNIT, dice_one_in(2) ? 10 * SECOND : 0);
         return;
     }
     const struct watch *watches = family_watches[reader->item->family];
-    char point[64];
-    snprintf(point, sizeof point, "%s.%s", reader->item->name, dice_one_in(8) ? "*" : watches[dice_below(3)].point);
-    cimd_read(&reader->slot, point);
+    client_read(&reader->client, reader->item, dice_one_in(8) ? NULL : watches[dice_below(3)].point);
 }
 
 bool users_are_idle(void)

@@ -3,7 +3,8 @@
 
 #include "tests/day/commands.h"
 
-/* Begins to give a command, unless the device's operator is busy. A careless one may dawdle, leave or be unlucky. */
+/* Begins to give a command, unless the device's operator is busy. A careless one may dawdle, leave or be
+ * unlucky. */
 bool users_order(struct item *item, const struct command *command, bool careless);
 
 /* The outcome of the last order that its operator was told, or NULL while one is under way. */

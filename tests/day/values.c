@@ -98,7 +98,8 @@ static bool was_true_since(const struct history *history, struct fact fact, nano
     return false;
 }
 
-void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age, nanos now)
+void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age,
+                  nanos now)
 {
     const struct subject *subject = &subjects[item->index];
     const struct watch *watched = &family_watches[item->family][watch];
@@ -115,7 +116,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     value_json(value, &text);
     if (subject->twin_heard_at && subject->twin_heard_at >= since)
         diary_excuse(EXCUSE_TWIN_HEARD, storage);
-    else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since && shown.number == 0)
+    else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since &&
+             shown.number == 0)
         diary_excuse(EXCUSE_RESTART_UNSEEN, storage);
     else if (subject->answered_at < since)
         breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,

@@ -12,7 +12,8 @@ void values_follow(nanos now);
 void values_observe(const struct sim_event *event);
 
 /* Checks a value that a client sees as `good`. */
-void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age, nanos now);
+void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age,
+                  nanos now);
 
 /* A relay that answers zeros while it starts has got its power back, and no request met its absence. */
 void values_note_unseen_restart(const struct item *item, nanos now);

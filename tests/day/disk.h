@@ -1,0 +1,18 @@
+/* The journal and what drivers remember. A commit takes time, may fail, and is lost in a crash. */
+#pragma once
+
+#include "daemon/site/site.h"
+
+uint64_t disk_record(const struct event *event, nanos now);
+void disk_remember(const char *key, const void *memory, size_t size, nanos now);
+const void *disk_recall(const char *key, size_t *size);
+
+void disk_fail(bool fails);
+
+/* Commits if that is due, and tells the site. */
+void disk_run(struct site *site, nanos now);
+nanos disk_deadline(void);
+
+/* The daemon ends. If it stops in order and the disk works, what it has handed over is saved. */
+void disk_close(bool in_order);
+void disk_free(void);
