@@ -5,6 +5,10 @@
 static void plug(struct call *call)
 {
     struct sim_line *line = call->target;
+    /* A pin that nothing drives is at rest. */
+    const uint8_t rest = line->invert_output ? '1' : '0';
+    if (call->value[0] && line->link->has_no_baud)
+        line->link->feed(line, &rest, 1, (struct moment){call->now, call->now});
     line->unplugged = call->value[0];
     if (line->unplugged)
         line_flush(line);

@@ -96,7 +96,7 @@ static const struct happening troubles[] = {
     {3, LINE_FAULT("corrupt", "<2..40>%"), MODBUS, RTU, STORY_NOISE},
     {3, "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
     {2, "line $P reboot <100..9000>ms; wait 9s;", 0, NETWORK, STORY_NOISE},
-    {2, "line $P mute on;" FOR_A_WHILE "line $P mute off;", 0, 0, STORY_NOISE},
+    {2, "line $P mute on;" FOR_A_WHILE "line $P mute off;", MODBUS, 0, STORY_NOISE},
     {2, "line $P gateway <10|11>; $D connected off;" FOR_A_WHILE "$D connected on; line $P gateway off;", 0,
      NETWORK, STORY_PLACE},
 
@@ -188,7 +188,7 @@ static const struct happening mishaps[] = {
      "<2..20>s; line $P power-cut off; $D power on;",
      MODBUS, 0, STORY_PLACE},
     {3, AT_ANY_STEP "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
-    {2, AT_ANY_STEP "line $P mute on; wait <1..20>s; line $P mute off;", 0, 0, STORY_NOISE},
+    {2, AT_ANY_STEP "line $P mute on; wait <1..20>s; line $P mute off;", MODBUS, 0, STORY_NOISE},
     {2,
      AT_ANY_STEP
      "line $P unplug; $D swap $F;" DRESS("$D-$F") "wait <200..2000>ms; line $P plug; wait <5..30>s;"

@@ -115,7 +115,7 @@ static void describe_meter(const struct item *item, struct buffer *out)
                   ", points: [{name: a, table: holding, address: 0, writable: true},"
                   " {name: b, table: holding, address: 10}, {name: c, table: holding, address: 20},"
                   " {name: run, table: coil, address: 4, writable: true},"
-                  " {name: model, table: holding, address: 100, identifies: %d}]",
+                  " {name: model, table: holding, address: 100, expect: %d}]",
                   1000 * (int)item->address + 100);
 }
 
