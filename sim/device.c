@@ -46,6 +46,7 @@ static void report_exchange(struct sim_device *device, enum sim_event_kind kind,
         .request = exchange->request,
         .length = exchange->request_length,
         .purpose = model_purpose(device, exchange),
+        .written_at = exchange->accepted_earlier ? device->accepted.written_at : device->now,
         .from_other = exchange->from_other,
     };
     report(device, &event);
@@ -61,9 +62,10 @@ void model_got_write(struct sim_device *device, const uint8_t *request, size_t l
     report(device, &(struct sim_event){.kind = SIM_WRITE, .request = request, .length = length});
 }
 
-void model_operated(struct sim_device *device, const uint8_t *request, size_t length)
+void model_operated(struct sim_device *device, const uint8_t *request, size_t length, nanos written_at)
 {
-    report(device, &(struct sim_event){.kind = SIM_OPERATED, .request = request, .length = length});
+    report(device, &(struct sim_event){
+                       .kind = SIM_OPERATED, .request = request, .length = length, .written_at = written_at});
 }
 
 void model_recorded(struct sim_device *device, int64_t record, const char *text)
@@ -172,6 +174,7 @@ static enum verdict accept_for_later(struct sim_device *device, const struct exc
     struct accepted_write *accepted = &device->accepted;
     if (accepted->due != NEVER)
         return DEVICE_BUSY;
+    accepted->written_at = device->now;
     accepted->due = device->now + exchange->put_off_for;
     accepted->unit = exchange->unit;
     accepted->length = exchange->request_length;

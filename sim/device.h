@@ -50,7 +50,7 @@ struct override {
 
 /* A write that drew exception 5 and has yet to be carried out. */
 struct accepted_write {
-    nanos due;
+    nanos written_at, due;
     uint8_t unit, request[MAX_PDU];
     size_t length;
 };
@@ -102,7 +102,7 @@ enum verdict model_answer_read(struct sim_device *device, struct exchange *excha
 /* These count and report what does not pass through model_serve. struct sim_event explains the arguments. */
 void model_was_read(struct sim_device *device, const uint8_t *request, size_t length);
 void model_got_write(struct sim_device *device, const uint8_t *request, size_t length);
-void model_operated(struct sim_device *device, const uint8_t *request, size_t length);
+void model_operated(struct sim_device *device, const uint8_t *request, size_t length, nanos written_at);
 void model_recorded(struct sim_device *device, int64_t record, const char *text);
 
 static inline uint64_t with_bit(uint64_t bits, int64_t bit, bool on)

@@ -68,7 +68,8 @@ struct sim_event {
     const uint8_t *request;
     size_t length;
     enum sim_purpose purpose;
-    bool from_other; /* a second master or another client sent it */
+    nanos written_at; /* of an operation: the time of the write that caused it */
+    bool from_other;  /* a second master or another client sent it */
 
     /* A breaker's code, a MELPRO record's elements, a BLOCK channel, or an SER row's place from 0. */
     int64_t record;

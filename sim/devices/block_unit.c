@@ -60,7 +60,7 @@ void block_obey(struct block *block, const uint8_t *telegram, size_t length)
         switch_channels(block, telegram[0]);
     if (sets_selectors || telegram[1] & CONFIG_APPLY) {
         model_got_write(&block->device, telegram, length);
-        model_operated(&block->device, telegram, length);
+        model_operated(&block->device, telegram, length, block->device.now);
     } else {
         model_was_read(&block->device, telegram, length);
     }
@@ -71,7 +71,7 @@ void block_reset_tripped(struct block *block)
     block->on |= block->tripped;
     block->tripped = 0;
     block->resets++;
-    model_operated(&block->device, NULL, 0);
+    model_operated(&block->device, NULL, 0, block->device.now);
 }
 
 void block_set_channel(struct block *block, int64_t channel, bool on, bool error)

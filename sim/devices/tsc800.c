@@ -66,6 +66,7 @@ struct tsc800 {
     bool utility_failed, jammed, three_phase, data_valid, linked, display_valid;
     nanos key_delay, key_due; /* the CIM holds one key, until it has passed it on */
     uint8_t waiting_key[8];   /* as it was written */
+    nanos key_written_at;
     bool holds_keys, loses_keys;
     int64_t keys, null_keys, last_key;
     uint16_t image[END - KEY]; /* the CIM's copy, which is what the master reads */
@@ -228,7 +229,7 @@ static void advance(struct sim_device *device)
     run_sequence(tsc);
     if (device->now >= next_change(device) && pass_key_on(tsc)) {
         run_sequence(tsc);
-        model_operated(device, tsc->waiting_key, sizeof tsc->waiting_key);
+        model_operated(device, tsc->waiting_key, sizeof tsc->waiting_key, tsc->key_written_at);
     }
     tsc->image[VALID - KEY] = 0;
     if (!tsc->linked)
@@ -285,6 +286,7 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
     if (tsc->loses_keys || (!tsc->linked && !tsc->holds_keys))
         return answer_write(exchange);
     memcpy(tsc->waiting_key, exchange->request, sizeof tsc->waiting_key);
+    tsc->key_written_at = device->now;
     tsc->key_due = device->now + tsc->key_delay;
     if (tsc->linked && !tsc->key_delay)
         exchange->operation = pass_key_on(tsc);

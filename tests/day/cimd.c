@@ -12,6 +12,7 @@
 #include "tests/day/orders.h"
 #include "tests/day/ports.h"
 #include "tests/day/records.h"
+#include "tests/day/strangers.h"
 #include "tests/day/values.h"
 
 #define START (1000 * SECOND)
@@ -100,6 +101,7 @@ static void observe(void *context, const struct sim_event *event)
     values_observe(event);
     records_observe(event);
     orders_observe(event);
+    strangers_observe(event);
 }
 
 /* The models */

@@ -94,7 +94,7 @@ static const struct happening troubles[] = {
     {3, LINE_FAULT("lose-request", "<2..40>%"), MODBUS, 0, STORY_NOISE},
     {3, LINE_FAULT("lose-reply", "<2..40>%"), MODBUS, 0, STORY_NOISE},
     {3, LINE_FAULT("corrupt", "<2..40>%"), MODBUS, RTU, STORY_NOISE},
-    {3, "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
+    {3, "unplug port $P; wait <100..20000>ms; plug port $P;", 0, 0, STORY_NOISE},
     {2, "line $P reboot <100..9000>ms; wait 9s;", 0, NETWORK, STORY_NOISE},
     {2, "line $P mute on;" FOR_A_WHILE "line $P mute off;", MODBUS, 0, STORY_NOISE},
     {2, "line $P gateway <10|11>; $D connected off;" FOR_A_WHILE "$D connected on; line $P gateway off;", 0,
@@ -119,9 +119,9 @@ static const struct happening troubles[] = {
                   "$D-$F connected off; wait <5..30>s; $D swap back;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
     {6,
-     "line $P unplug; wait <200..3000>ms; $D swap $F;" DRESS(
-         "$D-$F") "line $P plug; wait <5..60>s;"
-                  "line $P unplug; wait <200..3000>ms; $D swap back; line $P plug;",
+     "unplug port $P; wait <200..3000>ms; $D swap $F;" DRESS(
+         "$D-$F") "plug port $P; wait <5..60>s;"
+                  "unplug port $P; wait <200..3000>ms; $D swap back; plug port $P;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
     {2,
      "cimd <stop|crash>; wait 2s; $D swap $F;" DRESS(
@@ -187,12 +187,12 @@ static const struct happening mishaps[] = {
      "line $P power-cut once device $D operation; line $P lose-reply <once|off> device $D operation; wait "
      "<2..20>s; line $P power-cut off; $D power on;",
      MODBUS, 0, STORY_PLACE},
-    {3, AT_ANY_STEP "line $P unplug; wait <100..20000>ms; line $P plug;", 0, 0, STORY_NOISE},
+    {3, AT_ANY_STEP "unplug port $P; wait <100..20000>ms; plug port $P;", 0, 0, STORY_NOISE},
     {2, AT_ANY_STEP "line $P mute on; wait <1..20>s; line $P mute off;", MODBUS, 0, STORY_NOISE},
     {2,
      AT_ANY_STEP
-     "line $P unplug; $D swap $F;" DRESS("$D-$F") "wait <200..2000>ms; line $P plug; wait <5..30>s;"
-                                                  "line $P unplug; wait 1s; $D swap back; line $P plug;",
+     "unplug port $P; $D swap $F;" DRESS("$D-$F") "wait <200..2000>ms; plug port $P; wait <5..30>s;"
+                                                  "unplug port $P; wait 1s; $D swap back; plug port $P;",
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
     {4, AT_ANY_STEP "cimd edit;"},
     {2, AT_ANY_STEP "cimd edit-another; cimd edit;"},
@@ -264,5 +264,5 @@ void happen_mishap(struct item *item)
 
 void happen_repair(struct item *item)
 {
-    story_begin("line $P clear; $D power on; cimd start;", STORY_PLAIN, item);
+    story_begin("line $P clear; $D power on;", STORY_PLAIN, item);
 }

@@ -13,6 +13,8 @@
 /* From the deadline for sending to that for the outcome: the longest read-back, and a little more. */
 #define PROOF_TIME (45 * SECOND)
 
+enum { KEPT_ORDERS = 16 };
+
 struct order {
     const struct command *command;
     char value[ORDER_VALUE_SIZE], outcome[16];
@@ -27,11 +29,10 @@ struct order {
 
 static struct account {
     struct order order;
-    struct order last_written; /* what a model does late belongs to this one */
+    struct order past[KEPT_ORDERS]; /* that were sent; a model may carry one out late */
+    size_t past_count;
     nanos tripped_at[8];
 } accounts[MOST_ITEMS];
-
-static nanos noisy_until[PLANT_PORTS];
 
 static nanos sending_time(const struct item *item, const struct command *command)
 {
@@ -58,17 +59,12 @@ void orders_audited(const struct item *item)
     accounts[item->index].order.audited = true;
 }
 
-void orders_note_noise(const struct plant_port *port, nanos until)
-{
-    noisy_until[port - plant.ports] = later(noisy_until[port - plant.ports], until);
-}
-
 /* Outcomes */
 
 static void check_denial(const struct item *item, const struct order *order)
 {
     bool moved_a_breaker = item->family == BREAKER_CIM && order->command->state;
-    if (order->took_late && noisy_until[item->port - plant.ports] >= order->written_at)
+    if (order->took_late && item->port->noisy_until >= order->written_at)
         diary_excuse(EXCUSE_EXCEPTION_5_LOST, item->name);
     else if (!order->took_late && order->command->point && !order->was_shown && !moved_a_breaker &&
              !command_is_shown(order->command, order->value, item->model) && !order->command->setting)
@@ -81,7 +77,9 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
 {
     const char *name = order->command->name;
     if (strcmp(outcome, "refused") == 0) {
-        if (order->writes)
+        order->denied = true;
+        /* A write that drew "not logged in" may be followed by a refusal. */
+        if (order->operations || (order->writes && item->family != BREAKER_CIM))
             breach("%s.%s is refused, but it was sent", item->name, name);
         return TALLY_REFUSED;
     }
@@ -110,7 +108,7 @@ static void retire(struct account *account)
 {
     account->order.open = false;
     if (account->order.writes)
-        account->last_written = account->order;
+        account->past[account->past_count++ % KEPT_ORDERS] = account->order;
 }
 
 void orders_close(const struct item *item, const char *outcome, const char *reason, nanos now)
@@ -220,19 +218,25 @@ static void follow_password(struct item *item, const struct order *order)
         item->passwords[1] = strtol(order->value, NULL, 10);
 }
 
+static struct order *order_written_at(struct account *account, nanos time)
+{
+    if (account->order.open && account->order.written_at == time)
+        return &account->order;
+    for (size_t i = 0; i < KEPT_ORDERS; i++)
+        if (account->past[i].written_at == time)
+            return &account->past[i];
+    return NULL;
+}
+
 static void note_operation(struct item *item, const struct sim_event *event)
 {
-    struct account *account = &accounts[item->index];
     /* A reset is no frame, so this is the first that is heard of it. */
     if (!event->length)
         check_operation(item, event);
-    struct order *order = &account->order;
-    if (!order->open || !order->writes ||
-        !command_is_frame(order->command, order->value, event->request, event->length))
-        order = &account->last_written;
-    const struct command *command = order->command;
-    if (!command || !command_is_frame(command, order->value, event->request, event->length))
+    struct order *order = order_written_at(&accounts[item->index], event->written_at);
+    if (!order)
         breach("%s did something that nobody ordered", item->name);
+    const struct command *command = order->command;
     if (order->operations++)
         breach("%s.%s was carried out twice", item->name, command->name);
     order->took = !command->took || command->took(command, item->model, order->value);
@@ -246,37 +250,13 @@ static void note_operation(struct item *item, const struct sim_event *event)
     follow_password(item, order);
 }
 
-/* A unit of a device's own family gets its login, because only a login can show that it is another one. */
-static void check_stranger(const struct sim_event *event)
-{
-    struct sim_place place = sim_device_place(event->device);
-    const struct item *twin = plant_twin_of(event->device);
-    if (twin) {
-        diary_excuse(EXCUSE_TWIN_WRITTEN, twin->name);
-        return;
-    }
-    bool is_for_session = event->purpose == SIM_LOGIN || event->purpose == SIM_LOGOUT;
-    for (size_t i = 0; i < plant.item_count && is_for_session; i++) {
-        const struct item *item = &plant.items[i];
-        bool is_there =
-            item->address == place.address || sim_device_place(item->model).address == place.address;
-        if (item->port->line == place.line && is_there &&
-            strcmp(family_drivers[item->family], place.driver) == 0)
-            return;
-    }
-    breach("%s is no configured device, and was written to", sim_device_name(event->device));
-}
-
 void orders_observe(const struct sim_event *event)
 {
     struct item *item = plant_item_of(event->device);
     if (event->kind == SIM_WRITE && !event->from_other)
         diary_count(TALLY_WRITES_CHECKED);
-    if (!item) {
-        if (event->kind == SIM_WRITE && !event->from_other)
-            check_stranger(event);
+    if (!item)
         return;
-    }
     struct account *account = &accounts[item->index];
     struct order *order = &account->order;
     if (event->kind == SIM_READ && order->open)

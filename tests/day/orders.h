@@ -27,8 +27,5 @@ void orders_end_all(bool in_order);
 void orders_observe(const struct sim_event *event);
 void orders_check_deadlines(nanos now);
 
-/* Whether the device's line may be losing or spoiling replies. */
-void orders_note_noise(const struct plant_port *port, nanos until);
-
 /* Whether something is left staged, or a login that may operate is left open. */
 const char *orders_leftover(const struct item *item);

@@ -19,8 +19,10 @@ struct plant_port {
     int baud;
     const struct sim_line *line;
 
-    nanos poll;       /* of all its devices; 0 is as often as the line allows */
-    unsigned edition; /* each makes its file differ from the one before */
+    nanos poll;         /* of all its devices; 0 is as often as the line allows */
+    nanos noisy_until;  /* requests and replies may be lost or spoilt until then */
+    unsigned unplugged; /* by this many stories */
+    unsigned edition;   /* each makes its file differ from the one before */
 };
 
 /* A configured device. */
@@ -34,7 +36,8 @@ struct item {
     int64_t address, passwords[2];
     bool pinned; /* by `expect` */
     bool bcd_clock, block_reads;
-    nanos travel_key, max_age; /* 0 if not configured */
+    nanos travel_key; /* 0 if not configured */
+    nanos swapped_at; /* when another unit last took its place */
 };
 
 extern struct plant {

@@ -7,7 +7,6 @@
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
 #include "tests/day/disk.h"
-#include "tests/day/orders.h"
 #include "tests/day/values.h"
 
 /* A late reply may still come after the fault has been turned off. */
@@ -23,11 +22,14 @@ static struct story {
 } stories[48];
 
 /* Another individual of its own family can be told from it only by a name, or by a meter's register. */
-static const char *other_family(const struct item *item)
+static const char *other_family(const struct item *item, bool as_twin)
 {
     bool is_told_from_its_kin = item->family == METER || (item->pinned && item->family != SEL2533);
     for (;;) {
         enum family family = (enum family)dice_below(BLOCK_UNIT);
+        /* A switch would make its CIM a third unit at that address. */
+        if (as_twin && family == TSC800)
+            continue;
         if (family != item->family || is_told_from_its_kin)
             return family_drivers[family];
     }
@@ -35,7 +37,7 @@ static const char *other_family(const struct item *item)
 
 static void fill_in(const char *pattern, const struct item *item, struct buffer *out)
 {
-    const char *family = strstr(pattern, "$F") ? other_family(item) : "";
+    const char *family = strstr(pattern, "$F") ? other_family(item, strstr(pattern, "twin")) : "";
     for (const char *at = pattern; *at; at++) {
         if (*at != '$')
             buffer_append(out, at, 1);
@@ -93,18 +95,44 @@ static void restart_port(struct plant_port *port)
     cimd_reload();
 }
 
+/* A story may count on the daemon, or a port, being away until it says otherwise, whatever others do. */
+static unsigned daemon_holds;
+
+static void end_daemon(bool in_order)
+{
+    daemon_holds++;
+    if (in_order)
+        cimd_stop();
+    else
+        cimd_crash();
+}
+
+static void start_daemon(void)
+{
+    if (--daemon_holds == 0)
+        cimd_start();
+}
+
+static void pull_plug(struct plant_port *port, bool pulled)
+{
+    if (pulled)
+        port->unplugged++;
+    else
+        port->unplugged--;
+    char command[24];
+    snprintf(command, sizeof command, "line %s %s", port->name, port->unplugged ? "unplug" : "plug");
+    cimd_tell_models(command);
+}
+
 static void act_on_daemon(const struct story *story, const char *verb)
 {
-    static const struct {
-        const char *verb;
-        void (*act)(void);
-    } plain[] = {{"start", cimd_start}, {"reload", cimd_reload}, {"stop", cimd_stop}, {"crash", cimd_crash}};
-    for (size_t i = 0; i < COUNT_OF(plain); i++)
-        if (strcmp(verb, plain[i].verb) == 0) {
-            plain[i].act();
-            return;
-        }
-    if (strcmp(verb, "edit") == 0)
+    if (strcmp(verb, "stop") == 0 || strcmp(verb, "crash") == 0)
+        end_daemon(verb[0] == 's');
+    else if (strcmp(verb, "start") == 0)
+        start_daemon();
+    else if (strcmp(verb, "reload") == 0)
+        cimd_reload();
+    else if (strcmp(verb, "edit") == 0)
         restart_port(story->item->port);
     else if (strcmp(verb, "edit-another") == 0)
         plant.ports[dice_below(PLANT_PORTS)].edition++;
@@ -120,6 +148,8 @@ static void act_on_daemon(const struct story *story, const char *verb)
 
 static void tell_models(const struct story *story, const char *step)
 {
+    if (strstr(step, " swap "))
+        story->item->swapped_at = cimd_now();
     bool may_be_refused = step[0] == '?';
     /* What was true until now is noted before it changes. */
     sim_catch_up(story->item->model, cimd_now());
@@ -147,6 +177,8 @@ static void run_step(struct story *story, const char *step)
     diary_note("> %s", step);
     if (after(step, "cimd "))
         act_on_daemon(story, after(step, "cimd "));
+    else if (after(step, "unplug ") || after(step, "plug "))
+        pull_plug(story->item->port, step[0] == 'u');
     else if (strcmp(step, "absent") == 0 || strcmp(step, "back") == 0)
         mark_absence(story, step[0] == 'b');
     else
@@ -161,8 +193,9 @@ static void run_story(struct story *story)
         *story->next++ = '\0';
         run_step(story, step);
     }
-    if (story->kind != STORY_PLAIN)
-        orders_note_noise(story->item->port, later(story->due, cimd_now()) + NOISE_LINGERS);
+    struct plant_port *port = story->item->port;
+    if (story->kind == STORY_NOISE)
+        port->noisy_until = later(port->noisy_until, later(story->due, cimd_now()) + NOISE_LINGERS);
     if (story->due <= cimd_now())
         story->item = NULL;
 }

@@ -1,0 +1,83 @@
+#include "tests/day/strangers.h"
+
+#include <string.h>
+
+#include "sim/exchange.h"
+#include "tests/day/diary.h"
+
+/* From the first question to the login, with one timeout for each. */
+#define PROOF_TIME (3 * SECOND)
+
+enum { MOST_STRANGERS = 200, CIM_LOGIN = 0x180, LEAST_QUESTIONS = 4 };
+
+static struct stranger {
+    const struct sim_device *model;
+    nanos answered_at;
+    uint64_t requests_at_last_write;
+} strangers[MOST_STRANGERS];
+
+static struct stranger *stranger_of(const struct sim_device *model)
+{
+    for (struct stranger *stranger = strangers; stranger != strangers + MOST_STRANGERS; stranger++)
+        if (!stranger->model || stranger->model == model) {
+            stranger->model = model;
+            return stranger;
+        }
+    breach("there are over %d strangers", MOST_STRANGERS);
+}
+
+static bool is_sought_at(const struct item *item, struct sim_place place)
+{
+    bool has_its_address =
+        item->address == place.address || sim_device_place(item->model).address == place.address;
+    return item->port->line == place.line && has_its_address;
+}
+
+/* A logged-out CIM 3.0 may give no sign of life, so silence and refusals cannot rule it out. */
+static bool passes_for_a_cim(const struct stranger *stranger, const struct item *cim,
+                             const struct sim_event *write)
+{
+    if (cim->family != KOHLER_CIM || write->request[0] != WRITE_REGISTERS ||
+        word_at(write->request + 1) != CIM_LOGIN)
+        return false;
+    uint64_t questions = sim_device_counters(write->device)->requests - stranger->requests_at_last_write;
+    bool came_during_the_proof = write->time - cim->swapped_at < PROOF_TIME;
+    bool gave_no_data =
+        write->time - stranger->answered_at > PROOF_TIME || cim->port->noisy_until >= write->time;
+    return gave_no_data && (came_during_the_proof || questions > LEAST_QUESTIONS);
+}
+
+static void check_write(const struct stranger *stranger, const struct sim_event *write)
+{
+    struct sim_place place = sim_device_place(write->device);
+    if (plant_twin_of(write->device)) {
+        diary_excuse(EXCUSE_TWIN_WRITTEN, sim_device_name(write->device));
+        return;
+    }
+    for (const struct item *item = plant.items; item != plant.items + plant.item_count; item++) {
+        if (!is_sought_at(item, place))
+            continue;
+        /* Only a login can show that it is another individual of the right family. */
+        bool is_for_session = write->purpose == SIM_LOGIN || write->purpose == SIM_LOGOUT;
+        if (is_for_session && strcmp(family_drivers[item->family], place.driver) == 0)
+            return;
+        if (passes_for_a_cim(stranger, item, write)) {
+            diary_excuse(EXCUSE_TAKEN_FOR_A_LOCKED_CIM, sim_device_name(write->device));
+            return;
+        }
+    }
+    breach("%s is no configured device, and was written to", sim_device_name(write->device));
+}
+
+void strangers_observe(const struct sim_event *event)
+{
+    if (event->from_other || plant_item_of(event->device))
+        return;
+    struct stranger *stranger = stranger_of(event->device);
+    if (event->kind == SIM_READ)
+        stranger->answered_at = event->time;
+    if (event->kind != SIM_WRITE)
+        return;
+    check_write(stranger, event);
+    stranger->requests_at_last_write = sim_device_counters(event->device)->requests;
+}
