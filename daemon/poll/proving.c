@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include <string.h>
+
 #include "daemon/poll/bus.h"
 
 enum { FINDING_SIZE = 3 * NAME_SIZE / 2, TRIES_FOR_THE_NAME = 3 };
@@ -75,10 +77,23 @@ static void note_miss(struct station *station, const struct reply *reply, nanos 
         contact_note_miss(station, reply, now);
 }
 
+/* A pass may have begun afresh while its question was on the wire. */
+static bool answers_the_open_question(const struct exchange *exchange)
+{
+    const struct station *station = exchange->task.station;
+    bool is_surveyed = survey_is_under_way(&station->survey);
+    const struct inquiry *inquiry = is_surveyed ? &station->survey.inquiry : &station->recognition.inquiry;
+    struct request open = question_request(inquiry_question(inquiry), exchange->request->unit);
+    return open.length == exchange->request->length &&
+           memcmp(open.bytes, exchange->request->bytes, open.length) == 0;
+}
+
 void proving_take_answer(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
     nanos now = exchange->ended_at;
+    if (!answers_the_open_question(exchange))
+        return;
     if (survey_is_under_way(&station->survey)) {
         survey_answer(&station->survey, exchange);
         if (!survey_is_under_way(&station->survey))
