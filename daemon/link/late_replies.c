@@ -140,6 +140,10 @@ static struct owed_reply *note_miss(struct late_replies *late, const struct late
     owed->missed_until = owed->until;
     owed->asked_at = note->sent_at;
     owed->recovery = (struct recovery){.calm_since = now};
+    if (now >= owed->oldest_until) {
+        owed->oldest_asked_at = note->sent_at;
+        owed->oldest_until = owed->until_if_alive;
+    }
     owed->repeated = owed->overtaken = false;
     owed->copies++;
     return owed;
@@ -172,7 +176,7 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
         return;
     if (repeats(request, owed)) {
         verdict->doubt = DOUBT_EARLIER_COPY;
-        verdict->dated = owed->asked_at;
+        verdict->dated = verdict->dated < owed->oldest_until ? owed->oldest_asked_at : owed->asked_at;
     } else if (owed->mixed || owed->shape.size) {
         verdict->doubt = DOUBT_ANOTHER;
         verdict->clear_at = owed->until;

@@ -25,7 +25,8 @@ struct owed_reply {
     struct shape shape;
     uint16_t address, count; /* of the one request that may be repeated meanwhile */
     unsigned copies;
-    nanos asked_at; /* when that request was last sent */
+    nanos asked_at;                      /* when that request was last sent */
+    nanos oldest_asked_at, oldest_until; /* of the earliest copy whose reply may still come */
     nanos until;
     nanos until_if_alive; /* the end once the unit has answered something since */
     nanos missed_until;   /* the end of the last real miss's window */
