@@ -38,6 +38,11 @@ static void report(struct sim_device *device, struct sim_event *event)
         site->observer(site->observer_context, event);
 }
 
+nanos model_written_at(const struct sim_device *device, const struct exchange *exchange)
+{
+    return exchange->accepted_earlier ? device->accepted.written_at : device->now;
+}
+
 static void report_exchange(struct sim_device *device, enum sim_event_kind kind,
                             const struct exchange *exchange)
 {
@@ -46,7 +51,8 @@ static void report_exchange(struct sim_device *device, enum sim_event_kind kind,
         .request = exchange->request,
         .length = exchange->request_length,
         .purpose = model_purpose(device, exchange),
-        .written_at = exchange->accepted_earlier ? device->accepted.written_at : device->now,
+        .written_at = model_written_at(device, exchange),
+        .from_client = exchange->from_client,
         .from_other = exchange->from_other,
     };
     report(device, &event);

@@ -99,6 +99,9 @@ bool model_read(struct sim_device *device, enum sim_table table, unsigned addres
 /* Answers a read from the device's tables, starting at `first`. */
 enum verdict model_answer_read(struct sim_device *device, struct exchange *exchange, unsigned first);
 
+/* When a write that is being carried out reached the device. */
+nanos model_written_at(const struct sim_device *device, const struct exchange *exchange);
+
 /* These count and report what does not pass through model_serve. struct sim_event explains the arguments. */
 void model_was_read(struct sim_device *device, const uint8_t *request, size_t length);
 void model_got_write(struct sim_device *device, const uint8_t *request, size_t length);

@@ -39,6 +39,7 @@ struct exchange {
     uint16_t address, count; /* functions 5 and 6 have a count of 1 */
     const uint8_t *data;     /* what is to be written */
     bool from_other;         /* a second master or another client sent it */
+    bool from_client;
     enum handling handling;
     nanos put_off_for;
     bool accepted_earlier; /* under the login of that time */

@@ -18,6 +18,7 @@ static void ask(struct sim_line *line, enum other_kind kind, const uint8_t *fram
     struct exchange exchange;
     exchange_open(&exchange, frame[0], frame + 1, length - 1);
     exchange.from_other = true;
+    exchange.from_client = kind == OTHER_CLIENT;
     nanos end = start + units_frame_time(line, length - 1);
     if (kind == OTHER_MASTER) {
         struct burst request = {.start = start, .character = line->character, .foreign = true};

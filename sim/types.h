@@ -70,6 +70,7 @@ struct sim_event {
     enum sim_purpose purpose;
     nanos written_at; /* of an operation: the time of the write that caused it */
     bool from_other;  /* a second master or another client sent it */
+    bool from_client; /* the latter, so that its request was not heard */
 
     /* A breaker's code, a MELPRO record's elements, a BLOCK channel, or an SER row's place from 0. */
     int64_t record;

@@ -54,6 +54,8 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "resets", block->resets);
     field_number(out, "recloses", block->recloses);
     field_number(out, "was_on", block->was_on);
+    field_number(out, "sent_on", block->wire.sending[0]);
+    field_number(out, "sent_errors", block->wire.sending[1]);
 }
 
 static bool has_channel(struct call *call)

@@ -286,7 +286,7 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
     if (tsc->loses_keys || (!tsc->linked && !tsc->holds_keys))
         return answer_write(exchange);
     memcpy(tsc->waiting_key, exchange->request, sizeof tsc->waiting_key);
-    tsc->key_written_at = device->now;
+    tsc->key_written_at = model_written_at(device, exchange);
     tsc->key_due = device->now + tsc->key_delay;
     if (tsc->linked && !tsc->key_delay)
         exchange->operation = pass_key_on(tsc);

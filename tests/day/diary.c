@@ -27,11 +27,13 @@ static const char *const tally_names[TALLIES] = {
     [TALLY_UNKNOWN] = "unknown",
     [EXCUSE_TWIN_WRITTEN] = "excused_twin_written",
     [EXCUSE_TWIN_HEARD] = "excused_twin_heard",
+    [EXCUSE_TWIN_RECORDS] = "excused_twin_records",
+    [EXCUSE_REPLY_FOR_ANOTHER_CLIENT] = "excused_reply_for_another_client",
     [EXCUSE_TAKEN_FOR_A_LOCKED_CIM] = "excused_taken_for_a_locked_cim",
     [EXCUSE_RESTART_UNSEEN] = "excused_restart_unseen",
     [EXCUSE_UNDONE_UNSEEN] = "excused_undone_unseen",
     [EXCUSE_EXCEPTION_5_LOST] = "excused_exception_5_lost",
-    [EXCUSE_TRIP_INSIDE_TELEGRAM] = "excused_trip_inside_telegram",
+    [EXCUSE_CHANGE_INSIDE_TELEGRAM] = "excused_change_inside_telegram",
 };
 
 struct note {

@@ -27,11 +27,13 @@ enum tally {
     /* Cases that no master can tell from a harmless one. docs/seeded-days.md says why. */
     EXCUSE_TWIN_WRITTEN,
     EXCUSE_TWIN_HEARD,
+    EXCUSE_TWIN_RECORDS,
+    EXCUSE_REPLY_FOR_ANOTHER_CLIENT,
     EXCUSE_TAKEN_FOR_A_LOCKED_CIM,
     EXCUSE_RESTART_UNSEEN,
     EXCUSE_UNDONE_UNSEEN,
     EXCUSE_EXCEPTION_5_LOST,
-    EXCUSE_TRIP_INSIDE_TELEGRAM,
+    EXCUSE_CHANGE_INSIDE_TELEGRAM,
     TALLIES,
 };
 

@@ -5,6 +5,7 @@
 
 #include "sim/exchange.h"
 #include "tests/day/diary.h"
+#include "tests/day/values.h"
 
 /* A BLOCK unit acts when a telegram ends, and a server may hold a frame until its wire is free. */
 #define TELEGRAM_TIME (2 * SECOND)
@@ -31,7 +32,6 @@ static struct account {
     struct order order;
     struct order past[KEPT_ORDERS]; /* that were sent; a model may carry one out late */
     size_t past_count;
-    nanos tripped_at[8];
 } accounts[MOST_ITEMS];
 
 static nanos sending_time(const struct item *item, const struct command *command)
@@ -61,16 +61,31 @@ void orders_audited(const struct item *item)
 
 /* Outcomes */
 
+/* Someone else has put it back, and the device keeps no log of that. */
+static bool is_undone(const struct item *item, const struct order *order)
+{
+    const struct command *command = order->command;
+    bool is_logged = item->family == BREAKER_CIM && command->state;
+    bool may_be_pending = command->setting || order->took_late;
+    return command->point && !is_logged && !may_be_pending &&
+           !command_is_shown(command, order->value, item->model);
+}
+
 static void check_denial(const struct item *item, const struct order *order)
 {
-    bool moved_a_breaker = item->family == BREAKER_CIM && order->command->state;
     if (order->took_late && item->port->noisy_until >= order->written_at)
         diary_excuse(EXCUSE_EXCEPTION_5_LOST, item->name);
-    else if (!order->took_late && order->command->point && !order->was_shown && !moved_a_breaker &&
-             !command_is_shown(order->command, order->value, item->model) && !order->command->setting)
+    else if (values_twin_was_there(item, order->began))
+        diary_excuse(EXCUSE_TWIN_HEARD, item->name);
+    else if (is_undone(item, order))
         diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
     else
         breach("%s.%s is failed, but the device did it", item->name, order->command->name);
+}
+
+static bool has_login(const struct item *item)
+{
+    return item->family == BREAKER_CIM || item->family == KOHLER_CIM || item->family == TSC800;
 }
 
 static enum tally check_outcome(const struct item *item, struct order *order, const char *outcome)
@@ -79,7 +94,7 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
     if (strcmp(outcome, "refused") == 0) {
         order->denied = true;
         /* A write that drew "not logged in" may be followed by a refusal. */
-        if (order->operations || (order->writes && item->family != BREAKER_CIM))
+        if (order->operations || (order->writes && !has_login(item)))
             breach("%s.%s is refused, but it was sent", item->name, name);
         return TALLY_REFUSED;
     }
@@ -196,18 +211,18 @@ static void check_relay(const struct item *item, const struct order *order)
         breach("%s.force also operated another contact", item->name);
 }
 
-/* A unit sends its error byte before it acts. Only a trip after that can be undone unknowingly. */
-static void check_neighbours(const struct item *item, const struct order *order, nanos now)
+/* A unit sends its states before it acts. What changes after that is undone unknowingly. */
+static void check_neighbours(const struct item *item, const struct order *order)
 {
-    const struct account *account = &accounts[item->index];
-    int64_t changed = sim_shown(item->model, "on") ^ sim_shown(item->model, "was_on");
-    for (unsigned channel = 1; channel <= COUNT_OF(account->tripped_at); channel++) {
-        if (channel == order->command->channel || !(changed >> (channel - 1) & 1))
-            continue;
-        if (now - account->tripped_at[channel - 1] > TELEGRAM_TIME / 2)
-            breach("%s.%s also switched channel %u", item->name, order->command->name, channel);
-        diary_excuse(EXCUSE_TRIP_INSIDE_TELEGRAM, item->name);
-    }
+    struct sim_device *model = item->model;
+    int64_t others = ~(1 << (order->command->channel - 1));
+    int64_t on = sim_shown(model, "on");
+    int64_t switched = (on ^ sim_shown(model, "was_on")) & others;
+    int64_t reported_on = sim_shown(model, "sent_on") & ~sim_shown(model, "sent_errors");
+    if (switched & (on ^ reported_on))
+        breach("%s.%s also switched another channel", item->name, order->command->name);
+    if (switched)
+        diary_excuse(EXCUSE_CHANGE_INSIDE_TELEGRAM, item->name);
 }
 
 static void follow_password(struct item *item, const struct order *order)
@@ -246,7 +261,7 @@ static void note_operation(struct item *item, const struct sim_event *event)
     if (item->family == MELPRO)
         check_relay(item, order);
     if (command->channel)
-        check_neighbours(item, order, event->time);
+        check_neighbours(item, order);
     follow_password(item, order);
 }
 
@@ -261,8 +276,6 @@ void orders_observe(const struct sim_event *event)
     struct order *order = &account->order;
     if (event->kind == SIM_READ && order->open)
         order->was_shown |= command_is_shown(order->command, order->value, item->model);
-    else if (event->kind == SIM_RECORDED && item->family == BLOCK_UNIT)
-        account->tripped_at[event->record - 1] = event->time;
     else if (event->from_other)
         return;
     else if (event->kind == SIM_OPERATED)

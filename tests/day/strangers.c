@@ -42,8 +42,9 @@ static bool passes_for_a_cim(const struct stranger *stranger, const struct item 
         return false;
     uint64_t questions = sim_device_counters(write->device)->requests - stranger->requests_at_last_write;
     bool came_during_the_proof = write->time - cim->swapped_at < PROOF_TIME;
-    bool gave_no_data =
-        write->time - stranger->answered_at > PROOF_TIME || cim->port->noisy_until >= write->time;
+    if (cim->port->noisy_until >= write->time)
+        return true;
+    bool gave_no_data = write->time - stranger->answered_at > PROOF_TIME;
     return gave_no_data && (came_during_the_proof || questions > LEAST_QUESTIONS);
 }
 

@@ -4,6 +4,7 @@
 
 /* No model goes on changing by itself for longer than this after it was touched. */
 #define SETTLING_TIME (30 * SECOND)
+#define OUT_OF_STEP_TIME (2 * SECOND)
 #define RELAY_START_TIME (130 * SECOND)
 
 enum { KEPT_FACTS = 64 };
@@ -19,7 +20,8 @@ struct history {
 
 static struct subject {
     struct history histories[MOST_WATCHES];
-    nanos touched_at, answered_at, twin_heard_at, restarted_unseen_at; /* 0 for never */
+    nanos touched_at, answered_at, twin_heard_at, twin_written_at, other_client_at,
+        restarted_unseen_at; /* 0 for never */
 } subjects[MOST_ITEMS];
 
 static void sample(const struct item *item, nanos now)
@@ -63,8 +65,12 @@ void values_observe(const struct sim_event *event)
         item = plant_twin_of(event->device);
         if (item && event->kind == SIM_READ)
             subjects[item->index].twin_heard_at = event->time;
+        if (item && event->kind == SIM_WRITE)
+            subjects[item->index].twin_written_at = event->time;
         return;
     }
+    if (event->kind == SIM_READ && event->from_client)
+        subjects[item->index].other_client_at = event->time;
     /* A BLOCK unit's switching telegram also reads it. */
     if (event->kind == SIM_READ || (item->family == BLOCK_UNIT && event->kind == SIM_WRITE))
         subjects[item->index].answered_at = event->time;
@@ -79,9 +85,10 @@ void values_note_unseen_restart(const struct item *item, nanos now)
     subjects[item->index].restarted_unseen_at = now;
 }
 
-nanos values_twin_heard(const struct item *item)
+bool values_twin_was_there(const struct item *item, nanos since)
 {
-    return subjects[item->index].twin_heard_at;
+    const struct subject *subject = &subjects[item->index];
+    return subject->twin_heard_at >= since || subject->twin_written_at >= since;
 }
 
 static bool was_true_since(const struct history *history, struct fact fact, nanos since)
@@ -116,6 +123,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     value_json(value, &text);
     if (subject->twin_heard_at && subject->twin_heard_at >= since)
         diary_excuse(EXCUSE_TWIN_HEARD, storage);
+    else if (now - subject->other_client_at < OUT_OF_STEP_TIME)
+        diary_excuse(EXCUSE_REPLY_FOR_ANOTHER_CLIENT, storage);
     else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since &&
              shown.number == 0)
         diary_excuse(EXCUSE_RESTART_UNSEEN, storage);
