@@ -66,6 +66,10 @@ def latency(options: Options) -> Iterator[Row]:
                      for value in range(2 * len(pauses)))
         yield judge("a meter", [operate(stage, "meter1.r0", value, WRITE_REGISTER, pause)
                                 for value, pause in enumerate(pauses)], commit)
-        commands = itertools.cycle(["feeder.trip", "feeder.close"])
-        yield judge("a breaker", [operate(stage, command, None, WRITE_COIL, pause)
-                                  for command, pause in zip(commands, pauses)], commit)
+        trips, closes = [], []
+        for pause in pauses:
+            trips.append(operate(stage, "feeder.trip", None, WRITE_COIL, pause))
+            closes.append(operate(stage, "feeder.close", None, WRITE_COIL, pause).total)
+        yield judge("a breaker's trip", trips, commit)
+        yield Row("- its close, which may first read the breaker's log",
+                  f"median {percentile(closes, 50):.0f} ms, worst {max(closes):.0f} ms of {len(closes)}")
