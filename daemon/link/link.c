@@ -92,8 +92,10 @@ void link_break_off(struct link *link, nanos now)
     if (link->phase != LINK_BUSY && link->phase != LINK_LINGERING)
         return;
     /* The device may have the request, and answer it once the port is back. */
-    if (link->phase == LINK_BUSY)
+    if (link->phase == LINK_BUSY) {
+        link->reserved_until = later(link->reserved_until, earlier(link->deadline, now + SECOND));
         link->protocol->expire(link, now);
+    }
     link->reply = (struct reply){.result = RESULT_LINK};
     link->phase = LINK_DONE;
     link->ended_at = now;

@@ -46,7 +46,9 @@ void agenda_restart(struct station *station, nanos now)
         enum urgency urgency = device->blocks[block].def.urgency;
         struct slot *slot = slot_of(station, block);
         double phase = fmod((double)(device->serial + urgency) * GOLDEN_RATIO, 1);
-        double part = (places[urgency]++ + phase) / counts[urgency];
+        double place = places[urgency]++;
+        double part = urgency == URGENCY_STATE ? fmod(phase + place / counts[urgency], 1)
+                                               : (place + phase) / counts[urgency];
         slot->turn = station->bus->rota.position + part * slot->rate.stride;
         slot->not_before = 0;
         slot->unread = true;
@@ -124,9 +126,12 @@ void agenda_pass_turn(struct station *station, size_t block, enum lane lane)
 {
     struct rota *rota = &station->bus->rota;
     struct slot *slot = slot_of(station, block);
+    double stride = slot->rate.stride / (float)slot->rate.requests;
     if (lane == LANE_ROUTINE)
         rota->position = fmax(rota->position, slot->turn);
-    slot->turn = rota->position + slot->rate.stride / (float)slot->rate.requests;
+    /* A block that is read out of turn keeps its place, or those with one stride would end up in a bunch. */
+    if (slot->turn < rota->position + stride / 2)
+        slot->turn = fmax(slot->turn, rota->position) + stride;
 }
 
 void agenda_clear_prompt(struct station *station, size_t block)
@@ -155,7 +160,7 @@ static struct share share_out(struct bus *bus, bool as_assumed)
 static void plan(struct bus *bus, bool as_assumed)
 {
     struct share share = share_out(bus, as_assumed);
-    bus->rota.pace = share.pace;
+    bus->rota.share = share;
     for (struct station *station = bus->stations; station; station = station->next)
         for (size_t index = 0; index < station->device->block_count; index++) {
             struct block *block = &station->device->blocks[index];

@@ -9,7 +9,7 @@ struct bus;
 /* Routine reads go in the order of their turns. Each read moves its block's turn on by its stride. */
 struct rota {
     double position; /* the last turn that was taken */
-    double pace;     /* see rates.h */
+    struct share share;
     bool costs_changed, blocks_changed;
 };
 

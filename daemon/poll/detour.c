@@ -14,7 +14,7 @@ const struct inquiry *detour_inquiry(const struct station *station)
 
 nanos detour_proof_lasts(const struct station *station)
 {
-    double fastest = station->bus->rota.pace * station->polls[0].slot.rate.stride;
+    double fastest = station->bus->rota.share.pace * station->polls[0].slot.rate.stride;
     return later(LEAST_PROOF_LIFE, (nanos)(READINGS_PER_PROOF * fastest));
 }
 

@@ -93,9 +93,9 @@ static void describe_port(const struct outlook *outlook, struct buffer *out)
         for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
             enum urgency urgency = device->catalog.blocks[block].urgency;
             nanos interval = rate->period == NEVER ? 0 : rate_interval(rate, outlook->share);
-            if (urgency == URGENCY_STATE || block == 0)
+            if (block == 0)
                 states = later(states, interval);
-            if (urgency <= URGENCY_MEASUREMENT || block == 0)
+            if (urgency == URGENCY_MEASUREMENT || block == 0)
                 measurements = later(measurements, interval);
         }
     char first[TIME_TEXT_SIZE], second[TIME_TEXT_SIZE];

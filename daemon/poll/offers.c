@@ -4,6 +4,7 @@
 #include "daemon/poll/take_back.h"
 #include "daemon/table/demand.h"
 
+#define LEAST_DELAY (100 * MILLISECOND)
 #define FRESH_BEFORE_A_PAUSE (450 * MILLISECOND)
 
 enum { MOST_RAW_DETOURS = 24, MOST_STATIONS = 1000 };
@@ -107,9 +108,12 @@ static bool is_overdue(const struct station *station, size_t block, nanos now)
 {
     const struct block *state = &station->device->blocks[block];
     const struct block_poll *poll = &station->polls[block];
+    /* It may yet have to wait for the line's longest request. */
+    nanos interval = poll->slot.interval, room = interval - station->bus->rota.share.longest_cost;
+    nanos delay = later(LEAST_DELAY, earlier(interval / 2, later(interval / 4, room)));
     return state->def.urgency == URGENCY_STATE && state->age.is_running && !poll->retry.misses &&
            !station->contact.misses && now >= poll->slot.due &&
-           now - poll->slot.asked_at >= poll->slot.interval * 3 / 2;
+           now - poll->slot.asked_at >= poll->slot.interval + delay;
 }
 
 static enum lane order_lane(const struct station *station)
@@ -133,15 +137,16 @@ static bool may_be_silent_before_login(const struct station *station)
            recognition->identity->proof->may_be_silent;
 }
 
-/* One device after the other, and last those that do not answer. */
-static double first_rank(const struct station *station, const struct slot *slot)
+/* One main state after the other, then the other states, and last the devices that do not answer. */
+static double first_rank(const struct station *station, size_t block)
 {
+    const struct slot *slot = &station->polls[block].slot;
     if (!slot->unread)
         return 10.0 * MOST_STATIONS + (double)slot->asked_at;
     if (!station->contact.misses && may_be_silent_before_login(station))
         return -1;
-    return (double)station->contact.misses * MOST_STATIONS +
-           (double)(station->device->serial % MOST_STATIONS);
+    unsigned round = 2 * station->contact.misses + (block == 0 ? 0 : 1);
+    return (double)round * MOST_STATIONS + (double)(station->device->serial % MOST_STATIONS);
 }
 
 static struct shape shape_of_block(const struct station *station, size_t block)
@@ -180,7 +185,7 @@ static void offer_polling(struct offers *offers, const struct task *task, const 
     else if (block->def.fills_idle && poll->retry.answers && !poll->retry.refusals)
         offer(offers, LANE_IDLE, (double)slot->asked_at, task, detour);
     if ((is_due || slot->prompted) && goes_first(station, task->block, offers->now))
-        offer(offers, LANE_FIRST, first_rank(station, slot), task, detour);
+        offer(offers, LANE_FIRST, first_rank(station, task->block), task, detour);
     else if (slot->prompted)
         offer(offers, LANE_PROMPTED, (double)slot->asked_at, task, detour);
 }
@@ -234,8 +239,13 @@ static void offer_block(struct offers *offers, struct station *station, size_t i
         offer(offers, order_lane(station), (double)slot->asked_at, &task, &detour);
     else if (is_demanded && !bus->retiring)
         offer(offers, LANE_ASKED, reader_rank(station, slot), &task, &detour);
+    /* With a short max_age there may be no end to rescues, and an order must not wait for those. */
+    bool may_pass_an_order = block->def.urgency == URGENCY_STATE && !station->device->config->max_age;
     if (is_rescued || (polls && is_overdue(station, index, offers->now)))
-        offer(offers, LANE_RESCUE, (double)(block->age.read_at + block->age.greatest), &task, &detour);
+        offer(offers, is_rescued && may_pass_an_order ? LANE_RESCUE : LANE_OVERDUE,
+              (double)earlier(block->age.read_at + block->age.greatest,
+                              slot->asked_at + slot->interval * 3 / 2),
+              &task, &detour);
     if (polls)
         offer_polling(offers, &task, &detour);
 }
@@ -357,16 +367,17 @@ void offers_collect(struct offers *offers, struct bus *bus, nanos raw_served_at,
         offer_raw_read(offers, bus, raw_served_at);
     /* With nobody waiting, nothing needs to be kept fresh. */
     if (bus->table->on_demand && !(offers->filled & (1u << LANE_ASKED | 1u << LANE_ORDER)))
-        offers->filled &= ~(1u << LANE_RESCUE);
+        offers->filled &= ~(1u << LANE_RESCUE | 1u << LANE_OVERDUE);
 }
 
-nanos offers_urgent_at(const struct bus *bus)
+nanos offers_urgent_at(const struct bus *bus, bool for_values)
 {
     nanos time = bus->retiring ? 0 : NEVER;
+    for_values = for_values && !bus->table->on_demand;
     for (const struct station *station = bus->stations; station; station = station->next) {
         if (station->mandate.kind != MANDATE_NONE)
             return 0;
-        for (size_t block = 0; block < station->device->block_count && !bus->table->on_demand; block++)
+        for (size_t block = 0; block < station->device->block_count && for_values; block++)
             time = earlier(time, rescue_time(station, block));
     }
     return time;

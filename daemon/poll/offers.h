@@ -15,5 +15,5 @@ struct offers {
 
 void offers_collect(struct offers *offers, struct bus *bus, nanos raw_served_at, nanos now);
 
-/* From when an order, or a value near its greatest age, needs the line. */
-nanos offers_urgent_at(const struct bus *bus);
+/* From when an order needs the line, or with `for_values` also a value near its greatest age. */
+nanos offers_urgent_at(const struct bus *bus, bool for_values);

@@ -116,11 +116,17 @@ static void charge(struct poller *poller, const struct exchange *exchange)
     poller->charged_at = exchange->ended_at;
 }
 
+/* A poll's grace is short, and cutting it would only make the late reply collide with the next request. */
+static nanos grace_ends_at(const struct poller *poller)
+{
+    return offers_urgent_at(&poller->bus, poller->task.purpose == PURPOSE_RAW);
+}
+
 bool poller_conclude(struct poller *poller, nanos now, struct exchange *exchange)
 {
     struct bus *bus = &poller->bus;
     struct link *link = &bus->link;
-    link_advance(link, link_is_in_grace(link, now) && offers_urgent_at(bus) <= now, now);
+    link_advance(link, link_is_in_grace(link, now) && grace_ends_at(poller) <= now, now);
     if (link->phase != LINK_DONE)
         return false;
     nanos look = scrutiny_second_look(&poller->vigilance, link, &poller->task, now);
@@ -206,7 +212,7 @@ static nanos end_of_wait(struct poller *poller, nanos now)
 {
     const struct link *link = &poller->bus.link;
     if (link_is_in_grace(link, now))
-        return earlier(link->grace_until, later(now, offers_urgent_at(&poller->bus)));
+        return earlier(link->grace_until, later(now, grace_ends_at(poller)));
     return link->deadline;
 }
 

@@ -3,10 +3,8 @@
 #include "daemon/poll/offers.h"
 
 static const enum budget lane_budgets[LANE_COUNT] = {
-    [LANE_RESCUE] = BUDGET_URGENT,
-    [LANE_FIRST] = BUDGET_URGENT,
-    [LANE_ASKED] = BUDGET_ASKED,
-    [LANE_PROMPTED] = BUDGET_PROMPTED,
+    [LANE_RESCUE] = BUDGET_URGENT, [LANE_FIRST] = BUDGET_URGENT,      [LANE_OVERDUE] = BUDGET_URGENT,
+    [LANE_ASKED] = BUDGET_ASKED,   [LANE_PROMPTED] = BUDGET_PROMPTED,
 };
 
 /* Shares are counted against the routine's time, so that nothing can starve it. */
@@ -55,8 +53,8 @@ static double counts_towards(const struct task *task, enum budget budget)
         return 0;
     if (budget == BUDGET_URGENT)
         return 1;
-    /* A rescue is routine work that has been put off. */
-    return task->lane == LANE_RESCUE ? 0.5 : 0;
+    /* These are routine work that has been put off. */
+    return task->lane == LANE_RESCUE || task->lane == LANE_OVERDUE ? 0.5 : 0;
 }
 
 void scheduler_charge(struct scheduler *scheduler, const struct task *task, nanos time, nanos now)

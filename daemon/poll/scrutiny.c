@@ -62,7 +62,8 @@ static bool may_have_a_twin(const struct task *task)
     const struct station *station = task->station;
     if (task->purpose != PURPOSE_READ && task->purpose != PURPOSE_QUESTION)
         return false;
-    bool precedes_an_order = station->mandate.kind == MANDATE_PROVE && !task->is_detour;
+    bool precedes_an_order = station->mandate.kind == MANDATE_PROVE && !task->is_detour &&
+                             station_order_awaits(station, task->block);
     return precedes_an_order || station->contact.last_miss == RESULT_BAD_FRAME ||
            station->contact.last_miss == RESULT_WRONG_REPLY;
 }

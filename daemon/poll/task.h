@@ -21,11 +21,12 @@ enum purpose {
 enum lane {
     LANE_STEP,
     LANE_BEFORE_TRIP, /* the readings of a protective order */
-    LANE_RESCUE,      /* a value that is near its greatest age, or a state that is overdue */
+    LANE_RESCUE,      /* a state that is near its greatest age */
     LANE_TAKE_BACK,
     LANE_ORDER, /* the readings of any other order */
     LANE_LOGOUT,
-    LANE_FIRST, /* states that are not read yet, or that the driver wants */
+    LANE_FIRST,   /* states that are not read yet, or that the driver wants */
+    LANE_OVERDUE, /* a state that is late, or any other value that is near its greatest age */
     LANE_ASKED,
     LANE_PROMPTED,
     LANE_PROBE,
