@@ -45,6 +45,7 @@ TEST(the_right_devices_are_proven_in_each_reading_of_the_manual)
             begin_logged_out(ports[i / 2], reading);
             sim("cim answers-for-switches %s", i % 2 ? "on" : "off");
             assert_shows_within(3 * SECOND, "ats.load_on", "good \"src1\"");
+            assert_shows("ats.src1.frequency", "good 60.0");
             assert_shows_within(5 * SECOND, "cim.site_name", "good");
             assert_string_equal(buffer_text(&world.log), "");
             assert_order("ats.start_offload_test", NULL, OUTCOME_CONFIRMED, "");

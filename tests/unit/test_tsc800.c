@@ -41,7 +41,7 @@ TEST(one_read_of_valid_data_proves_it)
 {
     start_tsc();
     assert_int_equal(rig_identify(), FINDING_PROVEN);
-    assert_string_equal(rig.requests.data, "\n0B 03 04 01 00 0C\n");
+    assert_string_equal(rig.requests.data, "\n0B 03 04 01 00 18\n");
 }
 
 TEST(it_is_proven_whatever_lies_in_unused_or_invalid_registers)
