@@ -85,21 +85,35 @@ static void conclude_read(const struct exchange *exchange, bool wants_login)
     }
 }
 
-/* The answer to a question may be a reading too. */
+/* Whether the block is this read, or the first registers of it. */
+static bool begins_with(const struct request *request, const struct block_def *def)
+{
+    struct request read = pdu_read(def->function, def->address, def->count);
+    if (def->fetched_by_write || request->length != read.length || memcmp(request->bytes, read.bytes, 3) != 0)
+        return false;
+    unsigned count = get_be16(request->bytes + 3);
+    /* Where the count is unreliable, an address names an object and not a register. */
+    return def->count == count || (def->count < count && !def->any_byte_count);
+}
+
+/* An answer from a proven unit may be a reading too, of each block that begins where the first does. */
 static void take_as_reading(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
-    const struct block_def *def = &station->device->blocks[0].def;
-    struct request read = pdu_read(def->function, def->address, def->count);
-    if (exchange->reply.result != RESULT_OK || def->fetched_by_write ||
-        exchange->request->length != read.length ||
-        memcmp(exchange->request->bytes, read.bytes, read.length) != 0)
+    const struct device *device = station->device;
+    if (exchange->reply.result != RESULT_OK || !begins_with(exchange->request, &device->blocks[0].def))
         return;
-    struct exchange reading = *exchange;
-    reading.task.block = 0;
-    reading.task.lane = LANE_FIRST;
-    retry_note_answer(station, 0);
-    reading_take(&reading);
+    for (size_t block = 0; block < device->block_count; block++) {
+        const struct block_def *def = &device->blocks[block].def;
+        if (!begins_with(exchange->request, def))
+            continue;
+        struct exchange reading = *exchange;
+        reading.task.block = block;
+        reading.task.lane = LANE_FIRST;
+        reading.reply.length = read_size(def->function, def->count);
+        retry_note_answer(station, block);
+        reading_take(&reading);
+    }
 }
 
 static void conclude_question(const struct exchange *exchange)

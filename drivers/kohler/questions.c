@@ -132,10 +132,11 @@ static enum evidence is_not_the_cim_itself(const struct reply *reply, uint8_t un
     return reply->result == RESULT_OK && reply->data[1] == unit ? EVIDENCE_AGAINST : EVIDENCE_FITS;
 }
 
-#define CONTROLLER_DATA                                                                       \
-    {                                                                                         \
-        .function = FC_READ_HOLDING, .address = TSC_VALID, .count = TSC_SOURCE_1 - TSC_VALID, \
-        .weigh = could_be_a_controller                                                        \
+/* With the measurements, so that one read gives a new switch all its points. */
+#define CONTROLLER_DATA                                                                      \
+    {                                                                                        \
+        .function = FC_READ_HOLDING, .address = TSC_VALID, .count = TSC_DISPLAY - TSC_VALID, \
+        .weigh = could_be_a_controller                                                       \
     }
 
 static const struct question tsc800_proof[] = {
