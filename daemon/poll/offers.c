@@ -113,7 +113,7 @@ static bool is_overdue(const struct station *station, size_t block, nanos now)
     nanos delay = later(LEAST_DELAY, earlier(interval / 2, later(interval / 4, room)));
     return state->def.urgency == URGENCY_STATE && state->age.is_running && !poll->retry.misses &&
            !station->contact.misses && now >= poll->slot.due &&
-           now - poll->slot.asked_at >= poll->slot.interval + delay;
+           now - later(poll->slot.asked_at, state->age.read_at) >= poll->slot.interval + delay;
 }
 
 static enum lane order_lane(const struct station *station)
