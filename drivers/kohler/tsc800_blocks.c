@@ -9,12 +9,14 @@ static struct situation situation_of(const struct reply *reply)
     return (struct situation){.known = true,
                               .valid = true,
                               .summary = tsc800_register(reply, TSC_SUMMARY),
-                              .faults = tsc800_register(reply, TSC_FAULTS)};
+                              .faults = tsc800_register(reply, TSC_FAULTS),
+                              .phases = tsc800_register(reply, TSC_PHASES)};
 }
 
 static bool is_same(const struct situation *a, const struct situation *b)
 {
-    return a->valid == b->valid && a->summary == b->summary && a->faults == b->faults;
+    return a->valid == b->valid && a->summary == b->summary && a->faults == b->faults &&
+           a->phases == b->phases;
 }
 
 /* `then` is what a block showed when it was last read. */

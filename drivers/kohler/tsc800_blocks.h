@@ -10,7 +10,7 @@
 /* The states that the measurements go with. */
 struct situation {
     bool known, valid;
-    uint16_t summary, faults;
+    uint16_t summary, faults, phases;
 };
 
 struct tsc800_blocks {

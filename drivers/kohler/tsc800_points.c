@@ -183,7 +183,6 @@ static const struct point_def points[] = {
      .kind = POINT_STATE,
      .description = "Transfer output"},
     {.name = "three_phase",
-     .block = TSC_BLOCK_MEASUREMENTS,
      .place = BIT(TSC_PHASES, 15),
      .decode = decode_flag,
      .kind = POINT_STATE,
@@ -210,13 +209,11 @@ static const struct point_def points[] = {
      .description = "The CIM vouches for this controller's data",
      .normal = "true"},
     {.name = "clock",
-     .block = TSC_BLOCK_MEASUREMENTS,
      .place = TEXT(TSC_CLOCK, 4),
      .decode = decode_clock,
      .kind = POINT_INFO,
      .description = "Its time of day"},
     {.name = "weekday",
-     .block = TSC_BLOCK_MEASUREMENTS,
      .place = HIGH_BYTE(TSC_CLOCK),
      .decode = decode_state,
      .kind = POINT_INFO,
@@ -361,11 +358,10 @@ static void declare_source(struct catalog *catalog, unsigned source)
 
 void tsc800_declare_points(struct catalog *catalog, nanos display_poll)
 {
-    /* It stops short of the clock, so that the replies of a switch at rest agree with each other. */
     const struct block_def states = {
         .function = FC_READ_HOLDING,
         .address = TSC_VALID,
-        .count = TSC_CLOCK - TSC_VALID,
+        .count = TSC_SOURCE_1 - TSC_VALID,
         .urgency = URGENCY_STATE,
         .period = catalog->poll,
     };
