@@ -107,16 +107,21 @@ static struct owed_reply *find_or_add(struct late_replies *late, const struct re
                                       nanos now)
 {
     struct owed_reply *owed = find(late, shape_of(request), foreign);
+    uint16_t address = get_be16(request->bytes + 1);
     if (owed) {
         owed->mixed = !repeats(request, owed);
+        owed->lowest = address < owed->lowest ? address : owed->lowest;
+        owed->highest = address > owed->highest ? address : owed->highest;
         return owed;
     }
     if (late->count == COUNT_OF(late->owed))
         drop(late, late->owed);
     owed = &late->owed[late->count++];
     *owed = (struct owed_reply){.shape = shape_of(request),
-                                .address = get_be16(request->bytes + 1),
+                                .address = address,
                                 .count = get_be16(request->bytes + 3),
+                                .lowest = address,
+                                .highest = address,
                                 .began_at = now,
                                 .foreign = foreign};
     return owed;
@@ -174,10 +179,12 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
     /* A write cannot wait for the window to end, as a read does. A unit answers its requests in order. */
     if (!owed->shape.size && owed->overtaken)
         return;
+    uint16_t address = get_be16(request->bytes + 1);
+    bool may_name_it = owed->mixed && address >= owed->lowest && address <= owed->highest;
     if (repeats(request, owed)) {
         verdict->doubt = DOUBT_EARLIER_COPY;
         verdict->dated = verdict->dated < owed->oldest_until ? owed->oldest_asked_at : owed->asked_at;
-    } else if (owed->mixed || owed->shape.size) {
+    } else if (may_name_it || owed->shape.size) {
         verdict->doubt = DOUBT_ANOTHER;
         verdict->clear_at = owed->until;
     }

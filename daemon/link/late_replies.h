@@ -23,7 +23,8 @@ enum doubt {
 
 struct owed_reply {
     struct shape shape;
-    uint16_t address, count; /* of the one request that may be repeated meanwhile */
+    uint16_t address, count;  /* of the one request that may be repeated meanwhile */
+    uint16_t lowest, highest; /* of the addresses of all those requests */
     unsigned copies;
     nanos asked_at;                      /* when that request was last sent */
     nanos oldest_asked_at, oldest_until; /* of the earliest copy whose reply may still come */
