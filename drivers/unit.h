@@ -39,7 +39,7 @@ struct unit_calls {
     nanos (*now)(const struct unit *unit);
     /*
      * Has a block read ahead of its turn. A block of states then goes next. Others get up to a quarter of the
-     * line; with `now` up to half, as if a user were waiting, or all of it while an order waits for them.
+     * line; with `now` all of it for 5 s and then two thirds, or all of it while an order waits for them.
      */
     void (*want)(struct unit *unit, unsigned block, bool now);
     /* Whether a read asked for with `now` is still to come. */

@@ -67,6 +67,11 @@ void agenda_demand(struct station *station, size_t block, uint64_t ticket, bool 
         demand_settle(station->device, demanded, demanded->demand.wanted);
 }
 
+void agenda_hurry(struct station *station, size_t block, uint64_t ticket)
+{
+    slot_of(station, block)->driver_ticket = ticket;
+}
+
 void agenda_prompt(struct station *station, size_t block)
 {
     slot_of(station, block)->prompted = true;

@@ -22,9 +22,10 @@ struct slot {
     nanos due;        /* by its period */
     nanos not_before; /* even if someone waits */
     nanos asked_at;
-    uint64_t order_ticket; /* an order waits for it until this is served */
-    bool unread;           /* since the device came into contact */
-    bool prompted;         /* by the driver */
+    uint64_t order_ticket;  /* an order waits for it until this is served */
+    uint64_t driver_ticket; /* the driver does */
+    bool unread;            /* since the device came into contact */
+    bool prompted;          /* by the driver */
 };
 
 struct agenda {
@@ -45,6 +46,8 @@ void agenda_split(struct station *station, size_t block);
 void agenda_restart(struct station *station, nanos now);
 
 void agenda_demand(struct station *station, size_t block, uint64_t ticket, bool for_order);
+/* After agenda_demand() with the same ticket: it is the driver that waits. */
+void agenda_hurry(struct station *station, size_t block, uint64_t ticket);
 void agenda_prompt(struct station *station, size_t block);
 void agenda_call_witness(struct station *station, size_t block);
 

@@ -20,11 +20,13 @@ static void want(struct unit *unit, unsigned block, bool now)
 {
     struct station *station = station_of(unit);
     enum mandate_kind kind = station->mandate.kind;
-    if (now)
-        agenda_demand(station, block, table_ticket(station->device->table),
-                      kind == MANDATE_PROVE || kind == MANDATE_READ);
-    else
+    if (!now) {
         agenda_prompt(station, block);
+        return;
+    }
+    uint64_t ticket = table_ticket(station->device->table);
+    agenda_demand(station, block, ticket, kind == MANDATE_PROVE || kind == MANDATE_READ);
+    agenda_hurry(station, block, ticket);
 }
 
 static bool awaited(const struct unit *unit, unsigned block)

@@ -239,6 +239,8 @@ static void offer_block(struct offers *offers, struct station *station, size_t i
         offer(offers, order_lane(station), (double)slot->asked_at, &task, &detour);
     else if (is_demanded && !bus->retiring)
         offer(offers, LANE_ASKED, reader_rank(station, slot), &task, &detour);
+    if (polls && slot->driver_ticket > block->demand.served)
+        offer(offers, LANE_HURRIED, reader_rank(station, slot), &task, &detour);
     /* With a short max_age there may be no end to rescues, and an order must not wait for those. */
     bool may_pass_an_order = block->def.urgency == URGENCY_STATE && !station->device->config->max_age;
     if (is_rescued || (polls && is_overdue(station, index, offers->now)))

@@ -92,7 +92,7 @@ static size_t find_witness(struct station *station, size_t suspect, nanos now)
 static bool would_hold_up_a_state(const struct device *device, const struct request *request)
 {
     for (const struct block *block = device->blocks; block != device->blocks + device->block_count; block++)
-        if (block->def.urgency == URGENCY_STATE &&
+        if (block->def.urgency == URGENCY_STATE && block->def.period != NEVER &&
             shape_equal(shape_of(request),
                         shape_of_read(request->unit, block->def.function, block->def.count)))
             return true;

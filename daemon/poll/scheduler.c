@@ -3,8 +3,8 @@
 #include "daemon/poll/offers.h"
 
 static const enum budget lane_budgets[LANE_COUNT] = {
-    [LANE_RESCUE] = BUDGET_URGENT, [LANE_FIRST] = BUDGET_URGENT,      [LANE_OVERDUE] = BUDGET_URGENT,
-    [LANE_ASKED] = BUDGET_ASKED,   [LANE_PROMPTED] = BUDGET_PROMPTED,
+    [LANE_RESCUE] = BUDGET_URGENT, [LANE_FIRST] = BUDGET_URGENT,    [LANE_OVERDUE] = BUDGET_URGENT,
+    [LANE_ASKED] = BUDGET_ASKED,   [LANE_HURRIED] = BUDGET_HURRIED, [LANE_PROMPTED] = BUDGET_PROMPTED,
 };
 
 /* Shares are counted against the routine's time, so that nothing can starve it. */
@@ -14,6 +14,7 @@ static const struct {
 } budgets[BUDGET_COUNT] = {
     [BUDGET_URGENT] = {.share = 3, .burst = 30 * SECOND},
     [BUDGET_ASKED] = {.share = 1, .burst = SECOND},
+    [BUDGET_HURRIED] = {.share = 1, .burst = 4 * SECOND},
     [BUDGET_PROMPTED] = {.share = 1.0 / 3, .burst = SECOND},
 };
 

@@ -3,7 +3,7 @@
 
 #include "daemon/poll/bus.h"
 
-enum budget { BUDGET_NONE, BUDGET_URGENT, BUDGET_ASKED, BUDGET_PROMPTED, BUDGET_COUNT };
+enum budget { BUDGET_NONE, BUDGET_URGENT, BUDGET_ASKED, BUDGET_HURRIED, BUDGET_PROMPTED, BUDGET_COUNT };
 
 struct scheduler {
     nanos debts[BUDGET_COUNT]; /* line time that each has had beyond its share */

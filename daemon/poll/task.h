@@ -28,6 +28,7 @@ enum lane {
     LANE_FIRST,   /* states that are not read yet, or that the driver wants */
     LANE_OVERDUE, /* a state that is late, or any other value that is near its greatest age */
     LANE_ASKED,
+    LANE_HURRIED, /* what a driver waits for, once the share of LANE_ASKED is spent */
     LANE_PROMPTED,
     LANE_PROBE,
     LANE_ROUTINE,
