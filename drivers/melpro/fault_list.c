@@ -171,7 +171,6 @@ static unsigned shifts_shown(const struct fault_list *list, struct spot spot)
     return shifts;
 }
 
-/* A field that a new record must change, even one that equals the last. */
 static bool find_sentinel(const struct fault_list *list, struct spot *best)
 {
     *best = (struct spot){fault_list_end(list), ELEMENTS};
@@ -189,6 +188,26 @@ static bool find_sentinel(const struct fault_list *list, struct spot *best)
         }
     }
     return most > 0;
+}
+
+bool fault_list_has_sentinel(const struct fault_list *list)
+{
+    struct spot unused;
+    return find_sentinel(list, &unused);
+}
+
+bool fault_list_next_footing(const struct fault_list *list, uint64_t fields, struct spot *spot)
+{
+    if (!fault_list_has_landmark(list)) {
+        for (unsigned field = 0; field < RECORD_FIELDS; field++)
+            if (mask_has(fields, field) && is_unseen(list, 0, field, spot))
+                return true;
+    }
+    unsigned first = first_known(list);
+    if (first == RECORDS || fault_list_has_sentinel(list))
+        return false;
+    return is_unseen(list, first + 1, ELEMENTS, spot) ||
+           is_unseen(list, first + 1, first_measured(list, first), spot);
 }
 
 /* Each field of the latest known record that is not zero, in turn. */
@@ -213,4 +232,14 @@ struct spot fault_list_watch(const struct fault_list *list, unsigned turn)
     if (turn % TURNS_PER_ROUND == TURNS_PER_ROUND - 1)
         return latest_in_turn(list, turn / TURNS_PER_ROUND);
     return sentinel;
+}
+
+unsigned fault_list_telling_half(const struct fault_list *list, unsigned record, unsigned turn)
+{
+    int32_t telling = list->fields[record][ELEMENTS];
+    if (record > 0 && differ(telling, list->fields[record - 1][ELEMENTS]))
+        telling ^= list->fields[record - 1][ELEMENTS];
+    if (telling <= 0)
+        return turn % 2 * WATCHED_ELEMENTS;
+    return telling & 0xff ? 0 : WATCHED_ELEMENTS;
 }

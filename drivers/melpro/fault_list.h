@@ -32,6 +32,12 @@ unsigned fault_list_end(const struct fault_list *list);
 /* Whether it holds enough to tell one fault from the next: a measured value, or an empty place. */
 bool fault_list_has_landmark(const struct fault_list *list);
 
+/* Whether it holds a field that any new record must change, even one that equals the last. */
+bool fault_list_has_sentinel(const struct fault_list *list);
+
+/* What to read, of `fields`, to get a landmark and then a sentinel. Returns false if nothing. */
+bool fault_list_next_footing(const struct fault_list *list, uint64_t fields, struct spot *spot);
+
 /* The list after that many new records, which are unread and waiting. */
 struct fault_list fault_list_shifted(const struct fault_list *list, unsigned shift);
 
@@ -44,3 +50,7 @@ bool fault_list_next_evidence(const struct fault_list *known, const struct fault
 
 /* A known field to read again, which a new record would change. Successive turns cover the other cases. */
 struct spot fault_list_watch(const struct fault_list *list, unsigned turn);
+
+/* The first element, from 0, of that half of a record's elements which a new record is more sure to change.
+ */
+unsigned fault_list_telling_half(const struct fault_list *list, unsigned record, unsigned turn);

@@ -53,19 +53,22 @@ static bool next_stale(const struct melpro_faults *faults, struct spot *spot)
 
 /* Asking */
 
-static bool is_urgent(const struct melpro_faults *faults)
+static bool is_urgent(const struct unit *unit)
 {
+    const struct melpro_faults *faults = faults_of(unit);
+    struct spot unused;
     if (faults->got_only_zero || faults->phase == FAULTS_IN_STEP)
         return false;
     bool has_new_fault = faults->draft.waiting != faults->draft.backlog;
-    return faults->prompted || faults->saving || has_new_fault || !fault_list_has_landmark(&faults->known);
+    return faults->prompted || faults->saving || has_new_fault ||
+           fault_list_next_footing(&faults->known, melpro_fields(unit->settings), &unused);
 }
 
 static void ask_for_awaited(struct unit *unit)
 {
     const struct melpro_faults *faults = faults_of(unit);
     if (faults->awaits)
-        unit->calls->want(unit, melpro_spot_block(unit->settings, faults->awaited), is_urgent(faults));
+        unit->calls->want(unit, melpro_spot_block(unit->settings, faults->awaited), is_urgent(unit));
 }
 
 static void begin_locating(struct melpro_faults *faults)
@@ -84,7 +87,7 @@ static bool next_to_locate(const struct melpro_faults *faults, struct spot *spot
 }
 
 /* Each step in this order makes a shift easier to see, and so is kept before more is read on its strength. */
-enum footing { NOTHING_KNOWN, ELEMENTS_KNOWN, LANDMARK_KNOWN, LENGTH_KNOWN };
+enum footing { NOTHING_KNOWN, ELEMENTS_KNOWN, LANDMARK_KNOWN, SENTINEL_KNOWN, LENGTH_KNOWN };
 
 static enum footing footing_of(const struct fault_list *list)
 {
@@ -92,7 +95,9 @@ static enum footing footing_of(const struct fault_list *list)
         return NOTHING_KNOWN;
     if (!fault_list_has_landmark(list))
         return ELEMENTS_KNOWN;
-    return list->fields[RECORDS - 1][ELEMENTS] == UNREAD ? LANDMARK_KNOWN : LENGTH_KNOWN;
+    if (!fault_list_has_sentinel(list))
+        return LANDMARK_KNOWN;
+    return list->fields[RECORDS - 1][ELEMENTS] == UNREAD ? SENTINEL_KNOWN : LENGTH_KNOWN;
 }
 
 static bool next_to_gather(const struct unit *unit, struct spot *spot)
@@ -101,12 +106,8 @@ static bool next_to_gather(const struct unit *unit, struct spot *spot)
     const struct fault_list *draft = &faults->draft;
     if (faults->shift == 0 && footing_of(draft) > footing_of(&faults->known))
         return false;
-    uint64_t fields = melpro_fields(unit->settings);
-    if (!fault_list_has_landmark(draft))
-        for (*spot = (struct spot){0, ELEMENTS}; spot->field < RECORD_FIELDS; spot->field++)
-            if (mask_has(fields, spot->field) && fault_list_at(draft, *spot) == UNREAD)
-                return true;
-    return fault_journal_needs(unit, draft, spot);
+    return fault_list_next_footing(draft, melpro_fields(unit->settings), spot) ||
+           fault_journal_needs(unit, draft, spot);
 }
 
 /* Concluding */
@@ -323,6 +324,9 @@ void melpro_faults_failed(struct unit *unit, unsigned block)
         faults->silences++;
     else if (content.kind == HOLDS_RECORD)
         faults->stale[content.record] |= mask_of(content.first) & melpro_fields(unit->settings);
+    /* The next reading of the LEDs goes on from here, and without a daemon nobody else asks for one. */
+    if (faults->saving && faults->silences > 0 && content.kind == HOLDS_RECORD)
+        unit->calls->want(unit, BLOCK_PANEL, true);
 }
 
 /* The watch */
@@ -330,26 +334,43 @@ void melpro_faults_failed(struct unit *unit, unsigned block)
 struct request melpro_watch_request(struct unit *unit)
 {
     struct melpro_faults *faults = faults_of(unit);
-    faults->watched = fault_list_watch(&faults->draft, faults->watch_turn);
+    /* What was gathered since the last round may be from after a shift, and would not show it. */
+    struct fault_list checked =
+        faults->shift == ALL_GONE ? faults->draft : fault_list_shifted(&faults->known, faults->shift);
+    faults->watched = fault_list_watch(&checked, faults->watch_turn);
+    unsigned address = melpro_spot_address(faults->watched);
+    if (faults->watched.field != ELEMENTS)
+        return pdu_read(FC_READ_INPUT, address, 1);
+    faults->first_watched_element =
+        fault_list_telling_half(&checked, faults->watched.record, faults->watch_turn);
+    return pdu_read(FC_READ_DISCRETE, address + faults->first_watched_element, WATCHED_ELEMENTS);
+}
+
+static bool watch_shows_a_change(const struct melpro_faults *faults, const uint8_t *data)
+{
+    int32_t expected = fault_list_at(&faults->draft, faults->watched);
+    if (expected < 0)
+        return false;
     if (faults->watched.field == ELEMENTS)
-        return pdu_read(FC_READ_DISCRETE, melpro_spot_address(faults->watched), RECORD_ELEMENTS);
-    return pdu_read(FC_READ_INPUT, melpro_spot_address(faults->watched), 1);
+        return data[0] != (expected >> faults->first_watched_element & 0xff);
+    return get_be16(data) != expected;
 }
 
 void melpro_watch_answered(struct unit *unit, const uint8_t *data, enum belief belief)
 {
     struct melpro_faults *faults = faults_of(unit);
-    int32_t value = field_in(data, faults->watched.field);
+    bool is_value = faults->watched.field != ELEMENTS;
     faults->watch_turn++;
     if (faults->phase == FAULTS_POSTPONED)
         begin_locating(faults);
-    if (belief == NO_WITNESS || !fault_list_contradicts(&faults->draft, faults->watched, value))
+    if (belief == NO_WITNESS || !watch_shows_a_change(faults, data))
         return;
     note_contradiction(unit, faults->watched);
-    if (value == 0)
+    bool is_zero = (is_value ? get_be16(data) : data[0]) == 0;
+    if (is_zero)
         melpro_zeros_suspect(unit, unit->calls->now(unit));
-    else
-        note_field(unit, faults->watched, value, BELIEVED);
+    else if (is_value)
+        note_field(unit, faults->watched, get_be16(data), BELIEVED);
     advance(unit);
 }
 

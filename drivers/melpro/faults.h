@@ -34,7 +34,7 @@ struct melpro_faults {
     bool prompted, saving;
 
     struct spot watched;
-    unsigned watch_turn;
+    unsigned watch_turn, first_watched_element;
     uint64_t stale[RECORDS]; /* a bit for each field */
 
     bool tripped_early; /* an LED lit before the records were known well enough to see them shift */

@@ -30,6 +30,10 @@ enum {
     MOST_BLOCKS = BLOCK_FIRST_SETTING + SETTINGS + RECORDS * RECORD_VALUES + MEASUREMENTS,
 };
 
+/* The watch reads half of a record's elements: a reply like that for the LEDs would, if lost, hold those up.
+ */
+enum { WATCHED_ELEMENTS = RECORD_ELEMENTS / 2 };
+
 /* A record's fields are its elements, as one word, and then its values by their numbers. */
 enum { ELEMENTS = 0, RECORD_FIELDS = 1 + RECORD_VALUES };
 

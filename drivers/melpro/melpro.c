@@ -74,9 +74,7 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
     }
     if (content.kind == HOLDS_NO_POINTS)
         return (struct verdict){0};
-    if (belief == WITNESS_AWAITED)
-        unit->calls->want(unit, block, false);
-    return melpro_zeros_verdict(belief);
+    return melpro_zeros_verdict(block, belief);
 }
 
 static void failed(struct unit *unit, unsigned block)

@@ -7,15 +7,15 @@
 
 /*
  * Shares of a full line. A group's share is divided among its blocks, so that hundreds of single registers
- * crowd out neither the LEDs nor the neighbours. The LEDs' 10 is the share of any other family's states.
+ * crowd out neither the LEDs nor the neighbours. A usual block of states has a share of 10.
  */
-#define SHARE_OF_PANEL 10.0
+#define SHARE_OF_PANEL 12.0
 #define SHARE_OF_SELFDIAG 1.4
-#define SHARE_OF_WATCH 4.0
-#define SHARE_OF_MEASUREMENTS 4.0
+#define SHARE_OF_WATCH 5.0
+#define SHARE_OF_MEASUREMENTS 3.6
 #define SHARE_OF_SETTINGS 0.8
 #define SHARE_OF_ELEMENTS 0.1
-#define SHARE_OF_RECORD_VALUES 0.8
+#define SHARE_OF_RECORD_VALUES 1.0
 
 enum { HEADLINE_MEASUREMENTS = 3, ASSIGNED_LEDS = 6 };
 
@@ -123,15 +123,18 @@ static void declare_blocks_without_points(struct catalog *catalog)
 {
     const struct block_def watch = {.function = FC_READ_DISCRETE,
                                     .address = AT_ELEMENTS,
-                                    .count = RECORD_ELEMENTS,
+                                    .count = WATCHED_ELEMENTS,
                                     .urgency = URGENCY_RECORDS,
                                     .period = later(catalog->poll, 1500 * MILLISECOND),
                                     .weight = weight_for(SHARE_OF_WATCH)};
-    const struct block_def any_setting = {
+    /* States may be waiting for the witness. */
+    const struct block_def witness = {
+        .function = FC_READ_HOLDING, .count = 1, .urgency = URGENCY_STATE, .period = NEVER};
+    const struct block_def leftover = {
         .function = FC_READ_HOLDING, .count = 1, .urgency = URGENCY_INFO, .period = NEVER};
     catalog_block(catalog, watch);
-    catalog_block(catalog, any_setting); /* BLOCK_WITNESS */
-    catalog_block(catalog, any_setting); /* BLOCK_LEFTOVER */
+    catalog_block(catalog, witness);
+    catalog_block(catalog, leftover);
 }
 
 static void declare_elements(struct catalog *catalog, const struct list *names, unsigned record)

@@ -136,7 +136,8 @@ static bool is_pending(const struct unit *unit)
     for (unsigned index = 0; index < STAGED_ITEMS; index++) {
         const struct staged_item *item = &staging_of(unit)->items[index];
         bool resists = item->stage == STAGE_STAGED && item->silences > 0;
-        if (resists || is_due(item, now))
+        bool is_recent = item->stage == STAGE_STAGED || (!item->inherited && item->silences < QUICK_TRIES);
+        if (resists || (is_recent && is_due(item, now)))
             return true;
     }
     return false;

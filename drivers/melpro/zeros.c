@@ -4,7 +4,7 @@
 
 /* A shorter silence is mostly lost frames. It still calls for a witness. */
 #define SHORTEST_ABSENCE (3 * SECOND)
-#define SLOW_TRIES_EVERY (2 * SECOND)
+#define SLOW_TRIES_EVERY (3 * SECOND)
 enum { QUICK_TRIES = 3 };
 
 static struct melpro_zeros *zeros_of(const struct unit *unit)
@@ -32,6 +32,7 @@ static void begin_suspicion(struct melpro_zeros *zeros, nanos now)
 {
     zeros->suspect_until = now + MELPRO_START_UP;
     zeros->witnesses_tried = 0;
+    zeros->next_try_at = now + SLOW_TRIES_EVERY;
     choose_witness(zeros);
 }
 
@@ -56,11 +57,19 @@ struct request melpro_witness_request(const struct unit *unit)
     return pdu_read(FC_READ_HOLDING, zeros_of(unit)->witness, 1);
 }
 
+static void ask_again_for_withheld(struct unit *unit)
+{
+    for (unsigned block = 0; block < MOST_BLOCKS; block++)
+        if (zeros_of(unit)->blocks[block].withheld)
+            unit->calls->want(unit, block, false);
+}
+
 void melpro_witness_failed(struct unit *unit)
 {
     struct melpro_zeros *zeros = zeros_of(unit);
     if (!zeros->suspect_until)
         return;
+    ask_again_for_withheld(unit);
     zeros->nonzero_settings &= ~mask_of(zeros->witness);
     zeros->witness = (zeros->witness + 1) % SETTINGS;
     choose_witness(zeros);
@@ -82,11 +91,13 @@ void melpro_zeros_tick(struct unit *unit, nanos now)
     }
 }
 
-static enum belief call_witness(struct unit *unit)
+static enum belief call_witness(struct unit *unit, bool for_a_state)
 {
     if (zeros_of(unit)->witnesses_tried >= QUICK_TRIES)
         return NO_WITNESS;
     unit->calls->want(unit, BLOCK_WITNESS, true);
+    if (for_a_state)
+        unit->calls->want(unit, BLOCK_WITNESS, false); /* so that it goes next */
     return WITNESS_AWAITED;
 }
 
@@ -150,7 +161,7 @@ static enum belief weigh_zero(struct unit *unit, unsigned block, bool is_state, 
     /* Without this, values that fall one after another would keep each other waiting. */
     bool was_witnessed = history->withheld && history->witnesses_then != zeros->witnesses_heard;
     if (is_suspect && !was_witnessed)
-        return call_witness(unit);
+        return call_witness(unit, is_state);
     if (now >= zeros->early_until || history->collected)
         return BELIEVED;
     /* A relay collects its LEDs every 100 ms and its self-diagnosis every 2.3 s, far sooner than a setting.
@@ -176,6 +187,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
 
     if (!is_all_zero(reply)) {
         note_data(zeros, history, content);
+        if (block == BLOCK_WITNESS)
+            ask_again_for_withheld(unit);
         return BELIEVED;
     }
     if (block == BLOCK_WITNESS)
@@ -192,12 +205,13 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
     return belief;
 }
 
-struct verdict melpro_zeros_verdict(enum belief belief)
+struct verdict melpro_zeros_verdict(unsigned block, enum belief belief)
 {
     if (belief == BELIEVED)
         return (struct verdict){0};
+    /* The pause leaves the line to the witness, for one request or for three. */
     if (belief == WITNESS_AWAITED)
-        return (struct verdict){.withhold = true, .after = 200 * MILLISECOND};
+        return (struct verdict){.withhold = true, .after = (block == BLOCK_PANEL ? 100 : 300) * MILLISECOND};
     return (struct verdict){
         .disbelieved = "it reads zero, but the relay may have restarted, and then has no data for 130 s",
         .after = 500 * MILLISECOND};

@@ -48,7 +48,7 @@ void melpro_zeros_tick(struct unit *unit, nanos now);
 
 /* Sees each reply. */
 enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct reply *reply, nanos now);
-struct verdict melpro_zeros_verdict(enum belief belief);
+struct verdict melpro_zeros_verdict(unsigned block, enum belief belief);
 
 /* Has further zeros wait for a witness, if the relay is known to have one. */
 void melpro_zeros_suspect(struct unit *unit, nanos now);

@@ -109,7 +109,7 @@ TEST(a_new_fault_passes_a_long_backlog_but_not_a_short_one)
     trip(6);
     rig_run(3 * SECOND);
     trip(1);
-    rig_run(15 * SECOND);
+    rig_run(10 * SECOND);
     assert_string_equal(journal(), " 7");
     rig_restart();
     rig_run(2 * MINUTE);
@@ -173,6 +173,19 @@ TEST(a_fault_that_equals_the_last_is_seen_with_the_led_already_lit)
         rig_run(20 * SECOND);
     }
     assert_string_equal(journal(), " 1 2 3 4 5 6 7 8 9 9 9 9 9");
+}
+
+TEST(a_fault_of_a_high_element_is_seen_though_no_led_lights)
+{
+    start("measurements: [], settings: [], fault_values: []");
+    for (unsigned i = 0; i < 3; i++) {
+        rig_run(10 * SECOND);
+        buffer_clear(&rig.events);
+        memmove(slave.discretes + AT_ELEMENTS + 16, slave.discretes + AT_ELEMENTS, sizeof(uint16_t[9][16]));
+        slave.discretes[AT_ELEMENTS + 15] = 1;
+        rig_run(10 * SECOND);
+        assert_contains(buffer_text(&rig.events), "\"elements\":[\"16\"]");
+    }
 }
 
 TEST(the_latest_record_turns_stale_with_the_reading_that_shows_an_led_lit)
