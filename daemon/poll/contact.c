@@ -11,6 +11,8 @@
 #define PROBE_PERIOD_ALONE SECOND
 #define LONGEST_PROBE_PERIOD (10 * SECOND)
 #define PROBE_PERIOD_WITHOUT_HOLDER (30 * SECOND)
+/* A holder's probe stands for the devices behind it too. */
+enum { LINE_TIME_PER_HOLDER_PROBE_TIME = 5 };
 enum { LINE_TIME_PER_PROBE_TIME = 8, PROBES_PER_PATIENT_ONE = 8 };
 
 #define ABSENCE (2 * SECOND)
@@ -98,9 +100,13 @@ static void schedule_probe(struct station *station, nanos now)
     struct bus *bus = station->bus;
     struct contact *contact = &station->contact;
     bool line_is_needed = false;
-    for (const struct station *other = bus->stations; other; other = other->next)
+    nanos ratio = LINE_TIME_PER_PROBE_TIME;
+    for (const struct station *other = bus->stations; other; other = other->next) {
         line_is_needed = line_is_needed || !contact_is_probed(&other->contact);
-    nanos pause = line_is_needed ? LINE_TIME_PER_PROBE_TIME * contact->spent : 0;
+        if (other != station && other->holder == station)
+            ratio = LINE_TIME_PER_HOLDER_PROBE_TIME;
+    }
+    nanos pause = line_is_needed ? ratio * contact->spent : 0;
     nanos period = line_is_needed ? PROBE_PERIOD : PROBE_PERIOD_ALONE;
     if (station->recognition.mismatch && contact->state == CONTACT_STRANGER)
         period = LONGEST_PROBE_PERIOD;
