@@ -20,13 +20,14 @@ static struct outlook outlook_of(const struct port_config *port)
         count += port->devices[i].catalog.block_count;
     struct outlook outlook = {.port = port, .rates = must_alloc(count * sizeof *outlook.rates)};
     struct rate *rate = outlook.rates, *list = NULL;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
-         device++)
+    for (size_t i = 0; i < port->device_count; i++) {
+        const struct device_config *device = &port->devices[i];
         for (size_t block = 0; block < device->catalog.block_count; block++) {
             *rate = rate_assumed(port, device, &device->catalog.blocks[block]);
             rate->next = list;
             list = rate++;
         }
+    }
     outlook.share = rates_share(list);
     return outlook;
 }
@@ -88,8 +89,8 @@ static void describe_port(const struct outlook *outlook, struct buffer *out)
     const struct port_config *port = outlook->port;
     const struct rate *rate = outlook->rates;
     nanos states = 0, measurements = 0;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
-         device++)
+    for (size_t i = 0; i < port->device_count; i++) {
+        const struct device_config *device = &port->devices[i];
         for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
             enum urgency urgency = device->catalog.blocks[block].urgency;
             nanos interval = rate->period == NEVER ? 0 : rate_interval(rate, outlook->share);
@@ -98,6 +99,7 @@ static void describe_port(const struct outlook *outlook, struct buffer *out)
             if (urgency == URGENCY_MEASUREMENT || block == 0)
                 measurements = later(measurements, interval);
         }
+    }
     char first[TIME_TEXT_SIZE], second[TIME_TEXT_SIZE];
     buffer_printf(out, "%s: %s, ", port->name, port->server ? port->server : port->path);
     port_describe(port, out);
@@ -112,8 +114,8 @@ static void warn_of_periods(const struct outlook *outlook, struct mistakes *mist
     const struct device_config *keenest = NULL;
     const struct rate *rate = outlook->rates, *worst = NULL;
     double asked = 0, worst_ratio = 1.2;
-    for (const struct device_config *device = port->devices; device != port->devices + port->device_count;
-         device++)
+    for (size_t i = 0; i < port->device_count; i++) {
+        const struct device_config *device = &port->devices[i];
         for (size_t block = 0; block < device->catalog.block_count; block++, rate++) {
             if (!device_config_sets_period(device, &device->catalog.blocks[block]))
                 continue;
@@ -125,6 +127,7 @@ static void warn_of_periods(const struct outlook *outlook, struct mistakes *mist
                 keenest = device;
             }
         }
+    }
     char period[TIME_TEXT_SIZE], interval[TIME_TEXT_SIZE];
     if (worst)
         caution(
