@@ -16,19 +16,6 @@ static bool was_named(struct cli *cli, const json_t *point)
     return false;
 }
 
-/* Some families ignore what they do not know, so silence does not show that the address is free. */
-static void explain_silence(struct cli *cli)
-{
-    json_t *found =
-        dialogue_call(&cli->cimd, &METHOD_GET, json_pack("{s[s]}", "points", full_name(cli, "online")));
-    const json_t *online = json_object_get(json_array_get(found, 0), "value");
-    if (json_is_false(online))
-        complain("nothing answers as a %s; cimctl scan --addresses %s shows whether another kind of device "
-                 "is there",
-                 option(cli, OPT_DRIVER), option(cli, OPT_ADDRESS));
-    json_decref(found);
-}
-
 static int show_points(struct cli *cli, bool afresh)
 {
     int status = connect_for(cli, TO_READ);
@@ -47,8 +34,6 @@ static int show_points(struct cli *cli, bool afresh)
             status = EXIT_DOUBTFUL;
     }
     json_decref(points);
-    if (status == EXIT_DOUBTFUL && option(cli, OPT_ADDRESS))
-        explain_silence(cli);
     return status;
 }
 

@@ -30,8 +30,6 @@ DRIVERS = {
     "melpro": ([], ["reset_leds"]),
 }
 MISMATCHES = [(driver, target) for driver in DRIVERS for target in TARGETS if driver != target]
-# A MELPRO ignores every question of these, so to them it is an empty address.
-UNHEARD = [("sel2533", "melpro"), ("tsc800", "melpro")]
 
 
 def play(site, *devices):
@@ -57,13 +55,9 @@ def writes(site):
 @pytest.mark.parametrize("driver, target", MISMATCHES)
 def test_a_driver_at_another_family_writes_nothing_and_shows_nothing_good(site, driver, target):
     direct = aim(site, driver, target)
-    unheard = (driver, target) in UNHEARD
-    reading = site.cimctl(*direct, "--json", "read")
-    points = objects(reading, 3)
-    good = {point["point"]: point["value"] for point in points if point["quality"] == "good"}
-    assert len(points) > 1 and good == ({f"{driver}.online": False} if unheard else {})
-    assert ("cimctl scan --addresses" in reading.stderr) == unheard
-    reason = "no reply" if unheard else TARGETS[target][2]
+    reason = TARGETS[target][2]
+    points = objects(site.cimctl(*direct, "--json", "read"), 3)
+    assert len(points) > 1 and [point for point in points if point["quality"] == "good"] == []
     assert re.search(reason, points[-1]["reason"])
 
     (outcome,) = objects(site.cimctl(*direct, "--json", "--yes", "write", *DRIVERS[driver][1]), 1)
@@ -72,7 +66,7 @@ def test_a_driver_at_another_family_writes_nothing_and_shows_nothing_good(site, 
     watch = Running(site, *direct, "watch", NO_COLOR="1")
     watch.expect(f"(invalid|unknown|stale) .*({reason})")
     watch.process.send_signal(signal.SIGINT)
-    assert not re.search(r" good\b", re.sub(r"online +false +good", "", watch.finish(0)))
+    assert not re.search(r" good\b", watch.finish(0))
     assert writes(site) == []
 
 
