@@ -376,7 +376,7 @@ void melpro_watch_answered(struct unit *unit, const uint8_t *data, enum belief b
 
 /* Events */
 
-bool melpro_faults_start(struct unit *unit)
+void melpro_faults_start(struct unit *unit)
 {
     struct melpro_faults *faults = faults_of(unit);
     *faults = (struct melpro_faults){.known = melpro_recall_faults(unit), .first_tick_at = NEVER};
@@ -384,7 +384,6 @@ bool melpro_faults_start(struct unit *unit)
     for (unsigned record = 0; record < RECORDS; record++)
         faults->stale[record] = melpro_fields(unit->settings);
     begin_locating(faults);
-    return !fault_list_is_blank(&faults->known) && !is_empty(&faults->known);
 }
 
 void melpro_faults_tick(struct unit *unit, nanos now)

@@ -43,8 +43,7 @@ struct melpro_faults {
     unsigned moves; /* shifts and erasures, ever */
 };
 
-/* Returns whether the relay had any records when it was last read. */
-bool melpro_faults_start(struct unit *unit);
+void melpro_faults_start(struct unit *unit);
 void melpro_faults_tick(struct unit *unit, nanos now);
 void melpro_faults_returned(struct unit *unit);
 

@@ -79,7 +79,9 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
 
 static void failed(struct unit *unit, unsigned block)
 {
-    if (block == BLOCK_WITNESS)
+    if (block == BLOCK_PANEL)
+        melpro_zeros_note_panel(unit, false);
+    else if (block == BLOCK_WITNESS)
         melpro_witness_failed(unit);
     else if (block == BLOCK_LEFTOVER)
         melpro_leftover_failed(unit);
@@ -106,7 +108,8 @@ static void declare(struct catalog *catalog, const void *settings)
 static void start(struct unit *unit, const void *memory, size_t size)
 {
     melpro_memory_load(unit, memory, size);
-    melpro_zeros_start(unit, melpro_faults_start(unit));
+    melpro_zeros_start(unit);
+    melpro_faults_start(unit);
     melpro_staging_start(unit);
 }
 

@@ -4,7 +4,7 @@
 
 #include "drivers/melpro/state.h"
 
-enum { FIRST_VERSION_SIZE = 1016, SECOND_VERSION_SIZE = 1032 };
+enum { FIRST_VERSION_SIZE = 1016, SECOND_VERSION_SIZE = 1040 };
 _Static_assert(offsetof(struct melpro_memory, acknowledged_settings) == FIRST_VERSION_SIZE,
                "a stored format");
 _Static_assert(sizeof(struct melpro_memory) == SECOND_VERSION_SIZE, "a stored format");
@@ -36,6 +36,12 @@ struct fault_list melpro_recall_faults(const struct unit *unit)
     return list;
 }
 
+struct dark_leds melpro_recall_leds(const struct unit *unit)
+{
+    const struct melpro_memory *memory = &melpro_state(unit)->memory;
+    return (struct dark_leds){.has_witness = memory->has_witness != 0, .may_be_lit = memory->may_be_lit != 0};
+}
+
 void melpro_recall_staging(const struct unit *unit, struct staged_items *staged,
                            struct staged_items *acknowledged)
 {
@@ -63,6 +69,14 @@ void melpro_remember_faults(struct unit *unit, const struct fault_list *list)
     memcpy(changed.records, list->fields, sizeof changed.records);
     changed.waiting = (uint16_t)list->waiting;
     changed.backlog = (uint16_t)list->backlog;
+    keep(unit, &changed);
+}
+
+void melpro_remember_leds(struct unit *unit, struct dark_leds leds)
+{
+    struct melpro_memory changed = melpro_state(unit)->memory;
+    changed.has_witness = leds.has_witness;
+    changed.may_be_lit = leds.may_be_lit;
     keep(unit, &changed);
 }
 

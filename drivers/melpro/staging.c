@@ -3,6 +3,7 @@
 #include "drivers/melpro/state.h"
 
 #define RELAYS_OWN_PATIENCE MINUTE
+#define CHECK_PERIOD (20 * SECOND)
 #define RETRY_PERIOD (5 * SECOND)
 enum { QUICK_TRIES = 3, TRIES_FOR_A_DOUBT = 10, NO_ITEM = STAGED_ITEMS };
 
@@ -48,20 +49,12 @@ static bool has_item(struct staged_items items, unsigned index)
     return is_setting(index) ? mask_has(items.settings, index) : mask_has(items.contacts, index - SETTINGS);
 }
 
-/* A setting that we took back is taken back once more at the next start: its value may change meanwhile. */
-static bool concerns_next_start(const struct staged_item *item)
-{
-    if (item->stage == STAGE_HARMLESS && item->inherited && !item->check_at)
-        return item->intended;
-    return item->intended || item->stage != STAGE_CLEAN;
-}
-
 static void remember(struct unit *unit)
 {
     struct staged_items staged = {0}, acknowledged = {0};
     for (unsigned index = 0; index < STAGED_ITEMS; index++) {
         const struct staged_item *item = &staging_of(unit)->items[index];
-        if (concerns_next_start(item))
+        if (item->intended || item->stage != STAGE_CLEAN)
             add_item(&staged, index);
         if (item->stage == STAGE_STAGED)
             add_item(&acknowledged, index);
@@ -192,6 +185,8 @@ static void note_write(struct melpro_staging *staging, unsigned index, int32_t v
 {
     struct staged_item *item = &staging->items[index];
     bool by_hand = item->intended && staging->raw;
+    if (acknowledged || item->intended)
+        item->met_an_apply = false;
     if (by_hand && is_setting(index))
         item->in_force = UNREAD;
     if (acknowledged)
@@ -208,10 +203,21 @@ static void note_write(struct melpro_staging *staging, unsigned index, int32_t v
 static void note_applied(struct melpro_staging *staging, nanos now)
 {
     for (struct staged_item *item = staging->items; item != staging->items + SETTINGS; item++) {
-        bool changes = item->stage == STAGE_STAGED || item->stage == STAGE_APPLYING;
-        item->stage = changes ? STAGE_APPLYING : STAGE_CLEAN;
-        item->check_at = changes ? now + MELPRO_APPLY_TIME : 0;
+        item->met_an_apply = true;
+        if (item->stage == STAGE_STAGED || item->stage == STAGE_APPLYING) {
+            item->stage = STAGE_APPLYING;
+            item->check_at = now + MELPRO_APPLY_TIME;
+        }
     }
+}
+
+/* Only a setting that has changed shows that the relay has used up what it held. */
+static void note_change_applied(struct melpro_staging *staging, struct staged_item *changed)
+{
+    changed->stage = STAGE_CLEAN;
+    for (struct staged_item *item = staging->items; item != staging->items + SETTINGS; item++)
+        if (item->met_an_apply && (item->stage == STAGE_HARMLESS || item->stage == STAGE_DOUBTFUL))
+            item->stage = STAGE_CLEAN;
 }
 
 /* The manual does not say that a contact is disarmed once it has been forced, so those are still taken back.
@@ -251,7 +257,7 @@ const struct staging melpro_staging_hooks = {
 static bool is_unchecked(const struct staged_item *item, nanos now)
 {
     bool may_change = item->stage == STAGE_APPLYING || item->stage == STAGE_HARMLESS;
-    return may_change && item->check_at && now >= item->check_at;
+    return may_change && now >= item->check_at;
 }
 
 static bool needs_reading(const struct staged_item *item, nanos now)
@@ -300,18 +306,19 @@ void melpro_staging_returned(struct unit *unit)
 void melpro_staging_read(struct unit *unit, unsigned setting, unsigned value)
 {
     struct staged_item *item = &staging_of(unit)->items[setting];
-    bool time_is_up = is_unchecked(item, unit->calls->now(unit));
+    nanos now = unit->calls->now(unit);
+    bool time_is_up = is_unchecked(item, now);
     item->in_force = (int32_t)value;
     item->awaited = false;
     if (time_is_up)
-        item->check_at = 0;
+        item->check_at = now + CHECK_PERIOD;
     bool same = item->staged == item->in_force;
     bool was_not_applied = item->stage == STAGE_APPLYING && !same && time_is_up;
     bool would_undo_a_change = item->stage == STAGE_HARMLESS && !same;
     if (was_not_applied || would_undo_a_change)
         item->stage = STAGE_STAGED;
     else if (item->stage == STAGE_APPLYING && same)
-        item->stage = STAGE_CLEAN;
+        note_change_applied(staging_of(unit), item);
 }
 
 int32_t melpro_setting_in_force(const struct unit *unit, unsigned setting)
@@ -332,8 +339,7 @@ static void give_up_reading(struct unit *unit, int32_t why)
     item->in_force = why;
     item->awaited = false;
     item->not_before = later(item->not_before, now + RETRY_PERIOD);
-    if (item->check_at)
-        item->check_at = now + RETRY_PERIOD;
+    item->check_at = later(item->check_at, now + RETRY_PERIOD);
     if (why == UNANSWERED)
         item->silences++;
     staging->is_reading = false;

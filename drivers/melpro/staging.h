@@ -25,9 +25,10 @@ struct staged_item {
     bool intended;     /* an order is about to write it */
     bool inherited;    /* from before this start */
     bool exists;       /* the relay has acknowledged a write to it */
+    bool met_an_apply; /* one was acknowledged after its last write */
     unsigned silences; /* in a row */
     nanos not_before;  /* the next take-back */
-    nanos check_at;    /* the next reading of a setting that is applying or harmless; 0 if none is due */
+    nanos check_at;    /* the next reading of a setting that is applying or harmless */
 
     int32_t staged;   /* what the relay holds, or UNREAD */
     int32_t in_force; /* UNREAD if it must be read; UNANSWERED if that failed; DISBELIEVED */

@@ -74,9 +74,8 @@ void melpro_witness_failed(struct unit *unit)
     zeros->witness = (zeros->witness + 1) % SETTINGS;
     choose_witness(zeros);
     zeros->witnesses_tried++;
-    /* Dark LEDs are believed at the start, unless a relay that has tripped before now shows nothing at all.
-     */
-    if (zeros->witnesses_tried >= QUICK_TRIES && zeros->had_records)
+    /* LEDs that were dark are believed at the start, until the relay turns out to have lost its settings. */
+    if (zeros->has_witness)
         zeros->states_suspect = true;
 }
 
@@ -114,9 +113,20 @@ static void note_settings(struct melpro_zeros *zeros, unsigned first, const stru
 
 /* Absences */
 
-void melpro_zeros_start(struct unit *unit, bool had_records)
+void melpro_zeros_start(struct unit *unit)
 {
-    *zeros_of(unit) = (struct melpro_zeros){.had_records = had_records};
+    struct dark_leds leds = melpro_recall_leds(unit);
+    *zeros_of(unit) = (struct melpro_zeros){.has_witness = leds.has_witness,
+                                            .states_suspect = leds.has_witness && leds.may_be_lit};
+}
+
+void melpro_zeros_note_panel(struct unit *unit, bool is_dark)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (zeros->nonzero_settings)
+        zeros->has_witness = true;
+    if (zeros->has_witness)
+        melpro_remember_leds(unit, (struct dark_leds){.has_witness = true, .may_be_lit = !is_dark});
 }
 
 void melpro_zeros_returned(struct unit *unit, nanos now)
@@ -186,6 +196,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
         note_settings(zeros, zeros->witness, reply);
 
     if (!is_all_zero(reply)) {
+        if (block == BLOCK_PANEL)
+            melpro_zeros_note_panel(unit, false);
         note_data(zeros, history, content);
         if (block == BLOCK_WITNESS)
             ask_again_for_withheld(unit);
@@ -200,6 +212,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
     enum belief belief = weigh_zero(unit, block, content.kind == HOLDS_STATES, now);
     if (belief == BELIEVED)
         history->last = ANSWER_ZERO;
+    if (block == BLOCK_PANEL)
+        melpro_zeros_note_panel(unit, belief == BELIEVED);
     history->withheld = belief == WITNESS_AWAITED && content.kind != HOLDS_NO_POINTS;
     history->witnesses_then = zeros->witnesses_heard;
     return belief;

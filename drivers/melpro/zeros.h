@@ -23,7 +23,8 @@ enum belief {
 enum last_answer { ANSWER_ZERO, ANSWER_NONZERO, ANSWER_FELL /* to a zero that is not yet believed */ };
 
 struct melpro_zeros {
-    bool begun, had_records;
+    bool begun;
+    bool has_witness; /* in this run or an earlier one */
     nanos heard_at;
     nanos early_until;   /* after an absence */
     nanos suspect_until; /* or until a witness answers */
@@ -42,7 +43,10 @@ struct melpro_zeros {
     } blocks[MOST_BLOCKS];
 };
 
-void melpro_zeros_start(struct unit *unit, bool had_records);
+void melpro_zeros_start(struct unit *unit);
+
+/* Whether the LEDs were seen to be dark, or are lit or unseen. */
+void melpro_zeros_note_panel(struct unit *unit, bool is_dark);
 void melpro_zeros_returned(struct unit *unit, nanos now);
 void melpro_zeros_tick(struct unit *unit, nanos now);
 

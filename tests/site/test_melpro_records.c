@@ -270,7 +270,7 @@ TEST(a_relay_that_starts_with_the_daemon_doubles_no_record)
     read_afresh("relay.setting.5");
     assert_shows("relay.setting.5", "unknown");
     assert_contains(point("relay.setting.5")->reason, "130 s");
-    assert_shows_within(2 * SECOND, "relay.led.1", "stale");
+    assert_shows("relay.led.1", "unknown");
     assert_no_false_zero_for(6 * MINUTE);
     assert_string_equal(journal_of("relay"), " 1 2 3");
 }

@@ -99,7 +99,7 @@ static size_t writes_within(nanos time)
     return count;
 }
 
-TEST(a_setting_whose_apply_is_lost_is_taken_back_at_once_and_at_the_next_start_only)
+TEST(a_setting_whose_apply_is_lost_is_taken_back_at_once_and_at_each_start_until_an_apply)
 {
     start("");
     relay.run = REQUEST_LOST;
@@ -111,6 +111,9 @@ TEST(a_setting_whose_apply_is_lost_is_taken_back_at_once_and_at_the_next_start_o
     rig_restart();
     assert_int_equal(writes_within(MINUTE), 1);
     assert_an_apply_would_change_nothing();
+    relay.run = WORKS;
+    assert_int_equal(rig_operate("r.setting.2", "8"), RIG_CONFIRMED);
+    rig_run(MINUTE);
     rig_restart();
     assert_int_equal(writes_within(MINUTE), 0);
 }
@@ -151,6 +154,20 @@ TEST(what_was_taken_back_does_not_undo_a_later_change_at_the_front_panel)
     relay.run = WORKS;
     assert_int_equal(rig_operate("r.setting.2", "8"), RIG_CONFIRMED);
     assert_int_equal(slave.holding[0], 700);
+}
+
+TEST(what_was_taken_back_follows_the_front_panel_also_after_an_apply_that_did_nothing)
+{
+    start("settings: [{number: 1}, {number: 2}], measurements: [], fault_values: []");
+    relay.run = REQUEST_LOST;
+    rig_operate("r.setting.1", "9");
+    relay.run = IGNORED;
+    rig_operate("r.setting.2", "8");
+    for (uint16_t value = 600; value < 605; value++) {
+        slave.holding[0] = value;
+        rig_run(25 * SECOND);
+        assert_an_apply_would_change_nothing();
+    }
 }
 
 TEST(a_contact_is_disarmed_whatever_becomes_of_the_execute)
