@@ -162,6 +162,18 @@ TEST(a_fault_at_any_request_of_the_first_reading_loses_and_doubles_nothing)
     }
 }
 
+TEST(a_new_record_that_is_pushed_out_before_its_turn_leaves_a_gap)
+{
+    start("measurements: [], settings: []");
+    rig_run(MINUTE);
+    trip(9);
+    while (!rig.events.length)
+        rig_run(100 * MILLISECOND);
+    trip(3);
+    rig_run(3 * MINUTE);
+    assert_string_equal(journal(), " 1 gap 3 4 5 6 7 8 9 10 11 12");
+}
+
 TEST(a_fault_that_equals_the_last_is_seen_with_the_led_already_lit)
 {
     start("");
