@@ -1,22 +1,15 @@
 #include "drivers/registry.h"
 
 #include "common/scalars.h"
+#include "drivers/driver_list.h"
 
-#define EACH_DRIVER(X) \
-    X(breaker_cim)     \
-    X(kohler_cim)      \
-    X(tsc800)          \
-    X(sel2533)         \
-    X(melpro)          \
-    X(block)           \
-    X(generic)
+/* The list is in drivers/meson.build. */
+#define DRIVER(name) extern const struct driver name##_driver;
+DRIVER_LIST
+#undef DRIVER
 
-#define DECLARE(family) extern const struct driver family##_driver;
-#define LIST(family) &family##_driver,
-
-EACH_DRIVER(DECLARE)
-
-const struct driver *const drivers[] = {EACH_DRIVER(LIST) NULL};
+#define DRIVER(name) &name##_driver,
+const struct driver *const drivers[] = {DRIVER_LIST NULL};
 
 const struct driver *driver_find(const char *name)
 {
