@@ -35,7 +35,7 @@ static unsigned next_record(const struct melpro_settings *settings, const struct
             return list->fields[beyond][ELEMENTS] == UNREAD ? beyond : oldest_of(fresh);
     }
     unsigned oldest = oldest_of(list->waiting);
-    if (oldest < RECORDS - 1 || list->fields[oldest][ELEMENTS] != UNREAD)
+    if (list->fields[oldest][ELEMENTS] != UNREAD || fault_list_surely_has(list, oldest))
         return oldest;
     /* The length of the list is not known yet. */
     unsigned record = latest_of(list->waiting);

@@ -67,6 +67,14 @@ unsigned fault_list_end(const struct fault_list *list)
     return record;
 }
 
+bool fault_list_surely_has(const struct fault_list *list, unsigned record)
+{
+    for (; record < RECORDS; record++)
+        if (list->fields[record][ELEMENTS] > 0)
+            return true;
+    return false;
+}
+
 bool fault_list_has_landmark(const struct fault_list *list)
 {
     unsigned first = first_known(list);

@@ -29,6 +29,9 @@ bool fault_list_contradicts(const struct fault_list *list, struct spot spot, int
 /* The place of the first record that is known to be empty, or RECORDS. */
 unsigned fault_list_end(const struct fault_list *list);
 
+/* Whether that record, or one below it, is known not to be empty. */
+bool fault_list_surely_has(const struct fault_list *list, unsigned record);
+
 /* Whether it holds enough to tell one fault from the next: a measured value, or an empty place. */
 bool fault_list_has_landmark(const struct fault_list *list);
 

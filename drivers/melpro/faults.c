@@ -127,12 +127,9 @@ static bool records_were_lost(const struct melpro_faults *faults)
 {
     if (faults->shift == ALL_GONE && faults->seen.fields[RECORDS - 1][ELEMENTS] > 0)
         return true;
-    for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++) {
-        /* A shift has shown that a new record exists. An unread place in the backlog may have been empty. */
-        bool existed = faults->known.fields[record][ELEMENTS] > 0 || !mask_has(faults->known.backlog, record);
-        if (mask_has(faults->known.waiting, record) && existed)
+    for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++)
+        if (mask_has(faults->known.waiting, record) && fault_list_surely_has(&faults->known, record))
             return true;
-    }
     return false;
 }
 

@@ -174,6 +174,21 @@ TEST(a_new_record_that_is_pushed_out_before_its_turn_leaves_a_gap)
     assert_string_equal(journal(), " 1 gap 3 4 5 6 7 8 9 10 11 12");
 }
 
+TEST(faults_that_follow_an_erasure_closely_leave_no_gap)
+{
+    for (unsigned tenths = 0; tenths < 200; tenths += 2) {
+        start("measurements: [], settings: []");
+        trip(1);
+        rig_run(30 * SECOND);
+        erase();
+        trip(1);
+        rig_run(100 * MILLISECOND * tenths);
+        trip(3);
+        rig_run(MINUTE);
+        assert_string_equal(journal(), " 1b 2 3 4 5");
+    }
+}
+
 TEST(a_fault_that_equals_the_last_is_seen_with_the_led_already_lit)
 {
     start("");
