@@ -28,6 +28,25 @@ static enum proof judge_by_faults(struct unit *unit, struct order *order)
 
 /* LEDs */
 
+/* An LED may light again with no new record, so `failed` needs it watched from the command on. */
+#define LONGEST_UNSEEN (750 * MILLISECOND)
+
+static void reset_sent(struct unit *unit, const struct order *order)
+{
+    (void)order;
+    melpro_state(unit)->leds_seen_at = unit->calls->now(unit);
+    melpro_state(unit)->leds_went_unseen = false;
+}
+
+static void note_look(struct unit *unit)
+{
+    struct melpro_state *state = melpro_state(unit);
+    nanos now = unit->calls->now(unit);
+    if (now - state->leds_seen_at > LONGEST_UNSEEN)
+        state->leds_went_unseen = true;
+    state->leds_seen_at = now;
+}
+
 static bool note_leds(struct unit *unit, struct order *order)
 {
     (void)order;
@@ -43,6 +62,7 @@ static enum proof judge_leds(struct unit *unit, struct order *order, const char 
         *reason = "the LEDs could not be read back";
         return PROOF_UNREAD;
     }
+    note_look(unit);
     if (!lit)
         return PROOF_DONE;
     if (lit & ~before) {
@@ -51,10 +71,12 @@ static enum proof judge_leds(struct unit *unit, struct order *order, const char 
     }
     *reason = "an LED is still lit";
     if (lit != before)
-        return PROOF_DONE;
+        return order->delivery == DELIVERY_ACKNOWLEDGED ? PROOF_DONE : PROOF_UNCERTAIN;
     enum proof proof = judge_by_faults(unit, order);
     if (proof == PROOF_UNCERTAIN)
         *reason = "an LED is lit, but the relay has recorded a new fault";
+    if (proof == PROOF_NOT_DONE && melpro_state(unit)->leds_went_unseen)
+        return PROOF_UNREAD;
     return proof;
 }
 
@@ -121,6 +143,7 @@ static const struct command_def commands[] = {
      .plan = plan_reset,
      .address = COIL_RESET_LEDS,
      .prepare = note_leds,
+     .sent = reset_sent,
      .judge = judge_leds},
     {.name = "clear_faults",
      .takes = TAKES_NOTHING,

@@ -32,6 +32,15 @@ static unsigned first_measured(const struct fault_list *list, unsigned record)
     return ELEMENTS;
 }
 
+/* The latest record with a measured value, which tells it from others better than its elements do. */
+static unsigned best_known(const struct fault_list *list)
+{
+    for (unsigned record = 0; record < RECORDS; record++)
+        if (first_measured(list, record) != ELEMENTS)
+            return record;
+    return first_known(list);
+}
+
 bool fault_list_is_blank(const struct fault_list *list)
 {
     return first_known(list) == RECORDS;
@@ -96,7 +105,7 @@ struct fault_list fault_list_shifted(const struct fault_list *list, unsigned shi
 
 static bool shift_fits(const struct fault_list *known, const struct fault_list *seen, unsigned shift)
 {
-    if (first_known(known) + shift >= RECORDS)
+    if (best_known(known) + shift >= RECORDS)
         return false;
     for (unsigned record = shift; record < RECORDS; record++)
         for (unsigned field = 0; field < RECORD_FIELDS; field++)
@@ -126,7 +135,8 @@ static bool next_anchor(const struct fault_list *known, const struct fault_list 
                         struct spot *spot)
 {
     unsigned first = first_known(known), end = fault_list_end(known);
-    if (is_unseen(seen, first + shift, first_measured(known, first), spot))
+    unsigned best = best_known(known);
+    if (is_unseen(seen, best + shift, first_measured(known, best), spot))
         return true;
     if (is_unseen(seen, first + shift, ELEMENTS, spot))
         return true;
@@ -221,7 +231,7 @@ bool fault_list_next_footing(const struct fault_list *list, uint64_t fields, str
 /* Each field of the latest known record that is not zero, in turn. */
 static struct spot latest_in_turn(const struct fault_list *list, unsigned turn)
 {
-    unsigned record = first_known(list), fields[RECORD_FIELDS] = {ELEMENTS}, count = 1;
+    unsigned record = best_known(list), fields[RECORD_FIELDS] = {ELEMENTS}, count = 1;
     if (record == RECORDS)
         return (struct spot){0, ELEMENTS};
     for (unsigned field = 1; field < RECORD_FIELDS; field++)

@@ -19,6 +19,8 @@ struct melpro_state {
         unsigned leds, fault_moves;
         int32_t setting;
     } before_order;
+    nanos leds_seen_at;
+    bool leds_went_unseen;
     char reason[160];
 };
 
