@@ -39,6 +39,13 @@ void decode_number(const struct point_def *point, const struct sample *sample, s
     reading->value = point->divisor ? decimal_value((double)raw / point->divisor) : integer_value(raw);
 }
 
+void decode_signed(const struct point_def *point, const struct sample *sample, struct reading *reading)
+{
+    int64_t sign = INT64_C(1) << (point->place.width - 1);
+    int64_t raw = (sample_field(sample, point) ^ sign) - sign;
+    reading->value = point->divisor ? decimal_value((double)raw / point->divisor) : integer_value(raw);
+}
+
 void reading_state(struct reading *reading, const char *const *states, unsigned code)
 {
     for (; *states && code; code--)
@@ -61,6 +68,18 @@ void decode_text(const struct point_def *point, const struct sample *sample, str
     while (length && bytes[length - 1] == ' ')
         length--;
     reading->value = text_value(text_printable(reading->text, sizeof reading->text, bytes, length));
+}
+
+bool point_fits_block(const struct point_def *point, const struct block_def *block)
+{
+    decoder *decode = point->decode;
+    unsigned first = point->place.address, count = 1;
+    if (decode == decode_text)
+        count = (point->place.text_length + 1u) / 2;
+    else if (decode != decode_flag && decode != decode_number && decode != decode_signed &&
+             decode != decode_state)
+        return true;
+    return first >= block->address && first + count <= (unsigned)block->address + block->count;
 }
 
 void reading_printf(struct reading *reading, const char *format, ...)

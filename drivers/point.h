@@ -90,7 +90,7 @@ struct point_def {
     const char *description;
     const char *unit;
     const char *const *states; /* NULL-ended, by code; "" for a code with no meaning. Only ever append. */
-    uint16_t divisor;          /* for decode_number */
+    uint16_t divisor;          /* for decode_number and decode_signed */
     uint8_t span;              /* registers that it takes, if more than one and the driver splits blocks */
     bool unjournalled;         /* a state that repeats another point */
     const char *label;         /* the user's own words for it */
@@ -107,8 +107,12 @@ unsigned sample_field(const struct sample *sample, const struct point_def *point
 
 decoder decode_flag;   /* true unless zero */
 decoder decode_number; /* unsigned, over the divisor if there is one */
+decoder decode_signed; /* the same, in two's complement */
 decoder decode_state;  /* by name; invalid if the code has none */
 decoder decode_text;   /* two characters a register, up to a NUL, without trailing blanks */
+
+/* False if one of these decoders would read outside the block. A driver's own decoder is not checked. */
+bool point_fits_block(const struct point_def *point, const struct block_def *block);
 
 void reading_state(struct reading *reading, const char *const *states, unsigned code);
 void reading_printf(struct reading *reading, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -27,6 +27,17 @@ static void check_point_names(const struct device_config *device, struct mistake
     free(names);
 }
 
+static void check_point_places(const struct device_config *device, struct mistakes *mistakes)
+{
+    const struct catalog *catalog = &device->catalog;
+    for (size_t i = 0; i < catalog->point_count; i++) {
+        const struct point_def *point = &catalog->points[i];
+        if (point->block >= catalog->block_count || !point_fits_block(point, &catalog->blocks[point->block]))
+            mistake(mistakes, device->origin,
+                    "the point '%s' is not in its block; this is a bug in the driver", point->name);
+    }
+}
+
 void device_config_declare(struct device_config *device, struct arena *arena, struct mistakes *mistakes)
 {
     device->catalog = (struct catalog){.expected = device->expect,
@@ -38,6 +49,7 @@ void device_config_declare(struct device_config *device, struct arena *arena, st
     device->driver->declare(&device->catalog, device->settings);
     device->catalog.mistakes = NULL;
     check_point_names(device, mistakes);
+    check_point_places(device, mistakes);
 }
 
 struct device_config *device_config_default(struct port_config *port, const struct driver *driver,

@@ -30,6 +30,7 @@ unit_support = static_library('unit_support', 'pins.c', link_with: unit_check, d
 unit_tests = {
   'config': [],
   'config_files': [],
+  'decoders': [],
   'framing': [],
   'text': [],
   'modem_pins': ['ioctl'],
