@@ -10,15 +10,19 @@ struct catalog {
     struct command_def *commands;
     size_t block_count, point_count, command_count;
 
-    const char *name_point; /* the point that tells this individual from others, if there is one */
-    const char *expected;   /* what it must read: the user's `expect`, or NULL */
-    bool splits_blocks;     /* a block that draws an exception may be read in parts */
+    /*
+     * The point that tells this individual from others. Set it to allow `expect`; the daemon compares. It
+     * follows a new name if the command has this point first in `shows`, and its plan sets `expected`.
+     */
+    const char *name_point;
+    const char *expected; /* what it must read: the user's `expect`, or NULL */
+    bool splits_blocks;   /* a block that draws an exception may be read in parts */
 
     /* For the driver while it declares. */
     struct arena *arena; /* lives as long as the device */
     struct mistakes *mistakes;
     struct origin origin; /* of the device */
-    nanos poll;           /* the user's period for the most urgent points, or 0 */
+    nanos poll;           /* the user's `poll`, or 0; give no block a shorter period */
     bool control;
 };
 

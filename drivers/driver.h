@@ -4,7 +4,8 @@
  *
  * A driver needs `declare` (catalog.h, point.h, command.h) and an `identity` (identity.h). The other
  * capabilities are optional, and are NULL in a plain device. What a driver may ask of the daemon is in
- * unit.h.
+ * unit.h. Values are in value.h, requests in protocols/modbus_pdu.h, replies in protocols/transaction.h,
+ * and configuration keys in common/keys.h.
  */
 #pragma once
 
@@ -16,7 +17,7 @@
 /* The keys of a device in a port file, beyond those that every device has. */
 struct settings_def {
     const struct key *keys; /* ending in a NULL name */
-    size_t size;            /* of the struct that they fill */
+    size_t size;            /* of the struct that they fill: `settings` in `declare` and in struct unit */
 };
 
 /* What the driver keeps about one device. */
@@ -27,7 +28,7 @@ struct state_def {
 };
 
 struct driver {
-    const char *name;     /* as in `driver:` */
+    const char *name;     /* as in `driver:`, and in docs/drivers/NAME.md */
     const char *summary;  /* one line, for `cimctl drivers` */
     const char *maturity; /* what it has been tried against */
     struct wiring wiring;

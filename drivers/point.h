@@ -31,10 +31,11 @@ enum point_kind {
 
 extern const char *const point_kind_names[];
 
+/* Addresses are those on the wire, from 0, and not offsets in the block. */
 struct place {
     uint16_t address;     /* of a register, or of a bit in a table of bits */
     uint8_t shift, width; /* a field of that register */
-    uint8_t text_length;  /* bytes to reserve if the decoder writes to reading->text */
+    uint8_t text_length;  /* characters for decode_text; else bytes to reserve for reading->text */
 };
 
 #define WORD(address)     \
@@ -79,6 +80,8 @@ struct reading {
 };
 
 struct point_def;
+
+/* Sets reading->value or reading->invalid. It sees only its own block. Round a number that you compute. */
 typedef void decoder(const struct point_def *point, const struct sample *sample, struct reading *reading);
 
 struct point_def {
@@ -94,7 +97,7 @@ struct point_def {
     uint8_t span;              /* registers that it takes, if more than one and the driver splits blocks */
     bool unjournalled;         /* a state that repeats another point */
     const char *label;         /* the user's own words for it */
-    bool headline;             /* one of the few that sum the device up */
+    bool headline;             /* on the panel's card; with `normal`, invalid also asks for attention */
     const char *normal;        /* values, between spaces, such as "closed"; any other asks for attention */
     const char *abnormal;      /* or else the values that do, such as "true" or "warn fail" */
     const void *detail;        /* for the driver's own decoders */

@@ -1,4 +1,8 @@
-/* What every simulated device has, and what a family's model adds to it. */
+/*
+ * What every simulated device has, and what a family's model adds to it. sim/devices/NAME.c defines
+ * `const struct model NAME_model`, and uses nothing from drivers/ or protocols/. Requests and replies are in
+ * exchange.h. devices/generic.c is an example.
+ */
 #pragma once
 
 #include "common/keys.h"
@@ -11,16 +15,22 @@ enum { MAX_OVERRIDES = 64 };
 enum spacing { SPACING_PLAIN, SPACING_CIM, SPACING_MELPRO };
 
 struct model {
-    const char *driver;
-    size_t size; /* of a struct that begins with a struct sim_device */
-    const struct key *keys;
-    const struct verb *verbs;
+    const char *driver;       /* as in `driver:` */
+    size_t size;              /* of a struct that begins with a struct sim_device; the rest starts as zeros */
+    const struct key *keys;   /* those of the port file that it needs, read into that struct; may be NULL */
+    const struct verb *verbs; /* for `cimsim send DEVICE ...`; see verbs.h */
     enum spacing spacing;
-    nanos delay;
+    nanos delay;            /* before each reply */
     bool never_refuses;     /* it is silent where others send an exception */
     bool answers_broadcast; /* it replies under unit 0 */
 
+    /*
+     * Handles one request. For a read, return model_answer_read(). For a write, check
+     * exchange_is_well_formed(), act, set exchange->operation and return answer_write(). Without `operation`,
+     * neither `stats` nor a test sees that the device acted. To refuse, return a verdict such as BAD_ADDRESS.
+     */
     enum verdict (*serve)(struct sim_device *device, struct exchange *exchange);
+    /* One register or bit. False if the device has no such address. */
     bool (*read)(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
 
     /* The rest are optional. */
@@ -32,6 +42,7 @@ struct model {
     void (*readdress)(struct sim_device *device);
     /* Catches up with device->now. It is also called at each time that next_change gives. */
     void (*advance)(struct sim_device *device);
+    /* When it next changes by itself, or NEVER. `advance` must move this time on. */
     nanos (*next_change)(const struct sim_device *device);
     /* Without it, the device takes the requests for its address. */
     bool (*is_addressed)(const struct sim_device *device, const struct exchange *exchange);
@@ -39,6 +50,7 @@ struct model {
     enum sim_purpose (*purpose)(const struct exchange *exchange);
     /* Whether the login, as it is now, allows an operation. */
     bool (*may_operate)(const struct sim_device *device);
+    /* Adds fields to the answer to `show`, with field_number() and the like from verbs.h. */
     void (*show)(struct sim_device *device, struct buffer *out);
 };
 
@@ -96,7 +108,7 @@ struct override *model_find_override(struct sim_device *device, int64_t table, i
 /* The model's value, unless a command has overridden it. */
 bool model_read(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value);
 
-/* Answers a read from the device's tables, starting at `first`. */
+/* Answers a read from the device's tables, starting at `first`, which is usually exchange->address. */
 enum verdict model_answer_read(struct sim_device *device, struct exchange *exchange, unsigned first);
 
 /* When a write that is being carried out reached the device. */
