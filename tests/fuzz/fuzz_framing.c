@@ -2,8 +2,9 @@
 #include <string.h>
 
 #include "common/arena.h"
+#include "common/text.h"
 #include "protocols/modbus_tcp.h"
-#include "protocols/rtu.h"
+#include "protocols/rtu_frames.h"
 #include "tests/fuzz/input.h"
 
 static struct request choose_request(void)
@@ -55,6 +56,25 @@ static void check_rtu_reply(const struct rtu_receiver *receiver, const struct re
         REQUIRE(receiver->echo_end && receiver->echo_end <= receiver->frame_start);
 }
 
+/* As from a second master. */
+static void overhear(const struct buffer *piece)
+{
+    const uint8_t *bytes = (const uint8_t *)buffer_text(piece);
+    size_t length = rtu_reply_length(bytes, piece->length);
+    REQUIRE(!length || (length <= piece->length && reference_crc(bytes, length) == 0));
+    length = rtu_request_length(bytes, piece->length);
+    if (!length)
+        return;
+    REQUIRE(length <= piece->length && reference_crc(bytes, length) == 0);
+    struct request request = rtu_request_of(bytes, length);
+    uint8_t again[RTU_MAX];
+    REQUIRE(rtu_frame(&request, again) == length && memcmp(again, bytes, length) == 0);
+    char storage[200];
+    struct buffer meaning = BUFFER_ON(storage);
+    pdu_describe(&request, &meaning);
+    REQUIRE(text_is_printable(storage));
+}
+
 static void fuzz_rtu(const struct request *request, enum echo echo, size_t step)
 {
     struct rtu_receiver receiver;
@@ -64,12 +84,15 @@ static void fuzz_rtu(const struct request *request, enum echo echo, size_t step)
     rtu_expect(&receiver, request, echo);
     while (!whole && input_left()) {
         take_piece(&receiver, &piece);
+        overhear(&piece);
         for (size_t at = 0; !whole && at < piece.length; at += step) {
             REQUIRE(rtu_missing(&receiver) >= 1 && rtu_missing(&receiver) <= RTU_MAX);
             whole = rtu_feed(&receiver, (uint8_t *)piece.data + at,
                              piece.length - at < step ? piece.length - at : step, &reply);
         }
     }
+    if (!whole && rtu_reply_is_spoilt(&receiver))
+        REQUIRE(receiver.heard_length > 0);
     if (!whole)
         reply = rtu_finish(&receiver);
     if (reply_heard(&reply))
