@@ -319,6 +319,7 @@ void melpro_staging_read(struct unit *unit, unsigned setting, unsigned value)
         item->stage = STAGE_STAGED;
     else if (item->stage == STAGE_APPLYING && same)
         note_change_applied(staging_of(unit), item);
+    remember(unit);
 }
 
 int32_t melpro_setting_in_force(const struct unit *unit, unsigned setting)

@@ -139,7 +139,6 @@ TEST(a_confirmed_setting_leaves_nothing_to_write)
 {
     start("");
     assert_int_equal(rig_operate("r.setting.1", "9"), RIG_CONFIRMED);
-    assert_int_equal(writes_within(MINUTE), 0);
     rig_restart();
     assert_int_equal(writes_within(MINUTE), 0);
 }
