@@ -123,6 +123,7 @@ void melpro_zeros_start(struct unit *unit)
 void melpro_zeros_note_panel(struct unit *unit, bool is_dark)
 {
     struct melpro_zeros *zeros = zeros_of(unit);
+    zeros->summary_clear = is_dark;
     if (zeros->nonzero_settings)
         zeros->has_witness = true;
     if (zeros->has_witness)
@@ -196,8 +197,10 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
         note_settings(zeros, zeros->witness, reply);
 
     if (!is_all_zero(reply)) {
-        if (block == BLOCK_PANEL)
+        if (block == BLOCK_PANEL) {
             melpro_zeros_note_panel(unit, false);
+            zeros->summary_clear = !mask_has(reply->data[0], AT_SUMMARY);
+        }
         note_data(zeros, history, content);
         if (block == BLOCK_WITNESS)
             ask_again_for_withheld(unit);
@@ -205,6 +208,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
     }
     if (block == BLOCK_WITNESS)
         melpro_witness_failed(unit);
+    if (block == BLOCK_SELFDIAG && zeros->summary_clear)
+        history->last = ANSWER_ZERO; /* the summary has foretold it */
     if (history->last == ANSWER_NONZERO) {
         history->last = ANSWER_FELL;
         melpro_zeros_suspect(unit, now);
