@@ -32,6 +32,10 @@ static bool plan_or_refuse(struct operation *operation, nanos now)
 
 void run_up_begin(struct operation *operation)
 {
+    struct recognition *recognition = &operation->station->recognition;
+    /* Nothing may have shown that the unit was exchanged, and a write to another cannot be undone. */
+    if (recognition->standing == STANDING_PROVEN)
+        recognition_lapse(recognition);
     operation_enter(operation, PHASE_READING, NEVER);
     operation->ticket = table_ticket(operation->station->device->table);
     if (!operation->order.command->broadcast)

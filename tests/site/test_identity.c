@@ -156,6 +156,16 @@ TEST(a_unit_exchanged_between_select_and_operate_gets_nothing)
     assert_int_equal(sim_device_counters(sim_find_device(world.sim, "d-generic"))->writes, 0);
 }
 
+TEST(a_unit_exchanged_without_a_miss_gets_no_command)
+{
+    world.may_break_rules = true;
+    world_begin(AT_5("sel2533", ""), NULL);
+    pass(10 * SECOND);
+    sim("d swap generic");
+    assert_order("d.raw", "coil 3 on", OUTCOME_REFUSED, "cannot be reached");
+    assert_int_equal(sim_device_counters(sim_find_device(world.sim, "d-generic"))->writes, 0);
+}
+
 TEST(a_command_to_an_unproven_unit_waits_for_the_proof)
 {
     world_begin(MIXED_LINE, NULL);
@@ -257,6 +267,7 @@ int main(void)
         WORLD_TEST(a_unit_is_proven_again_after_it_or_its_port_was_away),
         WORLD_TEST(a_unit_exchanged_between_two_slow_polls_is_not_read),
         WORLD_TEST(a_unit_exchanged_between_select_and_operate_gets_nothing),
+        WORLD_TEST(a_unit_exchanged_without_a_miss_gets_no_command),
         WORLD_TEST(a_command_to_an_unproven_unit_waits_for_the_proof),
         WORLD_TEST(lost_frames_do_not_lock_the_right_device_out),
         WORLD_TEST(identify_false_takes_any_unit),
