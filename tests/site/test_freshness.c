@@ -72,7 +72,7 @@ static void note_readings(struct world_port *port)
 TEST(a_main_state_is_read_0_37_s_after_it_changes_on_average)
 {
     world_begin(SWITCHGEAR, NULL);
-    pass(3 * SECOND);
+    pass(5 * SECOND);
     world.after_run = note_readings;
     pass(10 * MINUTE);
     double sum = 0;
