@@ -7,7 +7,7 @@
 #define LAST_REPEATS (500 * MILLISECOND)
 #define LONGEST_YIELD (10 * SECOND)
 
-enum { ACKNOWLEDGEMENT_LENGTH = 8 };
+enum { ACKNOWLEDGEMENT_LENGTH = 8, MOST_RIVALS_TO_OUTNUMBER = 2 };
 
 struct shape shape_of_read(uint8_t unit, unsigned function, unsigned count)
 {
@@ -154,11 +154,15 @@ static struct owed_reply *note_miss(struct late_replies *late, const struct late
     return owed;
 }
 
-/* An exception has no length or address by which to tell whose it is. */
-static void judge_exception(const struct late_replies *late, const struct late_note *note,
-                            struct late_verdict *verdict)
+/*
+ * An exception has no length or address by which to tell whose it is. Returns how many replies to other
+ * requests it may be.
+ */
+static unsigned judge_exception(const struct late_replies *late, const struct late_note *note,
+                                struct late_verdict *verdict)
 {
     struct shape shape = shape_of(note->request);
+    unsigned rivals = 0;
     for (const struct owed_reply *owed = late->owed; owed != late->owed + late->count; owed++) {
         if (owed->shape.unit != shape.unit || owed->shape.function != shape.function ||
             owed->missed_until <= note->sent_at)
@@ -166,10 +170,29 @@ static void judge_exception(const struct late_replies *late, const struct late_n
         if (!repeats(note->request, owed)) {
             verdict->doubt = DOUBT_ANOTHER;
             verdict->clear_at = later(verdict->clear_at, earlier(owed->missed_until, owed->until));
+            /* Another master may ask as often as we do. */
+            rivals += owed->foreign ? MOST_RIVALS_TO_OUTNUMBER + 1 : owed->copies;
         } else if (verdict->doubt == DOUBT_NONE) {
             verdict->doubt = DOUBT_EARLIER_COPY;
         }
     }
+    return rivals;
+}
+
+/* Once a request has drawn the same exception more often than other replies are owed, one was its own. */
+static void outnumber_rivals(struct owed_reply *own, const struct late_note *note, unsigned rivals,
+                             struct late_verdict *verdict)
+{
+    struct refusals *refusals = &own->refusals;
+    if (!rivals || refusals->exception != note->reply->exception)
+        *refusals = (struct refusals){.exception = note->reply->exception};
+    if (rivals > refusals->rivals)
+        refusals->rivals = rivals;
+    if (!rivals || own->mixed || refusals->rivals > MOST_RIVALS_TO_OUTNUMBER)
+        return;
+    verdict->clear_at = 0;
+    if (++refusals->count > refusals->rivals)
+        verdict->doubt = DOUBT_EARLIER_COPY;
 }
 
 /* An acknowledgement names its address, so only a write to the same one can have drawn it. */
@@ -191,7 +214,7 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
 }
 
 /* If that was the late copy, this request's own reply may be as late. */
-static void note_doubtful(struct late_replies *late, const struct late_note *note, nanos now)
+static struct owed_reply *note_doubtful(struct late_replies *late, const struct late_note *note, nanos now)
 {
     struct owed_reply *owed = find_or_add(late, note->request, false, now);
     nanos window = note->silence_expected ? 0 : late_window(note->timeout);
@@ -201,6 +224,7 @@ static void note_doubtful(struct late_replies *late, const struct late_note *not
     owed->overtaken = false;
     if (!owed->copies)
         owed->copies = 1;
+    return owed;
 }
 
 /*
@@ -268,12 +292,13 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
         drop(late, owed);
         owed = NULL;
     }
+    unsigned rivals = 0;
     if (note->reply->result == RESULT_EXCEPTION)
-        judge_exception(late, note, &verdict);
+        rivals = judge_exception(late, note, &verdict);
     else if (owed)
         judge_success(owed, note->request, &verdict);
     if (verdict.doubt != DOUBT_NONE)
-        note_doubtful(late, note, now);
+        outnumber_rivals(note_doubtful(late, note, now), note, rivals, &verdict);
     else
         note_prompt_unit(late, note->request->unit);
     return verdict;

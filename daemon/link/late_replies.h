@@ -39,6 +39,11 @@ struct owed_reply {
         unsigned burst;
         bool unit_is_prompt; /* it has shown that not all its replies are late */
     } recovery;
+    struct refusals {
+        uint8_t exception;
+        unsigned count;  /* of repeats in a row that were followed by it */
+        unsigned rivals; /* the most replies to other requests that were owed meanwhile */
+    } refusals;
     bool foreign;   /* another master asked for it */
     bool mixed;     /* different requests are unanswered, so none is a repeat */
     bool overtaken; /* the unit has surely answered a later request */
@@ -92,7 +97,7 @@ struct late_verdict {
     bool was_prompt;
     bool contested; /* another master had asked for a reply like it */
     nanos dated;    /* the earliest that its request was sent */
-    nanos clear_at; /* with DOUBT_ANOTHER, when the doubt ends */
+    nanos clear_at; /* with DOUBT_ANOTHER, when the doubt ends; 0 if repeats will end it sooner */
 };
 
 struct late_verdict late_note(struct late_replies *late, const struct late_note *note, nanos now);
