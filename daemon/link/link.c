@@ -39,6 +39,13 @@ void link_open(struct link *link, nanos now)
     link->protocol->open(link, now);
 }
 
+void link_reopen(struct link *link, nanos now)
+{
+    enum echo echo = link->echo;
+    link_open(link, now);
+    link->echo = echo;
+}
+
 void link_receive(struct link *link, const uint8_t *bytes, size_t length, nanos now)
 {
     if (link->protocol->receive)

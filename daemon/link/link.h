@@ -9,6 +9,8 @@ void link_init(struct link *link, const struct port_config *port);
 void link_free(struct link *link);
 void link_attach(struct link *link, struct wire wire);
 void link_open(struct link *link, nanos now);
+/* After a purge. The far end is the same, so what was learnt of its echo still holds. */
+void link_reopen(struct link *link, nanos now);
 void link_receive(struct link *link, const uint8_t *bytes, size_t length, nanos now);
 
 /* The first moment at which a device with these rules may be asked. */

@@ -110,7 +110,10 @@ void bus_opened(struct bus *bus)
 {
     bool was_down = bus->state == BUS_DOWN;
     bus->state = BUS_UP;
-    link_open(&bus->link, bus->now);
+    if (was_down || !bus->requests)
+        link_open(&bus->link, bus->now);
+    else
+        link_reopen(&bus->link, bus->now);
     /* After a reload, the line that this one replaces may have remembered more while it wound down. */
     for (struct station *station = bus->stations; station && !bus->requests; station = station->next)
         recall(station);
