@@ -96,8 +96,7 @@ static struct detour prove(struct station *station, enum access access, nanos no
 static struct detour prove_if_needed(struct station *station, enum need need, enum access access, nanos now)
 {
     const struct recognition *recognition = &station->recognition;
-    enum standing needed = need == NEED_LOGOUT ? STANDING_FAMILY : STANDING_PROVEN;
-    if (recognition->standing >= needed && recognition->trusted)
+    if (recognition->standing == STANDING_PROVEN && recognition->trusted)
         return CLEAR;
     if (need != NEED_READ || !recognition->trusted || recognition->standing == STANDING_LOCKED)
         return prove(station, access, now);
@@ -110,7 +109,7 @@ static struct detour prove_if_needed(struct station *station, enum need need, en
 
 static struct detour log_in_if_needed(struct station *holder, enum need need, enum access access, nanos now)
 {
-    if (need == NEED_OWN_LOGIN || need == NEED_LOGOUT)
+    if (need == NEED_OWN_LOGIN)
         return CLEAR;
     /* A write may be what the device still allows. */
     if (need == NEED_WRITE && access != ACCESS_LOGIN)
@@ -118,8 +117,20 @@ static struct detour log_in_if_needed(struct station *holder, enum need need, en
     return open_session(holder, access, now);
 }
 
+/* Only the family must be proven, and nothing is logged in to for the sake of that. */
+static struct detour before_logout(struct station *station, nanos now)
+{
+    if (station->recognition.standing >= STANDING_FAMILY)
+        return CLEAR;
+    if (station->recognition.standing == STANDING_LOCKED)
+        return (struct detour){.purpose = PURPOSE_DENIAL, .station = station, .ready_at = NEVER};
+    return ask_question(station, now);
+}
+
 struct detour detour_for(struct station *station, enum need need, nanos now)
 {
+    if (need == NEED_LOGOUT)
+        return before_logout(station, now);
     struct station *holder = station->holder;
     enum access access = access_of(holder, now);
     struct detour detour = CLEAR;

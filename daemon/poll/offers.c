@@ -38,6 +38,9 @@ static void offer(struct offers *offers, enum lane lane, double rank, const stru
 static void offer_write(struct offers *offers, enum lane lane, double rank, struct task task, enum need need)
 {
     struct detour detour = detour_for(task.station, need, offers->now);
+    /* A denial takes no time on the line, and changes nothing that would keep it from being chosen again. */
+    if (detour.purpose == PURPOSE_DENIAL)
+        detour.ready_at = later(detour.ready_at, task.station->contact.resting_until);
     if (is_ready(offers, detour.ready_at))
         offer(offers, lane, rank, &task, &detour);
 }
@@ -81,14 +84,22 @@ static bool serves_an_order(const struct station *holder)
     return false;
 }
 
+/* The session that was opened to read another device's name is closed too. */
+static bool may_be_of_its_family(const struct station *station)
+{
+    const struct recognition *recognition = &station->recognition;
+    if (station->contact.state == CONTACT_STRANGER && recognition->misnamed)
+        return true;
+    return station->contact.state == CONTACT_ONLINE || recognition->standing >= STANDING_FAMILY;
+}
+
 static void offer_logout(struct offers *offers, struct station *station)
 {
     const struct session *session = station->device->driver->session;
     struct request unused;
-    bool is_known =
-        station->contact.state == CONTACT_ONLINE || station->recognition.standing >= STANDING_FAMILY;
-    if (session && session->logout && is_known && !station->has_logged_out && !serves_an_order(station) &&
-        session->logout(&station->unit, &unused))
+    if (!session || !session->logout || station->has_logged_out || serves_an_order(station))
+        return;
+    if (may_be_of_its_family(station) && session->logout(&station->unit, &unused))
         offer_write(offers, LANE_LOGOUT, 0, (struct task){.purpose = PURPOSE_LOGOUT, .station = station},
                     NEED_LOGOUT);
 }

@@ -118,8 +118,6 @@ static void refuse_name(struct station *station, nanos now)
                   individual->point->def->name, individual->found, individual->names.present);
     recognition_note_name(&station->recognition, false, now);
     contact_set_aside(station, station->finding, now);
-    /* It is of the right family, so a session that was opened to read its name may still be closed. */
-    recognition_keep_family(&station->recognition);
 }
 
 bool proving_check_name(const struct exchange *exchange)

@@ -85,6 +85,7 @@ void recognition_note_mismatch(struct recognition *recognition)
 {
     recognition_doubt(recognition);
     recognition->mismatch = true;
+    recognition->misnamed = false;
     recognition->silent_attempts_owed = SILENT_ATTEMPTS_AFTER_A_STRANGER;
 }
 
@@ -92,7 +93,7 @@ static void prove(struct recognition *recognition, nanos now)
 {
     recognition->standing = STANDING_PROVEN;
     recognition->trusted = true;
-    recognition->wants_recheck = recognition->mismatch = false;
+    recognition->wants_recheck = recognition->mismatch = recognition->misnamed = false;
     recognition->proven_at = now;
     end_attempt(recognition);
 }
@@ -162,7 +163,7 @@ void recognition_note_name(struct recognition *recognition, bool fits, nanos now
 {
     if (!fits) {
         recognition_doubt(recognition);
-        recognition->mismatch = true;
+        recognition->mismatch = recognition->misnamed = true;
     } else if (recognition->standing == STANDING_FAMILY) {
         prove(recognition, now);
     }
@@ -181,9 +182,4 @@ void recognition_advance(struct recognition *recognition, uint64_t disturbances,
         recognition_lapse(recognition);
     if (now - recognition->proven_at > lasts)
         recognition_distrust(recognition);
-}
-
-void recognition_keep_family(struct recognition *recognition)
-{
-    recognition->standing = STANDING_FAMILY;
 }

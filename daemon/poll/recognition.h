@@ -20,6 +20,7 @@ struct recognition {
     bool trusted;       /* it was proven, and has not been away since. Readings go by this. */
     bool wants_recheck; /* it has missed a request since */
     bool mismatch;      /* the last finding was that something else answers */
+    bool misnamed;      /* and that it is of the family, but has another name */
     struct inquiry inquiry;
     nanos proven_at, heard_at;
 
@@ -67,6 +68,3 @@ void recognition_note_name(struct recognition *recognition, bool fits, nanos now
 /* Lets a proof age. `lasts` is how long one serves for reading a unit that is not heard all the time. */
 void recognition_advance(struct recognition *recognition, uint64_t disturbances, nanos timeout, nanos lasts,
                          nanos now);
-
-/* For a unit that has just been given up for its name alone. */
-void recognition_keep_family(struct recognition *recognition);
