@@ -158,6 +158,9 @@ void operation_end(struct operation *operation, nanos now)
     struct audit_entry entry = entry_of(operation, value);
     audit_outcome(operation->audit, &entry, operation->outcome, operation->reason, now);
     tell(operation, operation->outcome, operation->reason);
+    bool did_nothing = operation->outcome == OUTCOME_REFUSED || operation->outcome == OUTCOME_FAILED;
+    if (operation->renames && did_nothing)
+        individual_disallow(operation->station->individual);
     /* That restores the polling session, if the plan's own login has replaced it. */
     if (operation->dispatch.begun)
         agenda_prompt(operation->station, 0);

@@ -43,6 +43,7 @@ struct operation {
     struct order order;
     struct plan plan;
     bool value_is_secret;
+    bool renames; /* `expect` has been told to take the new name too */
 
     enum phase phase;
     nanos deadline; /* of the select, of the command's being on the wire, or of its read-back */

@@ -18,8 +18,6 @@ static void end(struct operation *operation, nanos now)
                          "what was staged could not be taken back yet");
     if (command->sets_address && command->broadcast)
         address_drop_move(station);
-    if (station->individual && operation->order.delivery == DELIVERY_REJECTED)
-        individual_disallow(station->individual);
     operation_end(operation, now);
 }
 

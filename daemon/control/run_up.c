@@ -134,7 +134,9 @@ static void allow_new_name(struct operation *operation)
 {
     struct individual *individual = operation->station->individual;
     const struct point *proof = commands_proof_point(operation->station->device, operation->order.command);
-    if (individual && proof == individual->point && operation->plan.expected.type != VALUE_NONE)
+    operation->renames =
+        individual && proof == individual->point && operation->plan.expected.type != VALUE_NONE;
+    if (operation->renames)
         individual_allow(individual, &operation->plan.expected);
 }
 
