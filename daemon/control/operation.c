@@ -49,6 +49,9 @@ void operation_mandate(struct operation *operation, enum mandate_kind kind, cons
                                 .protective = operation->order.command->protective,
                                 .begun = operation->dispatch.begun,
                                 .own_login = operation->plan.own_login};
+    bool has_its_address = operation->phase > PHASE_READING && operation->phase != PHASE_ENDED;
+    if (operation->order.command->sets_address && has_its_address)
+        mandate->new_address = (uint8_t)operation->order.integer;
 }
 
 void operation_enter(struct operation *operation, enum phase phase, nanos ends_at)

@@ -13,14 +13,25 @@ void planning_device_time(const struct device *device, nanos wall, struct tm *fi
         localtime_r(&seconds, fields);
 }
 
+/* A roll call cannot find a device that is only on its way to the address. */
+static const struct station *other_station_at(const struct station *station, uint8_t address)
+{
+    for (const struct station *other = station->bus->stations; other; other = other->next) {
+        bool is_sent_there = other->mandate.new_address == address;
+        if (other != station && (is_sent_there || address_may_be(other, address)))
+            return other;
+    }
+    return NULL;
+}
+
 static const char *obstacle(struct operation *operation)
 {
     const struct station *station = operation->station;
     const struct order *order = &operation->order;
     const struct station *occupant =
-        order->command->sets_address ? bus_station_at(station->bus, (uint8_t)order->integer) : NULL;
+        order->command->sets_address ? other_station_at(station, (uint8_t)order->integer) : NULL;
     const char *trouble = order->command->broadcast ? NULL : station_trouble(station);
-    if (occupant && occupant != station)
+    if (occupant && order->integer != station->unit.address)
         return plan_refuse(&operation->plan, "that address is taken by %s", occupant->device->name);
     if (!trouble)
         return NULL;

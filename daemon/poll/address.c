@@ -14,6 +14,12 @@ void address_drop_move(struct station *station)
     station->move = (struct move){0};
 }
 
+bool address_may_be(const struct station *station, uint8_t address)
+{
+    const struct move *move = &station->move;
+    return address == station->unit.address || (move->to && (address == move->to || address == move->from));
+}
+
 void address_change(struct station *station, uint8_t address)
 {
     if (address == station->unit.address)

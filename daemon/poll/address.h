@@ -14,6 +14,9 @@ struct move {
 void address_expect_move(struct station *station, uint8_t to, nanos until);
 void address_drop_move(struct station *station);
 
+/* Whether the device is at this address, or may turn out to be. */
+bool address_may_be(const struct station *station, uint8_t address);
+
 /* The device must prove itself at its new address. */
 void address_change(struct station *station, uint8_t address);
 

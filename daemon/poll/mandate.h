@@ -21,5 +21,6 @@ struct mandate {
     bool protective;
     bool begun; /* an earlier step has gone out */
     bool own_login;
-    bool lacked_login; /* by the session's word, the request was refused only for that */
+    uint8_t new_address; /* that the order gives the device, from its selection on; or 0 */
+    bool lacked_login;   /* by the session's word, the request was refused only for that */
 };
