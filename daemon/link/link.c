@@ -91,7 +91,7 @@ void link_linger(struct link *link, nanos time, nanos now)
 {
     link->phase = LINK_LINGERING;
     link->has_lingered = true;
-    link->deadline = now + time;
+    link->deadline = link->linger_until = now + time;
 }
 
 void link_break_off(struct link *link, nanos now)

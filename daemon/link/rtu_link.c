@@ -191,13 +191,14 @@ static void receive_while_idle(struct link *link, const uint8_t *bytes, size_t l
     if (!state->idle_length)
         state->noise_since = now;
     /* No frame lasts this long, so it is noise, and must not stop us from asking. */
-    if (now - state->noise_since > RTU_MAX * link->character + 4 * LONGEST_PAUSE)
+    nanos longest_frame = RTU_MAX * link->character + 4 * LONGEST_PAUSE;
+    if (now - state->noise_since > longest_frame)
         return;
     link->last_byte_at = now;
     if (state->idle_length <= FEW_STRAY_BYTES)
         return;
     link->reserved_until = later(link->reserved_until, now + SETTLING);
-    if (link->phase == LINK_LINGERING)
+    if (link->phase == LINK_LINGERING && now < link->linger_until + longest_frame)
         link->deadline = later(link->deadline, now + LONGEST_PAUSE);
 }
 

@@ -46,7 +46,8 @@ struct link {
     struct terms terms;
     enum link_phase phase;
     nanos started_at, sent_at, deadline, grace_until, ended_at;
-    nanos nap_until; /* no byte before this time can complete the reply */
+    nanos linger_until; /* a frame that has begun by then is still heard out */
+    nanos nap_until;    /* no byte before this time can complete the reply */
 
     /* What came of it. */
     struct reply reply;

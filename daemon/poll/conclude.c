@@ -169,8 +169,10 @@ static void conclude_for_station(const struct exchange *exchange)
     if (exchange->reply.result == RESULT_LINK)
         return;
     if (exchange->verdict.contested && task->purpose != PURPOSE_STEP) {
-        if (task->purpose == PURPOSE_READ)
+        if (task->purpose == PURPOSE_READ) {
             agenda_pass_turn(station, task->block, task->lane);
+            retry_after_unusable(station, task->block, CONTESTED);
+        }
         contact_note_contest(station, exchange->ended_at);
         return;
     }

@@ -9,6 +9,7 @@
 
 #define LOAD_WINDOW (2 * SECOND)
 #define SECOND_MASTER_GONE (10 * MINUTE)
+#define CROWDED_OUT (5 * SECOND)
 
 void poller_init(struct poller *poller, struct table *table, struct port_config *port, nanos now)
 {
@@ -32,6 +33,8 @@ static void set_idle(struct poller *poller, bool is_idle, nanos now)
         poller->charged_at = now;
     }
     poller->is_idle = is_idle;
+    if (is_idle)
+        poller->waiting_since = 0;
 }
 
 bool poller_is_sending(const struct poller *poller, const struct station *station)
@@ -174,6 +177,7 @@ static void note_start(struct poller *poller, const struct task *task, nanos now
 {
     struct bus *bus = &poller->bus;
     struct station *station = task->station;
+    poller->waiting_since = 0;
     poller->task = *task;
     poller->task.ticket = table_ticket(bus->table);
     bus_note_request(bus);
@@ -206,6 +210,21 @@ static void start(struct poller *poller, const struct task *task, const struct l
     note_start(poller, task, now);
     link_start(&bus->link, &request, &terms, now);
     trace_request(bus, task);
+}
+
+/* Those who wait for a reading are told, if another master keeps us off the line. */
+static void wait_for_line(struct poller *poller, nanos now)
+{
+    static const char reason[] = "a second master leaves no pause on the line";
+    if (!poller->waiting_since)
+        poller->waiting_since = now;
+    if (poller->bus.link.foreign_request_at - poller->waiting_since < CROWDED_OUT)
+        return;
+    poller->waiting_since = now;
+    poller_drop_raw_reads(poller, reason);
+    for (struct station *station = poller->bus.stations; station; station = station->next)
+        for (size_t block = 0; block < station->device->block_count; block++)
+            retry_release_readers(station, block, reason);
 }
 
 static nanos end_of_wait(struct poller *poller, nanos now)
@@ -251,6 +270,7 @@ bool poller_proceed(struct poller *poller, nanos now, nanos *wake)
     nanos ready_at = link_ready_at(link, &rules);
     if (ready_at > now) {
         *wake = earlier(*wake, ready_at);
+        wait_for_line(poller, now);
         return false;
     }
     start(poller, &task, &rules, now);

@@ -12,6 +12,7 @@ struct poller {
 
     struct task task;      /* under way, unless the link is idle */
     nanos wait;            /* that the line's rules demanded before it */
+    nanos waiting_since;   /* for the line, with something to send; or 0 */
     nanos charged_at;      /* the line's time is accounted for up to here */
     uint64_t disturbances; /* the link's count when the last exchange began */
     bool is_idle;          /* nothing is waiting to be sent */

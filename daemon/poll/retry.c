@@ -5,7 +5,7 @@
 #include "daemon/table/publish.h"
 #include "drivers/registry.h"
 
-enum { MISSES_TO_GIVE_UP = 3, TRIES_WHILE_BUSY = 3 };
+enum { MISSES_TO_GIVE_UP = 3, TRIES_WHILE_BUSY = 3, UNUSABLE_TO_GIVE_UP = 4 };
 
 static struct retry *retry_of(struct station *station, size_t block)
 {
@@ -31,7 +31,8 @@ void retry_note_answer(struct station *station, size_t block)
 
 void retry_note_reading(struct station *station, size_t block)
 {
-    retry_of(station, block)->redos = retry_of(station, block)->refusals = 0;
+    struct retry *retry = retry_of(station, block);
+    retry->redos = retry->refusals = retry->unusable = 0;
 }
 
 bool retry_redo(struct station *station, size_t block, unsigned most)
@@ -58,6 +59,20 @@ void retry_give_up(struct station *station, size_t block, const char *reason)
     agenda_clear_prompt(station, block);
     retry_of(station, block)->redos = 0;
     tell_driver(station, block);
+}
+
+void retry_release_readers(struct station *station, size_t block, const char *reason)
+{
+    if (demand_is_open(&station->device->blocks[block]) && !station_order_awaits(station, block))
+        retry_give_up(station, block, reason);
+}
+
+void retry_after_unusable(struct station *station, size_t block, const char *reason)
+{
+    struct retry *retry = retry_of(station, block);
+    count_up(&retry->unusable);
+    if (retry->unusable >= UNUSABLE_TO_GIVE_UP)
+        retry_release_readers(station, block, reason);
 }
 
 void retry_give_up_all(struct station *station, const char *reason, nanos now)
