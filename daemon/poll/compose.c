@@ -144,7 +144,10 @@ struct terms compose_terms(const struct bus *bus, const struct grace *grace, con
     if (task->station)
         terms.usual_latency = task->station->tally.slowest;
     if (task->purpose == PURPOSE_RAW) {
-        nanos asked = bus->raw_reads.first->timeout ? bus->raw_reads.first->timeout : rules->timeout;
+        nanos asked = bus->raw_reads.first->timeout;
+        /* A device that is there would answer into the next request, which may be a trip. */
+        if (!asked || (task->station && task->station->contact.state == CONTACT_ONLINE))
+            asked = later(asked, rules->timeout);
         terms.patience = terms.rules.timeout = earlier(asked, rules->timeout);
         terms.grace = asked - terms.patience;
         return terms;

@@ -152,9 +152,14 @@ bool poller_conclude(struct poller *poller, nanos now, struct exchange *exchange
 /* The start of one */
 
 /* What the gate refuses, the detours should have kept from it. */
-static void refuse(const struct task *task, const char *refusal, nanos now)
+static void refuse(struct bus *bus, const struct task *task, const char *refusal, nanos now)
 {
     struct station *station = task->station;
+    if (task->purpose == PURPOSE_RAW) {
+        raw_queue_finish_first(
+            &bus->raw_reads, &(struct raw_result){.reply = {.result = RESULT_ABANDONED}, .reason = refusal});
+        return;
+    }
     log_line(LOG_ERR, "%s: a write to %s was not sent: %s", station->device->port->name,
              station->device->name, refusal);
     contact_set_aside(task->client, refusal, now);
@@ -202,7 +207,7 @@ static void start(struct poller *poller, const struct task *task, const struct l
         return;
     const char *refusal = gate_refusal(bus, task, &request, now);
     if (refusal) {
-        refuse(task, refusal, now);
+        refuse(bus, task, refusal, now);
         return;
     }
     struct terms terms = compose_terms(bus, &poller->grace, task, rules);
