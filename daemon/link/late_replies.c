@@ -1,11 +1,12 @@
 #include "daemon/link/late_replies.h"
 
 #include "common/arena.h"
+#include "common/text.h"
 #include "protocols/rtu_frames.h"
 
 /* Time for a value to be brought up to date before the pause that lets another request through. */
 #define LAST_REPEATS (500 * MILLISECOND)
-#define LONGEST_YIELD (10 * SECOND)
+#define LEAST_YIELD (10 * SECOND)
 
 enum { ACKNOWLEDGEMENT_LENGTH = 8, MOST_RIVALS_TO_OUTNUMBER = 2 };
 
@@ -40,6 +41,12 @@ size_t shape_match(struct shape shape, const uint8_t *bytes, size_t available)
 nanos late_window(nanos timeout)
 {
     return later(1500 * MILLISECOND, 3 * timeout);
+}
+
+/* See has_recovered(). */
+static nanos recovery_time(nanos timeout)
+{
+    return 2 * (timeout + late_window(timeout));
 }
 
 static struct owed_reply *find(struct late_replies *late, struct shape shape, bool foreign)
@@ -79,7 +86,7 @@ nanos late_hold(struct late_replies *late, const struct intended_read *read, nan
         if (owed->until <= now || !shape_equal(owed->shape, read->shape))
             continue;
         bool repeat = !read->takes_no_repeat && is_repeat(owed, read->address, read->count);
-        bool presses = read->pressing || now >= owed->began_at + LONGEST_YIELD;
+        bool presses = read->pressing || now >= owed->yields_until;
         if (!repeat && presses && !owed->last_repeat_at)
             owed->last_repeat_at = now + LAST_REPEATS;
         bool is_closed = owed->last_repeat_at && now >= owed->last_repeat_at;
@@ -104,7 +111,7 @@ void late_stop_repeats(struct late_replies *late, struct shape shape, nanos now)
 }
 
 static struct owed_reply *find_or_add(struct late_replies *late, const struct request *request, bool foreign,
-                                      nanos now)
+                                      nanos timeout, nanos now)
 {
     struct owed_reply *owed = find(late, shape_of(request), foreign);
     uint16_t address = get_be16(request->bytes + 1);
@@ -122,7 +129,7 @@ static struct owed_reply *find_or_add(struct late_replies *late, const struct re
                                 .count = get_be16(request->bytes + 3),
                                 .lowest = address,
                                 .highest = address,
-                                .began_at = now,
+                                .yields_until = now + later(LEAST_YIELD, recovery_time(timeout) * 5 / 4),
                                 .foreign = foreign};
     return owed;
 }
@@ -136,7 +143,7 @@ static void extend(struct owed_reply *owed, nanos until_if_alive, nanos until)
 /* The window is twice as long while the unit stays silent: it may only be slow. */
 static struct owed_reply *note_miss(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    struct owed_reply *owed = find_or_add(late, note->request, false, now);
+    struct owed_reply *owed = find_or_add(late, note->request, false, note->timeout, now);
     nanos window = late_window(note->timeout), timed_out = later(now, note->sent_at + note->timeout);
     if (note->silence_expected)
         extend(owed, timed_out, timed_out);
@@ -145,6 +152,7 @@ static struct owed_reply *note_miss(struct late_replies *late, const struct late
     owed->missed_until = owed->until;
     owed->asked_at = note->sent_at;
     owed->recovery = (struct recovery){.calm_since = now};
+    owed->agreement = (struct agreement){0};
     if (now >= owed->oldest_until) {
         owed->oldest_asked_at = note->sent_at;
         owed->oldest_until = owed->until_if_alive;
@@ -195,10 +203,23 @@ static void outnumber_rivals(struct owed_reply *own, const struct late_note *not
         verdict->doubt = DOUBT_EARLIER_COPY;
 }
 
-/* An acknowledgement names its address, so only a write to the same one can have drawn it. */
-static void judge_success(const struct owed_reply *owed, const struct request *request,
-                          struct late_verdict *verdict)
+/* Of more equal replies in a row than were owed, one answers a request of that row. */
+static nanos known_true_at(struct owed_reply *owed, const struct late_note *note)
 {
+    struct agreement *agreement = &owed->agreement;
+    uint64_t hash = hash_bytes(HASH_START, note->reply->data, note->reply->length);
+    if (!agreement->count || hash != agreement->hash)
+        *agreement = (struct agreement){.hash = hash, .began_at = note->sent_at};
+    if (++agreement->count > owed->copies)
+        *agreement = (struct agreement){
+            .hash = hash, .count = 1, .began_at = note->sent_at, .true_at = agreement->began_at};
+    return agreement->true_at;
+}
+
+/* An acknowledgement names its address, so only a write to the same one can have drawn it. */
+static void judge_success(struct owed_reply *owed, const struct late_note *note, struct late_verdict *verdict)
+{
+    const struct request *request = note->request;
     /* A write cannot wait for the window to end, as a read does. A unit answers its requests in order. */
     if (!owed->shape.size && owed->overtaken)
         return;
@@ -206,7 +227,8 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
     bool may_name_it = owed->mixed && address >= owed->lowest && address <= owed->highest;
     if (repeats(request, owed)) {
         verdict->doubt = DOUBT_EARLIER_COPY;
-        verdict->dated = verdict->dated < owed->oldest_until ? owed->oldest_asked_at : owed->asked_at;
+        nanos oldest = note->sent_at < owed->oldest_until ? owed->oldest_asked_at : owed->asked_at;
+        verdict->dated = later(oldest, known_true_at(owed, note));
     } else if (may_name_it || owed->shape.size) {
         verdict->doubt = DOUBT_ANOTHER;
         verdict->clear_at = owed->until;
@@ -216,7 +238,7 @@ static void judge_success(const struct owed_reply *owed, const struct request *r
 /* If that was the late copy, this request's own reply may be as late. */
 static struct owed_reply *note_doubtful(struct late_replies *late, const struct late_note *note, nanos now)
 {
-    struct owed_reply *owed = find_or_add(late, note->request, false, now);
+    struct owed_reply *owed = find_or_add(late, note->request, false, note->timeout, now);
     nanos window = note->silence_expected ? 0 : late_window(note->timeout);
     owed->until = owed->until_if_alive = later(now, note->sent_at + note->timeout) + window;
     owed->asked_at = note->sent_at;
@@ -244,8 +266,7 @@ static bool has_recovered(struct owed_reply *owed, const struct late_note *note,
     /* More replies within one timeout than were owed. */
     if (++recovery->burst > owed->copies)
         recovery->unit_is_prompt = true;
-    return recovery->unit_is_prompt &&
-           now - recovery->calm_since > 2 * (note->timeout + late_window(note->timeout));
+    return recovery->unit_is_prompt && now - recovery->calm_since > recovery_time(note->timeout);
 }
 
 static void note_prompt_unit(struct late_replies *late, uint8_t unit)
@@ -296,7 +317,7 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
     if (note->reply->result == RESULT_EXCEPTION)
         rivals = judge_exception(late, note, &verdict);
     else if (owed)
-        judge_success(owed, note->request, &verdict);
+        judge_success(owed, note, &verdict);
     if (verdict.doubt != DOUBT_NONE)
         outnumber_rivals(note_doubtful(late, note, now), note, rivals, &verdict);
     else
@@ -307,7 +328,7 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
 void late_note_foreign(struct late_replies *late, const struct request *request, nanos timeout, nanos now)
 {
     /* A master has one request open at a time, so any earlier one of this shape is over. */
-    struct owed_reply *owed = find_or_add(late, request, true, now);
+    struct owed_reply *owed = find_or_add(late, request, true, timeout, now);
     owed->address = get_be16(request->bytes + 1);
     owed->copies = 1;
     owed->until = owed->until_if_alive = owed->missed_until = now + timeout;

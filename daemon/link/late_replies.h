@@ -32,13 +32,19 @@ struct owed_reply {
     nanos until_if_alive; /* the end once the unit has answered something since */
     nanos missed_until;   /* the end of the last real miss's window */
     nanos last_repeat_at; /* another request waits for the end, so repeats stop at this time; or 0 */
-    nanos began_at;
+    nanos yields_until;   /* from then on, any request that waits for the end stops the repeats */
     struct recovery {
         nanos calm_since;     /* every repeat since then was answered as promptly as usual */
         nanos burst_began_at; /* of the latest repeats, which followed each other closely */
         unsigned burst;
         bool unit_is_prompt; /* it has shown that not all its replies are late */
     } recovery;
+    struct agreement {
+        uint64_t hash;  /* of the data of the latest repeats */
+        unsigned count; /* of them, since `began_at` */
+        nanos began_at;
+        nanos true_at; /* the unit had this data then, or later; 0 if that is not shown yet */
+    } agreement;
     struct refusals {
         uint8_t exception;
         unsigned count;  /* of repeats in a row that were followed by it */
