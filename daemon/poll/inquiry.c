@@ -67,6 +67,8 @@ enum finding inquiry_answer(struct inquiry *inquiry, const struct exchange *exch
         inquiry->disturbances = disturbances;
     if (rests_on_haste)
         inquiry->quiet_until = exchange->quiet_until;
+    if (next.locked && !inquiry->interview.locked)
+        inquiry->locked_by_silence = !reply_heard(reply);
     inquiry->interview = next;
     inquiry->begun = true;
     inquiry->repeats = 0;

@@ -6,9 +6,10 @@
 
 struct inquiry {
     struct interview interview;
-    bool begun;   /* a question has been answered, or has met with silence that fits */
-    bool heard;   /* something has answered in this pass */
-    bool patient; /* each silence gets the whole timeout */
+    bool begun;             /* a question has been answered, or has met with silence that fits */
+    bool heard;             /* something has answered in this pass */
+    bool patient;           /* each silence gets the whole timeout */
+    bool locked_by_silence; /* which may have been a lost frame */
     unsigned repeats;
     nanos not_before;
 

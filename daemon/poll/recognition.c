@@ -127,6 +127,18 @@ static enum progress take_lock(struct recognition *recognition, nanos now)
     return PROGRESS_GOING_ON;
 }
 
+/* A unit that only seemed to be logged out may give answers that one which is logged out cannot. */
+static enum progress take_other(struct recognition *recognition)
+{
+    if (recognition->inquiry.locked_by_silence && !recognition->fruitless_passes) {
+        recognition->fruitless_passes++;
+        recognition_doubt(recognition);
+        return PROGRESS_GOING_ON;
+    }
+    recognition_note_mismatch(recognition);
+    return PROGRESS_OTHER;
+}
+
 static enum progress take_nothing(struct recognition *recognition)
 {
     bool heard = recognition->inquiry.heard;
@@ -152,8 +164,7 @@ enum progress recognition_answer(struct recognition *recognition, const struct e
     case FINDING_LOCKED:
         return take_lock(recognition, exchange->ended_at);
     case FINDING_OTHER:
-        recognition_note_mismatch(recognition);
-        return PROGRESS_OTHER;
+        return take_other(recognition);
     default:
         return take_nothing(recognition);
     }
