@@ -135,6 +135,21 @@ TEST(what_a_long_read_on_demand_got_first_is_still_good_at_its_end)
     assert_shows("relay.measurement.1", "good");
 }
 
+static void check_position_is_good(struct world_port *port)
+{
+    (void)port;
+    assert_shows("feeder.position", "good");
+}
+
+TEST(one_lost_reply_makes_nothing_stale_with_a_long_timeout)
+{
+    world_begin("timeout: 2s\n" LINE_OF(BREAKER), NULL);
+    pass(20 * SECOND);
+    world.after_run = check_position_is_good;
+    sim("line a lose-reply once function 3 address 0");
+    pass(20 * SECOND);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -147,6 +162,7 @@ int main(void)
         WORLD_TEST(a_reply_that_waited_for_a_frozen_daemon_is_not_good),
         WORLD_TEST(an_old_value_is_no_reason_to_refuse_a_command),
         WORLD_TEST(what_a_long_read_on_demand_got_first_is_still_good_at_its_end),
+        WORLD_TEST(one_lost_reply_makes_nothing_stale_with_a_long_timeout),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -236,6 +236,15 @@ TEST(a_lossy_line_never_makes_a_close_onto_a_fault_failed)
     assert_int_equal(count_of(&world.events, "\"scada_close\""), sent);
 }
 
+TEST(two_breakers_are_not_sent_to_one_address)
+{
+    world_begin(LINE_OF(BREAKER ",{name: tie, driver: breaker-cim, address: 2, password: 1111, "
+                                "control_password: 2222, control: true}"),
+                NULL);
+    assert_int_equal(select_as(&engineer, "feeder.address", "7").outcome, OUTCOME_SELECTED);
+    assert_order("tie.address", "7", OUTCOME_REFUSED, "taken by feeder");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -253,6 +262,7 @@ int main(void)
         WORLD_TEST(the_outcomes_are_the_same_on_a_full_line_at_1200_baud),
         WORLD_TEST(the_outcomes_are_the_same_with_no_polling),
         WORLD_TEST(a_lossy_line_never_makes_a_close_onto_a_fault_failed),
+        WORLD_TEST(two_breakers_are_not_sent_to_one_address),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

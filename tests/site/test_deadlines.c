@@ -192,6 +192,101 @@ TEST(a_value_that_changed_to_another_than_was_asked_is_unknown)
     assert_contains(result.reason, "reads 90");
 }
 
+TEST(a_lost_reply_delays_a_trip_by_little_more_than_its_timeout)
+{
+    static const struct {
+        const char *port;
+        nanos timeout;
+    } cases[] = {
+        {.port = LINE_OF(BREAKER), .timeout = 500 * MILLISECOND},
+        {.port = "timeout: 3s\n" LINE_OF(BREAKER), .timeout = 3 * SECOND},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        world_begin(cases[i].port, NULL);
+        pass(20 * SECOND);
+        sim("line a lose-reply once function 3 address 0");
+        pass(200 * MILLISECOND);
+        nanos asked_at = world.now;
+        assert_order("feeder.trip", NULL, OUTCOME_CONFIRMED, "");
+        assert_in_range(world.now - asked_at, 0, cases[i].timeout + 700 * MILLISECOND);
+        world_end(NULL);
+    }
+}
+
+static void assert_read_ends_within(nanos time, const char *name)
+{
+    uint64_t ticket = begin_read(name);
+    pass(time);
+    assert_true(read_is_settled(name, ticket));
+}
+
+TEST(a_read_ends_though_no_two_replies_agree)
+{
+    world.may_break_rules = true;
+    world_begin(
+        LINE_OF("{name: m, driver: generic, address: 1, points: [{name: a, table: input, address: 0}]}"),
+        NULL);
+    pass(2 * SECOND);
+    sim("m data noise");
+    sim("line a late 900ms on");
+    pass(5 * SECOND);
+    assert_read_ends_within(30 * SECOND, "m.a");
+    assert_shows("m.a", "stale");
+}
+
+static struct raw_result last_raw_result;
+
+static void keep_raw_result(struct raw_read *read, const struct raw_result *result)
+{
+    (void)read;
+    last_raw_result = *result;
+}
+
+static void begin_raw_read(struct request request, nanos timeout)
+{
+    static struct raw_read read;
+    read = (struct raw_read){.request = request, .timeout = timeout, .done = keep_raw_result};
+    read.request.unit = 1;
+    read.request.any_byte_count = true;
+    last_raw_result = (struct raw_result){.reply = {.result = RESULT_COUNT}, .reason = ""};
+    line_read_raw(world.ports[0].line, &read);
+}
+
+TEST(a_read_ends_though_another_master_leaves_no_pause)
+{
+    world.may_break_rules = true;
+    world_begin(LINE_OF(METER(m, 1)), NULL);
+    pass(2 * SECOND);
+    sim("line a master every 30ms 09 03 00 00 00 01");
+    pass(10 * SECOND);
+    begin_raw_read(pdu_read(FC_READ_INPUT, 0, 1), 0);
+    assert_read_ends_within(11 * SECOND, "m.a");
+    assert_contains(point("m.a")->reason, "no pause");
+    assert_contains(last_raw_result.reason, "no pause");
+    sim("line a master off");
+    assert_shows_within(5 * SECOND, "m.a", "good");
+}
+
+TEST(a_raw_read_with_a_short_timeout_spoils_no_other_request)
+{
+    world_begin(LINE_OF(BREAKER), NULL);
+    sim("feeder delay 30ms");
+    pass(5 * SECOND);
+    begin_raw_read(pdu_read(FC_READ_HOLDING, 1, 1), MILLISECOND);
+    pass(SECOND);
+    assert_int_equal(status_of_port(0).late_replies, 0);
+    assert_int_equal(last_raw_result.reply.result, RESULT_OK);
+}
+
+TEST(a_raw_read_that_would_write_is_ended_by_the_gate)
+{
+    world_begin(LINE_OF(METER(m, 2)), NULL);
+    begin_raw_read(pdu_write_coil(0, true), 0);
+    pass(SECOND);
+    assert_contains(last_raw_result.reason, "a write that nothing calls for");
+    assert_shows("m.a", "good");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -205,6 +300,11 @@ int main(void)
         WORLD_TEST(a_trip_need_not_wait_for_a_long_read_back),
         WORLD_TEST(only_an_exception_that_proves_it_makes_a_write_failed),
         WORLD_TEST(a_value_that_changed_to_another_than_was_asked_is_unknown),
+        WORLD_TEST(a_lost_reply_delays_a_trip_by_little_more_than_its_timeout),
+        WORLD_TEST(a_read_ends_though_no_two_replies_agree),
+        WORLD_TEST(a_read_ends_though_another_master_leaves_no_pause),
+        WORLD_TEST(a_raw_read_with_a_short_timeout_spoils_no_other_request),
+        WORLD_TEST(a_raw_read_that_would_write_is_ended_by_the_gate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

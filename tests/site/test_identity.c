@@ -256,6 +256,46 @@ TEST(the_gate_stops_a_driver_that_writes_unasked)
     assert_contains(buffer_text(&world.log), "a write that nothing calls for");
 }
 
+TEST(a_breaker_of_another_name_is_logged_out_at_a_stop)
+{
+    world_begin(NAMED_BREAKER("OTHER"), NULL);
+    pass(8 * SECOND);
+    assert_contains(sim("d show"), "\"level\":1");
+    world_shut_down();
+    assert_contains(sim("d show"), "\"level\":0");
+}
+
+TEST(a_name_that_was_ordered_in_vain_is_not_accepted_later)
+{
+    world_begin(NAMED_BREAKER("D"), NULL);
+    pass(2 * SECOND);
+    world.disk_fails = true;
+    assert_order("d.name", "REFUSED", OUTCOME_REFUSED, "journal");
+    world.disk_fails = false;
+    sim("d name REFUSED");
+    read_afresh("d.name");
+    assert_shows("d.online", "invalid");
+
+    sim("d name D");
+    assert_shows_within(15 * SECOND, "d.position", "good");
+    sim("line a ignore once operation");
+    assert_order("d.name", "IGNORED", OUTCOME_FAILED, "");
+    sim("d name IGNORED");
+    read_afresh("d.name");
+    assert_shows("d.online", "invalid");
+}
+
+TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_shares_its_id)
+{
+    world_begin(LINE_OF("{name: cim, driver: kohler-cim, address: 1, password: user}," ATS(ats, 1)), NULL);
+    pass(10 * SECOND);
+    world_stop();
+    sim("line a lose-reply once function 3 address 0x140");
+    world_start();
+    assert_shows_within(5 * SECOND, "cim.online", "good true");
+    assert_int_equal(count_of(&world.log, "not used"), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -275,6 +315,9 @@ int main(void)
         WORLD_TEST(expect_follows_a_name_that_we_have_changed_across_a_restart),
         WORLD_TEST(a_switch_behind_the_wrong_cim_is_not_used),
         WORLD_TEST(the_gate_stops_a_driver_that_writes_unasked),
+        WORLD_TEST(a_breaker_of_another_name_is_logged_out_at_a_stop),
+        WORLD_TEST(a_name_that_was_ordered_in_vain_is_not_accepted_later),
+        WORLD_TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_shares_its_id),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

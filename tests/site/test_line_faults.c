@@ -1,5 +1,6 @@
 #include <stdio.h>
 
+#include "daemon/poll/bus.h"
 #include "tests/site/world.h"
 
 #define ONE_BLOCK(n)                                \
@@ -245,6 +246,28 @@ TEST(the_echo_of_a_write_to_a_dead_unit_is_no_success)
     assert_int_equal(operate_as(&engineer, selection.token, "m.go", "true").outcome, OUTCOME_UNKNOWN);
 }
 
+static void connect_anew(void *context)
+{
+    struct world_port *port = context;
+    line_reopening(port->line);
+}
+
+static void reconnect_on_purge(struct world_port *port)
+{
+    line_bus(port->line)->link.wire.purge = connect_anew;
+    if (!line_is_up(port->line))
+        port->wake = world.now;
+}
+
+TEST(a_step_is_acknowledged_on_the_connection_that_follows_its_lost_reply)
+{
+    world_begin("server: 127.0.0.1:1\nbaud: 19200\ndevices: [" RELAY(relay, 1) "]", NULL);
+    world.after_run = reconnect_on_purge;
+    pass(5 * SECOND);
+    sim("line a lose-reply once function 6");
+    assert_order("relay.setting.1", "4.5", OUTCOME_CONFIRMED, "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -263,6 +286,7 @@ int main(void)
         WORLD_TEST(a_device_that_needs_rest_gets_it),
         WORLD_TEST(a_port_that_is_back_makes_nothing_good_by_itself),
         WORLD_TEST(the_echo_of_a_write_to_a_dead_unit_is_no_success),
+        WORLD_TEST(a_step_is_acknowledged_on_the_connection_that_follows_its_lost_reply),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

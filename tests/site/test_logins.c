@@ -122,6 +122,21 @@ TEST(each_family_turns_stale_within_5_s_and_comes_back_within_10)
     }
 }
 
+#define RECORDER_WITH(keys) \
+    LINE_OF("{name: panel, driver: sel2533, address: 20, ser_port: /none/ser, password: OTTER" keys "}")
+
+TEST(a_session_that_allows_nothing_does_not_hold_up_a_stop)
+{
+    world_begin(RECORDER_WITH(""), NULL);
+    pass(10 * SECOND);
+    world_stop();
+    world_configure(0, RECORDER_WITH(", expect: OTHER"));
+    world_start();
+    pass(10 * SECOND);
+    world_shut_down();
+    assert_null(world.site.lines);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -134,6 +149,7 @@ int main(void)
         WORLD_TEST(a_cim_without_a_password_gets_no_login),
         WORLD_TEST(a_silent_controller_does_not_discredit_the_password),
         WORLD_TEST(each_family_turns_stale_within_5_s_and_comes_back_within_10),
+        WORLD_TEST(a_session_that_allows_nothing_does_not_hold_up_a_stop),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
