@@ -7,6 +7,7 @@
 #define LOGOUT_PATIENCE (150 * MILLISECOND)
 #define SILENCE_PATIENCE (100 * MILLISECOND)
 #define SHORTEST_PROBE (30 * MILLISECOND)
+#define LONGEST_GRACE (400 * MILLISECOND) /* the other devices' values grow old meanwhile */
 
 enum { FRUITLESS_GRACES = 3, MISSES_PER_TRIAL_GRACE = 8 };
 
@@ -155,7 +156,7 @@ struct terms compose_terms(const struct bus *bus, const struct grace *grace, con
     terms.patience = earlier(terms.patience, patience_for(bus, task));
     bool pays = grace->fruitless < FRUITLESS_GRACES || grace->fruitless % MISSES_PER_TRIAL_GRACE == 0;
     if (pays && deserves_grace(task))
-        terms.grace = rules->timeout / 2;
+        terms.grace = earlier(rules->timeout / 2, LONGEST_GRACE);
     return terms;
 }
 
