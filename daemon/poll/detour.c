@@ -73,7 +73,7 @@ static struct detour unlock(struct station *station, enum access access, nanos n
     const struct recognition *recognition = &station->recognition;
     if (access == ACCESS_LOGIN)
         return open_session(station, access, now);
-    if (access == ACCESS_OPEN && recognition->logins)
+    if (access == ACCESS_OPEN && (recognition->logins || recognition->lock_is_unsure))
         return ask_question(station, now);
     return (struct detour){
         .purpose = PURPOSE_DENIAL, .station = station, .ready_at = recognition->inquiry.quiet_until};

@@ -122,6 +122,7 @@ static enum progress take_lock(struct recognition *recognition, nanos now)
     recognition_doubt(recognition);
     inquiry_inherit_silence(&recognition->inquiry, &ended);
     recognition->standing = STANDING_LOCKED;
+    recognition->lock_is_unsure = ended.locked_by_silence && ended.heard;
     recognition->logins = 0;
     recognition->heard_at = later(now, ended.quiet_until);
     return PROGRESS_GOING_ON;

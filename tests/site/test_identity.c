@@ -296,6 +296,14 @@ TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_shares_its_id)
     assert_int_equal(count_of(&world.log, "not used"), 0);
 }
 
+TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_needs_no_login)
+{
+    world_begin(LINE_OF("{name: cim, driver: kohler-cim, address: 10}"), NULL);
+    sim("line a lose-reply once function 3 address 0x140");
+    assert_shows_within(3 * SECOND, "cim.online", "good true");
+    assert_int_equal(count_of(&world.log, "not used"), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -318,6 +326,7 @@ int main(void)
         WORLD_TEST(a_breaker_of_another_name_is_logged_out_at_a_stop),
         WORLD_TEST(a_name_that_was_ordered_in_vain_is_not_accepted_later),
         WORLD_TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_shares_its_id),
+        WORLD_TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_needs_no_login),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
