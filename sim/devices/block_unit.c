@@ -61,8 +61,6 @@ void block_obey(struct block *block, const uint8_t *telegram, size_t length)
     if (sets_selectors || telegram[1] & CONFIG_APPLY) {
         model_got_write(&block->device, telegram, length);
         model_operated(&block->device, telegram, length, block->device.now);
-    } else {
-        model_was_read(&block->device, telegram, length);
     }
 }
 

@@ -98,6 +98,8 @@ static void observe(void *context, const struct sim_event *event)
     (void)context;
     if (event->kind == SIM_OPERATED)
         diary_bytes(sim_device_name(event->device), "carries out", event->request, event->length);
+    if (event->kind == SIM_RECORDED && !event->text)
+        diary_note("%s records %d", sim_device_name(event->device), (int)event->record);
     values_observe(event);
     records_observe(event);
     orders_observe(event);

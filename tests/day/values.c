@@ -71,8 +71,7 @@ void values_observe(const struct sim_event *event)
     }
     if (event->kind == SIM_READ && event->from_client)
         subjects[item->index].other_client_at = event->time;
-    /* A BLOCK unit's switching telegram also reads it. */
-    if (event->kind == SIM_READ || (item->family == BLOCK_UNIT && event->kind == SIM_WRITE))
+    if (event->kind == SIM_READ)
         subjects[item->index].answered_at = event->time;
     if (event->kind == SIM_OPERATED || event->kind == SIM_RECORDED)
         values_sample(item, event->time);
