@@ -210,8 +210,14 @@ static void follow_holder(const struct task *task, nanos now)
 {
     const struct contact *holders = &task->station->contact;
     bool has_just_failed = contact_is_probed(holders) && !holders->spent;
-    if (task->client != task->station && has_just_failed && !task->for_raw)
-        contact_follow_holder(task->client, now);
+    if (!has_just_failed)
+        return;
+    /* One whose probe began the holder's would otherwise begin another at once. */
+    for (struct station *other = task->station->bus->stations; other; other = other->next) {
+        bool has_waited = other == task->client ? !task->for_raw : other->contact.spent != 0;
+        if (other != task->station && other->holder == task->station && has_waited)
+            contact_follow_holder(other, now);
+    }
 }
 
 /* An operation that nobody asked for, which we could not prevent. */

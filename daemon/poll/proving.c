@@ -39,7 +39,8 @@ static void conclude_survey(struct station *station, nanos now)
     else
         buffer_printf(&text, "something answers here, but not all that a %s does; check address and driver",
                       configured->name);
-    if (found)
+    /* Only once: a finding that is repeated from memory would put off a locked unit's login for ever. */
+    if (found && !station->recognition.mismatch)
         recognition_note_mismatch(&station->recognition);
     contact_set_aside(station, station->finding, now);
 }
