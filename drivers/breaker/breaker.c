@@ -62,6 +62,7 @@ static void returned(struct unit *unit, nanos now)
 {
     (void)now;
     unit->calls->want(unit, LOG, false);
+    breaker_login_returned(unit);
 }
 
 static const struct reading_hooks reading = {.answered = answered, .returned = returned};

@@ -10,6 +10,7 @@ enum {
     DOUBT_PER_ENTRY = 1,
     DOUBT_PER_MOVEMENT_IN_PLACE = 1,
     DOUBT_PER_MISSING_MOVEMENT = 2,
+    DOUBT_OF_A_RECLOSURE = 2,
     DOUBT_PER_STEP_BACK = 6,
 };
 
@@ -176,6 +177,15 @@ static bool is_a_movement(const uint8_t *entry)
     return entry[0] >= CODE_MANUAL_TRIP && entry[0] <= CODE_SCADA_CLOSE;
 }
 
+/* The log has no code for a recloser's close. */
+static bool may_have_reclosed(unsigned logged_status, struct sighting seen)
+{
+    unsigned reclosing = STATUS_RECLOSE_ON | STATUS_RECLOSE_ENABLED;
+    return (logged_status & STATUS_CONTACTS) == STATUS_OPEN &&
+           (seen.status & STATUS_CONTACTS) == STATUS_CLOSED && (seen.status & reclosing) == reclosing &&
+           !(silent_bits(seen) & STATUS_CONTACTS);
+}
+
 static unsigned doubt_about(const struct log_news *news, unsigned status, struct sighting seen)
 {
     unsigned doubt = 0, movements = 0;
@@ -191,6 +201,11 @@ static unsigned doubt_about(const struct log_news *news, unsigned status, struct
         movements++;
         if (contacts == (status & STATUS_CONTACTS))
             doubt += DOUBT_PER_MOVEMENT_IN_PLACE;
+    }
+    if (may_have_reclosed(status, seen)) {
+        status ^= STATUS_CONTACTS;
+        movements++;
+        doubt += DOUBT_OF_A_RECLOSURE;
     }
     if (movements < seen.movements)
         doubt += DOUBT_PER_MISSING_MOVEMENT * (seen.movements - movements);

@@ -209,6 +209,13 @@ static void login_replaced(struct unit *unit)
     login_of(unit)->phase = LOGIN_UNKNOWN;
 }
 
+void breaker_login_returned(struct unit *unit)
+{
+    /* Our last login may have gone to another unit, and this one be left at level 2 by a command. */
+    if (login_of(unit)->phase == LOGIN_WORKS)
+        login_of(unit)->phase = LOGIN_UNKNOWN;
+}
+
 static bool logout(const struct unit *unit, struct request *request)
 {
     *request = pdu_write_coil(COIL_QUIT, true);

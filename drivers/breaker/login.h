@@ -34,6 +34,7 @@ extern const struct session breaker_session;
 
 void breaker_login_check(struct catalog *catalog, const struct secret passwords[LEVELS]);
 void breaker_login_start(struct unit *unit);
+void breaker_login_returned(struct unit *unit);
 
 /* Begins a plan with the level 2 login. */
 planner breaker_plan_level_2;
