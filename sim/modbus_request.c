@@ -62,6 +62,7 @@ static void append_with_faults(struct burst *burst, const struct request *reques
     if (request->exchange.collided || strikes(request, FAULT_CORRUPT)) {
         uint64_t bit = sim_random(request->line->site) % (8 * (burst->reply_end - first));
         burst->bytes[first + bit / 8] ^= (uint8_t)(1U << bit % 8);
+        burst->spoilt = true;
         burst->excused = true;
     }
     const struct fault *pieces = strikes(request, FAULT_PIECES);
@@ -102,7 +103,7 @@ static nanos send_reply(const struct request *request, nanos delay)
     }
     append_with_faults(&burst, request);
     if (outbox_collide(&line->outbox, burst.start, burst_time(&burst, burst.length)))
-        burst.bytes[burst.reply_end - 1]++;
+        burst_spoil(&burst);
 
     /* A reply that is still owed means that the master has moved on, and this one may be shifted. */
     for (size_t i = 0; i < line->outbox.count; i++)

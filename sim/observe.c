@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/device.h"
+#include "sim/device_clock.h"
 
 const struct sim_line_counters *sim_line_counters(const struct sim_line *line)
 {
@@ -28,6 +28,11 @@ struct sim_place sim_device_place(const struct sim_device *device)
                               .address = device->address,
                               .powered = device->powered,
                               .connected = device->connected};
+}
+
+nanos sim_device_clock(const struct sim_device *device)
+{
+    return model_wall(device);
 }
 
 uint64_t sim_broken_rules(const struct sim_site *site)

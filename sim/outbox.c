@@ -11,6 +11,13 @@ void burst_append(struct burst *burst, const uint8_t *bytes, size_t length)
     burst->length += length;
 }
 
+void burst_spoil(struct burst *burst)
+{
+    if (!burst->spoilt)
+        burst->bytes[burst->reply_end - 1]++;
+    burst->spoilt = true;
+}
+
 nanos burst_time(const struct burst *burst, size_t count)
 {
     size_t pauses = burst->piece ? (count - 1) / burst->piece : 0;
@@ -36,7 +43,7 @@ bool outbox_collide(struct outbox *outbox, nanos start, nanos end)
     for (size_t i = 0; i < outbox->count; i++) {
         struct burst *burst = &outbox->bursts[i];
         if (burst->heedless && burst->start < end && start < burst_time(burst, burst->length)) {
-            burst->bytes[burst->reply_end - 1]++;
+            burst_spoil(burst);
             collided = true;
         }
     }

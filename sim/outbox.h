@@ -13,6 +13,7 @@ struct burst {
     bool excused;     /* the master cannot be expected to keep clear of it */
     bool foreign;     /* it belongs to the exchange of another master or client */
     bool heedless;    /* it is sent whatever else is on the wire */
+    bool spoilt;      /* a second fault could make its CRC fit again */
     size_t length, sent;
     uint8_t bytes[MAX_BURST];
 };
@@ -27,6 +28,9 @@ struct outbox {
 };
 
 void burst_append(struct burst *burst, const uint8_t *bytes, size_t length);
+
+/* Makes the CRC of a reply wrong. */
+void burst_spoil(struct burst *burst);
 
 /* When the first `count` bytes will have arrived. */
 nanos burst_time(const struct burst *burst, size_t count);

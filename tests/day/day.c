@@ -117,14 +117,15 @@ static void prove_a_command(struct item *item, const char *name)
                users_reason(item));
 }
 
-/* A twin's log or state may have passed for the device's own. */
-static void excuse_twins(nanos since)
+static void excuse_records(nanos since)
 {
-    for (const struct item *item = plant.items; item != plant.items + plant.item_count; item++)
-        if (values_twin_was_there(item, since) && !records_settle(item)) {
-            diary_excuse(EXCUSE_TWIN_RECORDS, item->name);
-            records_forget(item);
-        }
+    for (const struct item *item = plant.items; item != plant.items + plant.item_count; item++) {
+        bool had_a_twin = values_twin_was_there(item, since);
+        if (records_settle(item) || !(had_a_twin || records_are_ambiguous(item)))
+            continue;
+        diary_excuse(had_a_twin ? EXCUSE_TWIN_RECORDS : EXCUSE_AMBIGUOUS_LOG, item->name);
+        records_forget(item);
+    }
 }
 
 static void await_health(void)
@@ -133,7 +134,7 @@ static void await_health(void)
     nanos since = cimd_now();
     while (what_is_amiss()) {
         if (cimd_now() - since > RECOVERY_TIME / 2)
-            excuse_twins(healthy_at);
+            excuse_records(healthy_at);
         if (cimd_now() - since > RECOVERY_TIME && what_is_amiss())
             breach("long after the faults have ended, %s", what_is_amiss());
         live(&calm, NULL, 2 * SECOND);

@@ -29,6 +29,7 @@ static const char *const tally_names[TALLIES] = {
     [EXCUSE_TWIN_HEARD] = "excused_twin_heard",
     [EXCUSE_TWIN_RECORDS] = "excused_twin_records",
     [EXCUSE_REPLY_FOR_ANOTHER_CLIENT] = "excused_reply_for_another_client",
+    [EXCUSE_AMBIGUOUS_LOG] = "excused_ambiguous_log",
     [EXCUSE_TAKEN_FOR_A_LOCKED_CIM] = "excused_taken_for_a_locked_cim",
     [EXCUSE_RESTART_UNSEEN] = "excused_restart_unseen",
     [EXCUSE_UNDONE_UNSEEN] = "excused_undone_unseen",

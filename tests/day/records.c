@@ -17,6 +17,11 @@ static struct log {
     struct list_of_records made, journalled;
     size_t unread;
     bool may_have_overflowed;
+
+    /* What a breaker's entries say of their order. */
+    size_t ever, in_one_second;
+    nanos last_second;
+    bool time_is_no_guide, is_ambiguous;
 } logs[MOST_ITEMS];
 
 static const size_t capacities[FAMILIES] = {[BREAKER_CIM] = 10, [MELPRO] = 10, [SEL2533] = 1012};
@@ -37,6 +42,28 @@ static int64_t hash_of_first_word(const char *text)
     return hash;
 }
 
+/*
+ * The manual gives the log no order, so only its times and the way in which its entries move can tell it.
+ * Neither does for the first entries if they share a second, for a log that is all of one second, or for an
+ * overflow among times that stand still or go back.
+ */
+static void judge_order(struct log *log, size_t capacity, nanos second)
+{
+    log->in_one_second = second == log->last_second ? log->in_one_second + 1 : 1;
+    if (second < log->last_second || log->in_one_second > 1)
+        log->time_is_no_guide = true;
+    bool begins_unclear = ++log->ever < capacity && log->unread == log->ever && log->time_is_no_guide;
+    if (begins_unclear || log->in_one_second >= capacity ||
+        (log->may_have_overflowed && log->time_is_no_guide))
+        log->is_ambiguous = true;
+    log->last_second = second;
+}
+
+bool records_are_ambiguous(const struct item *item)
+{
+    return logs[item->index].is_ambiguous;
+}
+
 void records_observe(const struct sim_event *event)
 {
     const struct item *item = event->kind == SIM_RECORDED ? plant_item_of(event->device) : NULL;
@@ -46,6 +73,8 @@ void records_observe(const struct sim_event *event)
     append(item, &log->made, event->text ? hash_of_first_word(event->text) : event->record);
     if (++log->unread >= capacities[item->family])
         log->may_have_overflowed = true;
+    if (item->family == BREAKER_CIM)
+        judge_order(log, capacities[item->family], sim_device_clock(item->model) / SECOND);
 }
 
 static const char *after(const char *fields, const char *key)
@@ -113,7 +142,8 @@ void records_forget(const struct item *item)
 {
     struct log *log = &logs[item->index];
     log->made.count = log->journalled.count = log->unread = 0;
-    log->may_have_overflowed = false;
+    log->may_have_overflowed = log->time_is_no_guide = false;
+    log->is_ambiguous = log->in_one_second >= capacities[BREAKER_CIM];
 }
 
 bool records_settle(const struct item *item)

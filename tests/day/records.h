@@ -14,5 +14,8 @@ bool records_settle(const struct item *item);
 /* Writes both lists. */
 void records_describe(const struct item *item, struct buffer *out);
 
-/* Starts afresh, for a device whose records may have been mixed with a twin's. */
+/* Whether a breaker's log has been such that no reader can be sure of its entries' order or number. */
+bool records_are_ambiguous(const struct item *item);
+
+/* Starts afresh, after an excuse. */
 void records_forget(const struct item *item);
