@@ -88,6 +88,7 @@ static struct exchange exchange_of(const struct poller *poller)
         .quiet_until = was_cut_short ? link->ended_at + link->terms.rules.timeout - link->terms.patience : 0,
         .silence_expected = link->terms.silence_expected,
         .came_late = link->came_late,
+        .was_hasty = scrutiny_is_hasty(&poller->vigilance, link),
         .was_checked = link->has_lingered && !link->news[link->request.unit]};
 }
 

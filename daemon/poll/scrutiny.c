@@ -23,6 +23,7 @@ static uint64_t hash_of(const struct reply *reply)
 static bool is_suspiciously_soon(struct vigilance *vigilance, const struct link *link)
 {
     if (!link->came_too_soon) {
+        vigilance->keeps_pace = true;
         if (++vigilance->paced_replies >= PACED_REPLIES_TO_HEED)
             vigilance->false_hurries = 0;
         return false;
@@ -110,6 +111,11 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
     return is_wary ? later(time, link->terms.rules.timeout / 4) : time;
 }
 
+bool scrutiny_is_hasty(const struct vigilance *vigilance, const struct link *link)
+{
+    return link->came_too_soon && vigilance->keeps_pace && vigilance->false_hurries < FALSE_HURRIES_TO_IGNORE;
+}
+
 bool scrutiny_accepts(const struct exchange *exchange)
 {
     struct memo *memo = &exchange->task.station->polls[exchange->task.block].memo;
@@ -121,7 +127,8 @@ bool scrutiny_accepts(const struct exchange *exchange)
     /* If it had been the older reply, our own would have followed it. */
     bool stands_alone = exchange->was_checked && exchange->verdict.was_prompt &&
                         exchange->verdict.doubt == DOUBT_EARLIER_COPY;
-    if (exchange->verdict.doubt != DOUBT_NONE && !is_unchanged && !agrees && !stands_alone) {
+    bool is_doubtful = exchange->was_hasty || (exchange->verdict.doubt != DOUBT_NONE && !stands_alone);
+    if (is_doubtful && !is_unchanged && !agrees) {
         if (memo->doubts < UINT8_MAX)
             memo->doubts++;
         return false;

@@ -18,6 +18,7 @@ struct vigilance {
     nanos looked_at;
     unsigned false_hurries; /* replies that were too soon for the wire, and yet had no rival */
     unsigned paced_replies; /* in a row */
+    bool keeps_pace;        /* a reply has taken as long as the wire needs */
 };
 
 /* How long to listen for a second reply before the link's first is taken, or 0. */
@@ -28,6 +29,9 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
 bool scrutiny_accepts(const struct exchange *exchange);
 
 /* Repeats of this block have not agreed, so it must wait until no late reply can come. */
+/* Whether the reply came too soon to be ours, on a line that has kept to its speed. */
+bool scrutiny_is_hasty(const struct vigilance *vigilance, const struct link *link);
+
 bool scrutiny_is_undecided(const struct memo *memo);
 
 /* A reply was left over, so one that was taken before it may not have been ours. */
