@@ -36,7 +36,7 @@ struct agreed {
 struct polling {
     struct agreed agreed;
     struct channel_states heard; /* in the last telegram of any kind */
-    bool stop_bit_seen;
+    bool stop_bit_seen, last_had_stop_bit;
     bool needs_voltage; /* to tell a unit with every channel off from no unit */
     struct history {
         uint8_t telegrams[2][TELEGRAM_LONG]; /* the last two, newest first */

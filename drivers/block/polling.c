@@ -129,7 +129,9 @@ static void hear_states(struct unit *unit, const struct reply *reply)
 static void keep_agreed(struct unit *unit, unsigned block, const struct reply *reply)
 {
     struct polling *polling = polling_of(unit);
-    polling->stop_bit_seen = stop_bit_of(reply);
+    /* In both telegrams: an S2 that sticks high within one must not make us wait for a stop bit for ever. */
+    if (stop_bit_of(reply) && polling->last_had_stop_bit)
+        polling->stop_bit_seen = true;
     if (block == STATES)
         polling->agreed.states = polling->heard;
     if (block == SELECTORS)
@@ -156,9 +158,11 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
     }
 
     unsigned most = block == STATES ? MOST_SHORT_DISAGREEMENTS : MOST_LONG_DISAGREEMENTS;
-    if (block_agreed(unit, block)) {
+    bool is_agreed = block_agreed(unit, block);
+    if (is_agreed)
         keep_agreed(unit, block, reply);
-    } else if (++history->disagreements < most) {
+    polling->last_had_stop_bit = stop_bit_of(reply);
+    if (!is_agreed && ++history->disagreements < most) {
         unit->calls->want(unit, block, false);
         return (struct verdict){.withhold = true};
     }
