@@ -207,7 +207,9 @@ static void deliver(struct request *request)
     if (replying)
         request->occasion.device = request->device = replying;
 
-    if (replying && !strikes(request, FAULT_LOSE_REPLY))
+    /* A Modbus TCP gateway drops a reply with a wrong CRC. */
+    bool is_dropped = exchange->collided && line->protocol == PROTOCOL_MODBUS_TCP;
+    if (replying && !is_dropped && !strikes(request, FAULT_LOSE_REPLY))
         send_device_reply(request, replying);
     else if (line->gateway_exception && exchange->unit != 0)
         send_exception(request, line->gateway_exception, GATEWAY_PATIENCE);

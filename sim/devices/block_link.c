@@ -129,11 +129,11 @@ static void take_bit(struct block *block, int bit, nanos when)
     }
     if (bit % 8 == 0 && byte >= (block->latches_errors ? SHORT_TELEGRAM : 1))
         wire->sending[byte] = block_reply_byte(block, byte, wire->received[1]);
-    wire->next_s2 = wire->sending[byte] << bit % 8 & 0x80;
     if (block->misread_times && bit + 1 == block->misread_bit) {
-        wire->next_s2 = !wire->next_s2;
+        wire->sending[byte] ^= (uint8_t)(0x80U >> bit % 8);
         block->misread_times--;
     }
+    wire->next_s2 = wire->sending[byte] << bit % 8 & 0x80;
 }
 
 static void begin_telegram(struct block *block, struct moment when)

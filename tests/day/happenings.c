@@ -109,8 +109,8 @@ static const struct happening troubles[] = {
     {1, "line $P master $X 05 00 03 ff 00; wait 1s;", ONLY(BREAKER_CIM), RTU, STORY_NOISE},
     {4,
      "line $P client-cuts-in <0|1|4|5|10|20> <once|2 times|3%>;" FOR_A_WHILE "line $P client-cuts-in 0 off;",
-     MODBUS, ONLY(SERIAL_SERVER), STORY_NOISE},
-    {3, "line $P client $X 03 00 <00|01|0a|14> 00 01; wait 1s;", MODBUS, ONLY(SERIAL_SERVER), STORY_NOISE},
+     MODBUS, ONLY(SERIAL_SERVER)},
+    {3, "line $P client $X 03 00 <00|01|0a|14> 00 01; wait 1s;", MODBUS, ONLY(SERIAL_SERVER)},
 
     /* Other units */
     {8,
@@ -174,19 +174,21 @@ static const struct happening troubles[] = {
 };
 
 /* Each begins before the command. Some wait, to fall into one of its steps. */
+#define AT_THE_COMMAND(name, arguments) \
+    "line $P " name " " arguments " once device $D operation; wait 9s; line $P " name " " arguments " off;"
 #define AT_ANY_STEP "wait <0|1|3|6|10|20|40|70|100|150|250|400|700|1000|2000|5000><0..9>00us;"
 
 static const struct happening mishaps[] = {
-    {4, "line $P lose-reply once device $D operation; wait 9s;", MODBUS, 0, STORY_NOISE},
-    {3, "line $P lose-request once device $D operation; wait 9s;", MODBUS, 0, STORY_NOISE},
-    {2, "line $P late <400..1700>ms once device $D operation; wait 9s;", MODBUS, 0, STORY_NOISE},
+    {4, AT_THE_COMMAND("lose-reply", ""), MODBUS, 0, STORY_NOISE},
+    {3, AT_THE_COMMAND("lose-request", ""), MODBUS, 0, STORY_NOISE},
+    {2, AT_THE_COMMAND("late", "<400..1700>ms"), MODBUS, 0, STORY_NOISE},
     {2, "line $P ignore once device $D operation;", MODBUS},
     {3, "line $P act-late <100..4000>ms once device $D operation;", MODBUS & ~ONLY(MELPRO)},
     {2, "line $P reset once device $D <login|operation>;", MODBUS},
     {2,
-     "line $P power-cut once device $D operation; line $P lose-reply <once|off> device $D operation; wait "
-     "<2..20>s; line $P power-cut off; $D power on;",
-     MODBUS, 0, STORY_PLACE},
+     "line $P power-cut once device $D operation; line $P lose-reply <once|off> device $D operation;"
+     "wait <2..20>s; line $P power-cut off; line $P lose-reply off; $D power on;",
+     MODBUS, 0, STORY_NOISE},
     {3, AT_ANY_STEP "unplug port $P; wait <100..20000>ms; plug port $P;", 0, 0, STORY_NOISE},
     {2, AT_ANY_STEP "line $P mute on; wait <1..20>s; line $P mute off;", MODBUS, 0, STORY_NOISE},
     {2,
@@ -196,8 +198,9 @@ static const struct happening mishaps[] = {
      MODBUS, 0, STORY_PLACE, has_an_address_to_itself, .is_swap = true},
     {4, AT_ANY_STEP "cimd edit;"},
     {2, AT_ANY_STEP "cimd edit-another; cimd edit;"},
-    {2, "line $P lose-reply once device $D operation;" AT_ANY_STEP "cimd edit; wait 9s;", MODBUS, 0,
-     STORY_NOISE},
+    {2,
+     "line $P lose-reply once device $D operation;" AT_ANY_STEP "cimd edit; wait 9s; line $P lose-reply off;",
+     MODBUS, 0, STORY_NOISE},
     {4, AT_ANY_STEP "cimd <stop|crash>; wait <1500..5000>ms; cimd start;"},
     {1, "cimd disk fails; wait <100..5000>ms; cimd disk works;"},
     {6, "$D fault-on-close <20..300>ms; wait 9s; $D fault-on-close off;", ONLY(BREAKER_CIM)},
@@ -210,7 +213,8 @@ static const struct happening mishaps[] = {
     {4, "$D keys lost; wait 5s; $D keys passed;", ONLY(TSC800)},
     {6, AT_ANY_STEP "$D link off; wait <1..20>s; $D link on;", ONLY(TSC800)},
     {6, AT_ANY_STEP "$D busy on; wait <1..20>s; $D busy off;", ONLY(MELPRO)},
-    {4, "line $P lose-reply <1..4> times device $D function <5|6>; wait 9s;", ONLY(MELPRO), 0, STORY_NOISE},
+    {4, "line $P lose-reply <1..4> times device $D function <5|6>; wait 9s; line $P lose-reply off;",
+     ONLY(MELPRO), 0, STORY_NOISE},
     {6, "wait <0..6000>ms; $D trip 3;", ONLY(BLOCK_UNIT)},
     {3, "wait <0..6000>ms; $D misread <1..16>;", ONLY(BLOCK_UNIT)},
 };

@@ -20,7 +20,7 @@ struct history {
 
 static struct subject {
     struct history histories[MOST_WATCHES];
-    nanos touched_at, answered_at, twin_heard_at, twin_written_at, other_client_at,
+    nanos touched_at, answered_at, twin_heard_at, twin_written_at, other_client_at, other_client_in_noise_at,
         restarted_unseen_at; /* 0 for never */
 } subjects[MOST_ITEMS];
 
@@ -69,8 +69,11 @@ void values_observe(const struct sim_event *event)
             subjects[item->index].twin_written_at = event->time;
         return;
     }
-    if (event->kind == SIM_READ && event->from_client)
+    if (event->kind == SIM_READ && event->from_client) {
         subjects[item->index].other_client_at = event->time;
+        if (item->port->noisy_until >= event->time)
+            subjects[item->index].other_client_in_noise_at = event->time;
+    }
     if (event->kind == SIM_READ)
         subjects[item->index].answered_at = event->time;
     if (event->kind == SIM_OPERATED || event->kind == SIM_RECORDED)
@@ -104,6 +107,13 @@ static bool was_true_since(const struct history *history, struct fact fact, nano
     return false;
 }
 
+/* Such a reply shows when our own follows it. If noise takes ours, nothing does. */
+static bool may_be_another_clients(const struct subject *subject, nanos since, nanos now)
+{
+    return now - subject->other_client_at < OUT_OF_STEP_TIME ||
+           (subject->other_client_in_noise_at && subject->other_client_in_noise_at + SECOND >= since);
+}
+
 void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age,
                   nanos now)
 {
@@ -122,7 +132,7 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     value_json(value, &text);
     if (subject->twin_heard_at && subject->twin_heard_at >= since)
         diary_excuse(EXCUSE_TWIN_HEARD, storage);
-    else if (now - subject->other_client_at < OUT_OF_STEP_TIME)
+    else if (may_be_another_clients(subject, since, now))
         diary_excuse(EXCUSE_REPLY_FOR_ANOTHER_CLIENT, storage);
     else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since &&
              shown.number == 0)
