@@ -28,10 +28,10 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
 /* Whether the data of a reply may be published. */
 bool scrutiny_accepts(const struct exchange *exchange);
 
-/* Repeats of this block have not agreed, so it must wait until no late reply can come. */
 /* Whether the reply came too soon to be ours, on a line that has kept to its speed. */
 bool scrutiny_is_hasty(const struct vigilance *vigilance, const struct link *link);
 
+/* Repeats of this block have not agreed, so it must wait until no late reply can come. */
 bool scrutiny_is_undecided(const struct memo *memo);
 
 /* A reply was left over, so one that was taken before it may not have been ours. */

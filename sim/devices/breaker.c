@@ -280,12 +280,12 @@ static void show(struct sim_device *device, struct buffer *out)
     field_number(out, "level", breaker->level);
     field_text(out, "position", positions[breaker->mechanism.position]);
     field_text(out, "heading", positions[breaker->mechanism.heading]);
-    field_flag(out, "heads_for_closed", breaker->mechanism.heading == CLOSED);
     field_number(out, "trips", breaker->trips);
     field_number(out, "closes", breaker->closes);
     field_flag(out, "reclose_on", breaker->mechanism.reclose_relay);
     field_flag(out, "lockout", breaker->mechanism.lockout);
     field_number(out, "logged", (int64_t)breaker->mechanism.logged);
+    field_flag(out, "heads_for_closed", breaker->mechanism.heading == CLOSED);
     field_number(out, "logins", breaker->logins);
     field_text(out, "name", (const char *)breaker->name);
 }
