@@ -63,6 +63,7 @@ static void returned(struct unit *unit, nanos now)
     (void)now;
     unit->calls->want(unit, LOG, false);
     breaker_login_returned(unit);
+    breaker_log_returned(unit);
 }
 
 static const struct reading_hooks reading = {.answered = answered, .returned = returned};

@@ -155,6 +155,11 @@ void breaker_log_answered(struct unit *unit, const uint8_t *entries)
     unit->calls->want(unit, STATUS, false);
 }
 
+void breaker_log_returned(struct unit *unit)
+{
+    log_of(unit)->tally.absences++;
+}
+
 bool breaker_log_may_hide(const struct event_log *log, enum log_code code)
 {
     for (size_t at = 0; at < LOG_SIZE; at += ENTRY_SIZE)

@@ -9,6 +9,7 @@ struct tally {
     unsigned readings;      /* of the log */
     unsigned trips, closes; /* entries */
     unsigned moves;         /* changes of the contacts, or of the cause while it is open */
+    unsigned absences;      /* of the module, which logs nothing without power */
 };
 
 struct event_log {
@@ -29,6 +30,7 @@ struct event_log {
 
 void breaker_log_start(struct unit *unit, const void *memory, size_t size);
 void breaker_status_answered(struct unit *unit, unsigned status);
+void breaker_log_returned(struct unit *unit);
 void breaker_log_answered(struct unit *unit, const uint8_t *entries);
 
 /* Whether a new entry with this code may have left the log looking as it was. */

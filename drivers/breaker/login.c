@@ -160,6 +160,7 @@ static void login_replied(struct unit *unit, const struct request *request, cons
         login->phase = LOGIN_NONE;
     } else {
         login->phase = LOGIN_SENT;
+        login->was_refused = reply->result != RESULT_OK;
         login->level = level_entered(unit, request);
     }
 }
@@ -177,6 +178,8 @@ static bool reads_an_object(const struct request *request)
 static void note_success(struct unit *unit, unsigned object)
 {
     struct login *login = login_of(unit);
+    if (login->phase == LOGIN_SENT && login->was_refused)
+        login->phase = LOGIN_UNKNOWN;
     if (login->phase == LOGIN_SENT) {
         struct password *password = &login->passwords[login->level];
         password->rejections = 0;

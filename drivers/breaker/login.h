@@ -28,6 +28,7 @@ struct login {
     struct password passwords[LEVELS];
     enum login_phase phase;
     enum level level; /* of LOGIN_SENT and LOGIN_WORKS */
+    bool was_refused; /* the last login drew an exception, so an older one may still be open */
 };
 
 extern const struct session breaker_session;

@@ -101,7 +101,8 @@ static struct tally since_the_command(const struct unit *unit)
     const struct tally *now = &log_of(unit)->tally, *before = &movement_of(unit)->before;
     return (struct tally){.trips = now->trips - before->trips,
                           .closes = now->closes - before->closes,
-                          .moves = now->moves - before->moves};
+                          .moves = now->moves - before->moves,
+                          .absences = now->absences - before->absences};
 }
 
 /* Whether the entries and moves since the command tell of a breaker that started from the other position. */
@@ -158,6 +159,8 @@ static enum proof judge_unmoved(struct unit *unit, struct order *order, const ch
         return conclude(unit, PROOF_UNCERTAIN, reason, direction->logged);
     if (entries || breaker_log_may_hide(log_of(unit), direction->code))
         return conclude(unit, PROOF_UNCERTAIN, reason, direction->hidden);
+    if (since.absences)
+        return conclude(unit, PROOF_UNCERTAIN, reason, "the module was away, and may have missed a movement");
     return PROOF_NOT_DONE;
 }
 
