@@ -120,7 +120,7 @@ static void take_bit(struct block *block, int bit, nanos when)
     }
     size_t length = block->long_telegram && wire->received[1] & CONFIG_LONG ? LONG_TELEGRAM : SHORT_TELEGRAM;
     size_t byte = (size_t)bit / 8;
-    if (bit == 8 * SHORT_TELEGRAM)
+    if (bit == 1 || bit == 8 * SHORT_TELEGRAM)
         model_was_read(&block->device, wire->received, SHORT_TELEGRAM);
     wire->s2_changes_at = when + wire->half_bit;
     if (byte == length) {

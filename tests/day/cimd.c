@@ -167,6 +167,7 @@ static void apply_configuration(void)
     site_apply(&cimd.site, &config, NULL, cimd.now);
     config_free(&config);
     display_forget();
+    values_note_start(cimd.now);
     ports_attach();
 }
 

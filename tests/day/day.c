@@ -123,7 +123,8 @@ static void excuse_records(nanos since)
         bool had_a_twin = values_twin_was_there(item, since);
         if (records_settle(item) || !(had_a_twin || records_are_ambiguous(item)))
             continue;
-        diary_excuse(had_a_twin ? EXCUSE_TWIN_RECORDS : EXCUSE_AMBIGUOUS_LOG, item->name);
+        enum tally ambiguity = item->family == MELPRO ? EXCUSE_FAULT_AT_CLEARING : EXCUSE_AMBIGUOUS_LOG;
+        diary_excuse(had_a_twin ? EXCUSE_TWIN_RECORDS : ambiguity, item->name);
         records_forget(item);
     }
 }

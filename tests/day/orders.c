@@ -14,7 +14,10 @@
 /* From the deadline for sending to that for the outcome: the longest read-back, and a little more. */
 #define PROOF_TIME (45 * SECOND)
 
-enum { KEPT_ORDERS = 16 };
+/* A setting is taken back by staging the value in force. That follows a change at the panel this soon. */
+#define FOLLOWING_TIME (30 * SECOND)
+
+enum { KEPT_ORDERS = 16, SCADA_TRIP = 130, SCADA_CLOSE = 133 };
 
 struct order {
     const struct command *command;
@@ -22,10 +25,12 @@ struct order {
     nanos began, send_by, written_at;
     bool open, audited;
     unsigned writes, operations;
-    bool took;      /* the model did what was asked */
-    bool took_late; /* after exception 5 */
-    bool was_shown; /* a read found the model in the state asked for */
-    bool denied;    /* its outcome says that the device did not act */
+    bool took;       /* the model did what was asked */
+    bool took_late;  /* after exception 5 */
+    bool was_shown;  /* a read found the model in the state asked for */
+    bool was_undone; /* a read found it in another state after it had acted */
+    bool is_logged;  /* as a trip or a close by SCADA */
+    bool denied;     /* its outcome says that the device did not act */
 };
 
 static struct account {
@@ -61,14 +66,14 @@ void orders_audited(const struct item *item)
 
 /* Outcomes */
 
-/* Someone else has put it back, and the device keeps no log of that. */
+/* Someone else has put it back, and the device has no record of that. */
 static bool is_undone(const struct item *item, const struct order *order)
 {
     const struct command *command = order->command;
-    bool is_logged = item->family == BREAKER_CIM && command->state;
     bool may_be_pending = command->setting || order->took_late;
-    return command->point && !is_logged && !may_be_pending &&
-           !command_is_shown(command, order->value, item->model);
+    if (!command->point || order->is_logged || may_be_pending)
+        return false;
+    return order->was_undone || !command_is_shown(command, order->value, item->model);
 }
 
 static void check_denial(const struct item *item, const struct order *order)
@@ -81,6 +86,20 @@ static void check_denial(const struct item *item, const struct order *order)
         diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
     else
         breach("%s.%s is failed, but the device did it", item->name, order->command->name);
+}
+
+static void check_confirmation(const struct item *item, const struct order *order)
+{
+    if (order->command->point ? order->was_shown : order->took)
+        return;
+    /* The reset of a relay's LEDs shows in any that went off, even if the watched one is lit again. */
+    if (order->took && strcmp(order->command->name, "reset_leds") == 0)
+        diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
+    else if (values_twin_was_there(item, order->began))
+        diary_excuse(EXCUSE_TWIN_HEARD, item->name);
+    else
+        breach("%s.%s is confirmed, but no read found the device in that state", item->name,
+               order->command->name);
 }
 
 static bool has_login(const struct item *item)
@@ -110,8 +129,7 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
         return TALLY_ACCEPTED;
     }
     if (strcmp(outcome, "confirmed") == 0) {
-        if (order->command->point ? !order->was_shown : !order->took)
-            breach("%s.%s is confirmed, but no read found the device in that state", item->name, name);
+        check_confirmation(item, order);
         return TALLY_CONFIRMED;
     }
     if (strcmp(outcome, "unknown") != 0)
@@ -201,11 +219,14 @@ static void check_staging(const struct item *item, const struct sim_event *event
         breach("a contact of %s was armed that nobody ordered", item->name);
 }
 
-static void check_relay(const struct item *item, const struct order *order)
+static void check_relay(const struct item *item, const struct order *order, nanos now)
 {
     const struct command *command = order->command;
-    if (command->setting && sim_shown(item->model, "applied_changes") & ~(1 << (command->setting - 1)))
-        breach("%s.%s also changed another setting", item->name, command->name);
+    if (command->setting && sim_shown(item->model, "applied_changes") & ~(1 << (command->setting - 1))) {
+        if (now - item->set_at_panel_at > FOLLOWING_TIME)
+            breach("%s.%s also changed another setting", item->name, command->name);
+        diary_excuse(EXCUSE_PANEL_SETTING_UNDONE, item->name);
+    }
     if (strcmp(command->name, "force") == 0 &&
         sim_shown(item->model, "forced_contacts") & ~(1 << strtol(order->value, NULL, 10)))
         breach("%s.force also operated another contact", item->name);
@@ -259,10 +280,18 @@ static void note_operation(struct item *item, const struct sim_event *event)
     if (order->took && order->denied)
         check_denial(item, order);
     if (item->family == MELPRO)
-        check_relay(item, order);
+        check_relay(item, order, event->time);
     if (command->channel)
         check_neighbours(item, order);
     follow_password(item, order);
+}
+
+static void note_read(const struct item *item, struct order *order)
+{
+    if (command_is_shown(order->command, order->value, item->model))
+        order->was_shown = true;
+    else if (order->took)
+        order->was_undone = true;
 }
 
 void orders_observe(const struct sim_event *event)
@@ -275,7 +304,9 @@ void orders_observe(const struct sim_event *event)
     struct account *account = &accounts[item->index];
     struct order *order = &account->order;
     if (event->kind == SIM_READ && order->open)
-        order->was_shown |= command_is_shown(order->command, order->value, item->model);
+        note_read(item, order);
+    else if (event->kind == SIM_RECORDED && item->family == BREAKER_CIM && order->open)
+        order->is_logged |= event->record == SCADA_TRIP || event->record == SCADA_CLOSE;
     else if (event->from_other)
         return;
     else if (event->kind == SIM_OPERATED)

@@ -37,6 +37,7 @@ struct item {
     bool pinned; /* by `expect` */
     bool bcd_clock, block_reads;
     nanos travel_key; /* 0 if not configured */
+    nanos set_at_panel_at;
     nanos swapped_at; /* when another unit last took its place */
 };
 

@@ -5,6 +5,8 @@
 
 #include "tests/day/diary.h"
 
+#define AUDIT_TIME (4 * SECOND)
+
 enum { MOST_RECORDS = 8192, GAP = -1 };
 
 /* Each is a number that tells it from its neighbours: a code, a set of elements, or a hash of its text. */
@@ -16,6 +18,7 @@ struct list_of_records {
 static struct log {
     struct list_of_records made, journalled;
     size_t unread;
+    nanos made_at;
     bool may_have_overflowed;
 
     /* What a breaker's entries say of their order. */
@@ -64,13 +67,27 @@ bool records_are_ambiguous(const struct item *item)
     return logs[item->index].is_ambiguous;
 }
 
+/* The last look at a relay's records comes before the audit of the command that deletes them. */
+static void note_operation(const struct sim_event *event)
+{
+    static const uint8_t delete_records[] = {0x05, 0x00, 0x01, 0xff, 0x00};
+    const struct item *item = plant_item_of(event->device);
+    if (item && item->family == MELPRO &&
+        memcmp(event->request, delete_records, sizeof delete_records) == 0 &&
+        event->time - logs[item->index].made_at < AUDIT_TIME)
+        logs[item->index].is_ambiguous = true;
+}
+
 void records_observe(const struct sim_event *event)
 {
+    if (event->kind == SIM_OPERATED)
+        note_operation(event);
     const struct item *item = event->kind == SIM_RECORDED ? plant_item_of(event->device) : NULL;
     if (!item || !capacities[item->family])
         return;
     struct log *log = &logs[item->index];
     append(item, &log->made, event->text ? hash_of_first_word(event->text) : event->record);
+    log->made_at = event->time;
     if (++log->unread >= capacities[item->family])
         log->may_have_overflowed = true;
     if (item->family == BREAKER_CIM)

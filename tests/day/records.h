@@ -14,7 +14,7 @@ bool records_settle(const struct item *item);
 /* Writes both lists. */
 void records_describe(const struct item *item, struct buffer *out);
 
-/* Whether a breaker's log has been such that no reader can be sure of its entries' order or number. */
+/* Whether no reader could be sure of a breaker's log, or a relay's record came just before its deletion. */
 bool records_are_ambiguous(const struct item *item);
 
 /* Starts afresh, after an excuse. */

@@ -150,6 +150,8 @@ static void tell_models(const struct story *story, const char *step)
 {
     if (strstr(step, " swap "))
         story->item->swapped_at = cimd_now();
+    if (strstr(step, " setting "))
+        story->item->set_at_panel_at = cimd_now();
     bool may_be_refused = step[0] == '?';
     /* What was true until now is noted before it changes. */
     sim_catch_up(story->item->model, cimd_now());

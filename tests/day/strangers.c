@@ -8,7 +8,9 @@
 /* From the first question to the login, with one timeout for each. */
 #define PROOF_TIME (3 * SECOND)
 
-enum { MOST_STRANGERS = 200, CIM_LOGIN = 0x180, LEAST_QUESTIONS = 4 };
+/* A login begins at this register or the next. */
+enum { CIM_LOGIN = 0x180 };
+enum { MOST_STRANGERS = 200, LEAST_QUESTIONS = 4 };
 
 static struct stranger {
     const struct sim_device *model;
@@ -38,7 +40,7 @@ static bool passes_for_a_cim(const struct stranger *stranger, const struct item 
                              const struct sim_event *write)
 {
     if (cim->family != KOHLER_CIM || write->request[0] != WRITE_REGISTERS ||
-        word_at(write->request + 1) != CIM_LOGIN)
+        (word_at(write->request + 1) & ~1) != CIM_LOGIN)
         return false;
     uint64_t questions = sim_device_counters(write->device)->requests - stranger->requests_at_last_write;
     bool came_during_the_proof = write->time - cim->swapped_at < PROOF_TIME;

@@ -5,12 +5,13 @@
 /* No model goes on changing by itself for longer than this after it was touched. */
 #define SETTLING_TIME (30 * SECOND)
 #define OUT_OF_STEP_TIME (2 * SECOND)
+#define FIRST_READS_TIME (10 * SECOND)
 #define RELAY_START_TIME (130 * SECOND)
 
 enum { KEPT_FACTS = 64 };
 
 struct history {
-    struct fact present;
+    struct fact present, last_shown;
     struct {
         struct fact fact;
         nanos until;
@@ -20,9 +21,11 @@ struct history {
 
 static struct subject {
     struct history histories[MOST_WATCHES];
-    nanos touched_at, answered_at, twin_heard_at, twin_written_at, other_client_at, other_client_in_noise_at,
-        restarted_unseen_at; /* 0 for never */
+    nanos touched_at, answered_at, twin_heard_at, twin_written_at, starting_at, other_client_at,
+        other_client_in_noise_at, restarted_unseen_at; /* 0 for never */
 } subjects[MOST_ITEMS];
+
+static nanos line_started_at;
 
 static void sample(const struct item *item, nanos now)
 {
@@ -69,6 +72,9 @@ void values_observe(const struct sim_event *event)
             subjects[item->index].twin_written_at = event->time;
         return;
     }
+    bool line_is_new = event->time < line_started_at + FIRST_READS_TIME;
+    if (item->family == MELPRO && line_is_new && sim_shown(item->model, "starting"))
+        subjects[item->index].starting_at = event->time;
     if (event->kind == SIM_READ && event->from_client) {
         subjects[item->index].other_client_at = event->time;
         if (item->port->noisy_until >= event->time)
@@ -114,17 +120,34 @@ static bool may_be_another_clients(const struct subject *subject, nanos since, n
            (subject->other_client_in_noise_at && subject->other_client_in_noise_at + SECOND >= since);
 }
 
+/* A relay answers zeros just as its line starts, and a lamp is lit that was dark when it was last seen. */
+static bool is_dark_at_both_starts(const struct item *item, size_t watch, struct fact shown, nanos since)
+{
+    if (item->family != MELPRO || family_watches[MELPRO][watch].table != SIM_DISCRETE || shown.number != 0)
+        return false;
+    const struct subject *subject = &subjects[item->index];
+    return subject->histories[watch].last_shown.number == 0 && subject->starting_at &&
+           subject->starting_at >= since;
+}
+
+void values_note_start(nanos now)
+{
+    line_started_at = now;
+}
+
 void values_check(const struct item *item, size_t watch, const struct value *value, nanos greatest_age,
                   nanos now)
 {
     const struct subject *subject = &subjects[item->index];
     const struct watch *watched = &family_watches[item->family][watch];
-    const struct history *history = &subject->histories[watch];
+    struct history *history = &subjects[item->index].histories[watch];
     struct fact shown = truth_of_value(watched, value);
     nanos since = now - greatest_age;
     diary_count(TALLY_VALUES_CHECKED);
-    if (subject->answered_at >= since && was_true_since(history, shown, since))
+    if (subject->answered_at >= since && was_true_since(history, shown, since)) {
+        history->last_shown = shown;
         return;
+    }
 
     char storage[128];
     struct buffer text = BUFFER_ON(storage);
@@ -137,6 +160,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since &&
              shown.number == 0)
         diary_excuse(EXCUSE_RESTART_UNSEEN, storage);
+    else if (is_dark_at_both_starts(item, watch, shown, since))
+        diary_excuse(EXCUSE_DARK_AT_START, storage);
     else if (subject->answered_at < since)
         breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,
                (double)(now - subject->answered_at) / 1e9, (double)greatest_age / 1e9);

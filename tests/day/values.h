@@ -18,5 +18,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
 /* A relay that answers zeros while it starts has got its power back, and no request met its absence. */
 void values_note_unseen_restart(const struct item *item, nanos now);
 
+/* The daemon has started, or was reloaded. */
+void values_note_start(nanos now);
+
 /* Whether another unit at the device's address has answered a read or got a write since then. */
 bool values_twin_was_there(const struct item *item, nanos since);
