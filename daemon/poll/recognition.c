@@ -4,7 +4,12 @@
 #define UNHEARD (3 * SECOND)
 #define UNHEARD_WITHIN_A_PASS (10 * SECOND)
 
-enum { MOST_FRUITLESS_PASSES = 3, MOST_LOCKS = 4, SILENT_ATTEMPTS_AFTER_A_STRANGER = 2 };
+enum {
+    MOST_FRUITLESS_PASSES = 3,
+    MOST_LATE_PASSES = 5,
+    MOST_LOCKS = 4,
+    SILENT_ATTEMPTS_AFTER_A_STRANGER = 2
+};
 
 static enum standing least_standing(const struct recognition *recognition)
 {
@@ -64,6 +69,7 @@ void recognition_note_late_reply(struct recognition *recognition)
 {
     if (recognition->standing != STANDING_LOCKED && !recognition->inquiry.begun)
         return;
+    recognition->late_passes++;
     inquiry_set_patient(&recognition->inquiry, true);
     recognition_lapse(recognition);
 }
@@ -71,7 +77,8 @@ void recognition_note_late_reply(struct recognition *recognition)
 static void end_attempt(struct recognition *recognition)
 {
     recognition->heard = false;
-    recognition->fruitless_passes = recognition->locks = recognition->logins = 0;
+    recognition->fruitless_passes = recognition->late_passes = 0;
+    recognition->locks = recognition->logins = 0;
     inquiry_set_patient(&recognition->inquiry, false);
 }
 
@@ -155,6 +162,8 @@ enum progress recognition_answer(struct recognition *recognition, const struct e
     struct inquiry *inquiry = &recognition->inquiry;
     const struct question *asked = inquiry_question(inquiry);
     recognition->standing = STANDING_NONE;
+    if (recognition->late_passes >= MOST_LATE_PASSES)
+        return PROGRESS_FAILED;
     if (!inquiry->begun)
         recognition->heard_at = exchange->ended_at;
     switch (inquiry_answer(inquiry, exchange, disturbances)) {

@@ -26,7 +26,7 @@ struct recognition {
 
     /* Of the present attempt. */
     bool heard;
-    unsigned fruitless_passes, locks, logins;
+    unsigned fruitless_passes, late_passes, locks, logins;
     bool lock_is_unsure; /* it rests on a silence among answers, which may have been a lost frame */
     /* Lost frames look like silence. Where a stranger was met, silence must last through several attempts. */
     unsigned silent_attempts_owed;

@@ -268,6 +268,17 @@ TEST(a_step_is_acknowledged_on_the_connection_that_follows_its_lost_reply)
     assert_order("relay.setting.1", "4.5", OUTCOME_CONFIRMED, "");
 }
 
+TEST(a_cim_that_is_always_late_is_given_up_and_found_again)
+{
+    world.may_break_rules = true;
+    world_begin(LINE_OF(BREAKER "," CIM "," ATS(ats, 11)), NULL);
+    pass(10 * SECOND);
+    sim("line a late 700ms on");
+    assert_shows_within(MINUTE, "cim.online", "good false");
+    sim("line a clear");
+    assert_shows_within(30 * SECOND, "ats.status", "good");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -287,6 +298,7 @@ int main(void)
         WORLD_TEST(a_port_that_is_back_makes_nothing_good_by_itself),
         WORLD_TEST(the_echo_of_a_write_to_a_dead_unit_is_no_success),
         WORLD_TEST(a_step_is_acknowledged_on_the_connection_that_follows_its_lost_reply),
+        WORLD_TEST(a_cim_that_is_always_late_is_given_up_and_found_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
