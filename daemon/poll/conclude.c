@@ -254,6 +254,8 @@ void conclude(struct bus *bus, const struct exchange *exchange)
         contact_note_time(task->client, 1);
     conclude_for_station(exchange);
     follow_holder(task, exchange->ended_at);
+    if (task->lane == LANE_ASKED && !task->for_raw)
+        retry_note_effort(task->client, exchange->ended_at);
     bus_add_listed(bus, station);
 }
 

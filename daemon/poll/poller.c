@@ -229,8 +229,7 @@ static void wait_for_line(struct poller *poller, nanos now)
     poller->waiting_since = now;
     poller_drop_raw_reads(poller, reason);
     for (struct station *station = poller->bus.stations; station; station = station->next)
-        for (size_t block = 0; block < station->device->block_count; block++)
-            retry_release_readers(station, block, reason);
+        retry_release_readers(station, reason);
 }
 
 static nanos end_of_wait(struct poller *poller, nanos now)

@@ -5,6 +5,10 @@
 #include "daemon/table/publish.h"
 #include "drivers/registry.h"
 
+/* A reader is given up after both. */
+#define TIME_IN_VAIN MINUTE
+enum { REQUESTS_IN_VAIN = 12 };
+
 enum { MISSES_TO_GIVE_UP = 3, TRIES_WHILE_BUSY = 3, UNUSABLE_TO_GIVE_UP = 4 };
 
 static struct retry *retry_of(struct station *station, size_t block)
@@ -61,7 +65,7 @@ void retry_give_up(struct station *station, size_t block, const char *reason)
     tell_driver(station, block);
 }
 
-void retry_release_readers(struct station *station, size_t block, const char *reason)
+static void release_block(struct station *station, size_t block, const char *reason)
 {
     if (demand_is_open(&station->device->blocks[block]) && !station_order_awaits(station, block))
         retry_give_up(station, block, reason);
@@ -72,7 +76,25 @@ void retry_after_unusable(struct station *station, size_t block, const char *rea
     struct retry *retry = retry_of(station, block);
     count_up(&retry->unusable);
     if (retry->unusable >= UNUSABLE_TO_GIVE_UP)
-        retry_release_readers(station, block, reason);
+        release_block(station, block, reason);
+}
+
+void retry_release_readers(struct station *station, const char *reason)
+{
+    for (size_t block = 0; block < station->device->block_count; block++)
+        release_block(station, block, reason);
+}
+
+void retry_note_effort(struct station *station, nanos now)
+{
+    struct effort *effort = &station->effort;
+    uint64_t progress = 0;
+    for (size_t block = 0; block < station->device->block_count; block++)
+        progress += station->device->blocks[block].demand.served;
+    if (progress != effort->progress || !effort->requests)
+        *effort = (struct effort){.progress = progress, .began_at = now};
+    if (++effort->requests >= REQUESTS_IN_VAIN && now - effort->began_at >= TIME_IN_VAIN)
+        retry_release_readers(station, "it was asked for a minute, and could not be read");
 }
 
 void retry_give_up_all(struct station *station, const char *reason, nanos now)

@@ -9,6 +9,13 @@ struct retry {
     bool answers;     /* the last time that anything answered, this did */
 };
 
+/* Of one station: the requests that were made for its readers since one of them last got a reading. */
+struct effort {
+    uint64_t progress; /* the sum of its blocks' served tickets, which grows with each reading */
+    unsigned requests;
+    nanos began_at;
+};
+
 void retry_note_answer(struct station *station, size_t block);
 void retry_note_reading(struct station *station, size_t block);
 
@@ -25,6 +32,9 @@ void retry_note_lost(struct station *station, size_t block);
 
 /* Turns points stale, and ends the wait of all who asked for them. */
 void retry_give_up(struct station *station, size_t block, const char *reason);
-/* Only if a reader waits for it. An order has a deadline of its own, and must not go on without it. */
-void retry_release_readers(struct station *station, size_t block, const char *reason);
+/* Gives up the blocks that readers wait for. An order has its own deadline, and must not go on without them.
+ */
+void retry_release_readers(struct station *station, const char *reason);
+/* After each request for a reader, whatever it was. Ends a wait that leads nowhere. */
+void retry_note_effort(struct station *station, nanos now);
 void retry_give_up_all(struct station *station, const char *reason, nanos now);

@@ -29,6 +29,7 @@ struct station {
 
     struct block_poll *polls; /* one for each block */
     struct agenda agenda;
+    struct effort effort; /* retry.h */
     struct contact contact;
     struct recognition recognition;
     struct survey survey;

@@ -287,6 +287,15 @@ TEST(a_raw_read_that_would_write_is_ended_by_the_gate)
     assert_shows("m.a", "good");
 }
 
+TEST(a_read_ends_though_the_line_is_too_slow_for_a_proof_to_last)
+{
+    world_begin(MIXED_LINE, NULL);
+    pass(10 * SECOND);
+    sim("line a pieces 1 100ms on");
+    pass(MINUTE);
+    assert_read_ends_within(4 * MINUTE, "ats1.display.line1");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -305,6 +314,7 @@ int main(void)
         WORLD_TEST(a_read_ends_though_another_master_leaves_no_pause),
         WORLD_TEST(a_raw_read_with_a_short_timeout_spoils_no_other_request),
         WORLD_TEST(a_raw_read_that_would_write_is_ended_by_the_gate),
+        WORLD_TEST(a_read_ends_though_the_line_is_too_slow_for_a_proof_to_last),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
