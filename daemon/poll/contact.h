@@ -26,7 +26,7 @@ struct contact {
     nanos spent; /* on the present probe, which may take several requests */
 };
 
-extern const char CONTESTED[];
+extern const char CONTESTED[], TOO_LATE[];
 
 void contact_init(struct contact *contact);
 

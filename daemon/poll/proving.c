@@ -107,6 +107,8 @@ void proving_take_answer(const struct exchange *exchange)
         note_miss(station, &exchange->reply, now);
     else if (progress == PROGRESS_OTHER)
         find_what_answers(station, ANOTHER_KIND, now);
+    else if (progress == PROGRESS_TOO_LATE)
+        contact_lose(station, TOO_LATE, now);
     else if (progress == PROGRESS_FAILED)
         proving_give_up(station, now);
 }

@@ -29,7 +29,7 @@ void reading_take(const struct exchange *exchange)
         return;
     if (!scrutiny_accepts(exchange)) {
         agenda_set_due(station, task->block, now);
-        retry_after_unusable(station, task->block, "its replies come after the timeout; raise that");
+        retry_after_unusable(station, task->block, TOO_LATE);
         return;
     }
     if (exchange->verdict.doubt == DOUBT_NONE && !exchange->came_late && task->purpose == PURPOSE_READ)

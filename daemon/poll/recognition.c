@@ -163,7 +163,7 @@ enum progress recognition_answer(struct recognition *recognition, const struct e
     const struct question *asked = inquiry_question(inquiry);
     recognition->standing = STANDING_NONE;
     if (recognition->late_passes >= MOST_LATE_PASSES)
-        return PROGRESS_FAILED;
+        return PROGRESS_TOO_LATE;
     if (!inquiry->begun)
         recognition->heard_at = exchange->ended_at;
     switch (inquiry_answer(inquiry, exchange, disturbances)) {

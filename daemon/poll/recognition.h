@@ -37,7 +37,8 @@ enum progress {
     PROGRESS_GOING_ON,
     PROGRESS_MISSED, /* nothing has answered so far */
     PROGRESS_OTHER,
-    PROGRESS_FAILED, /* the attempt is over, and has shown nothing */
+    PROGRESS_TOO_LATE, /* the attempt is over: its answers keep coming after the timeout */
+    PROGRESS_FAILED,   /* the attempt is over, and has shown nothing */
 };
 
 void recognition_init(struct recognition *recognition, const struct device_config *config);

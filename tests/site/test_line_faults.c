@@ -275,6 +275,7 @@ TEST(a_cim_that_is_always_late_is_given_up_and_found_again)
     pass(10 * SECOND);
     sim("line a late 700ms on");
     assert_shows_within(MINUTE, "cim.online", "good false");
+    assert_contains(status_of("cim").reason, "after the timeout");
     sim("line a clear");
     assert_shows_within(30 * SECOND, "ats.status", "good");
 }
