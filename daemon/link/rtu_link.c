@@ -9,7 +9,6 @@
 #define JITTER (10 * MILLISECOND)
 #define SETTLING (40 * MILLISECOND)
 #define FIRST_LISTENING (200 * MILLISECOND)
-#define SECOND_MASTER_MEMORY (10 * MINUTE)
 
 enum { READ_REQUEST_LENGTH = 8, LONG_REPLY = 32, FEW_STRAY_BYTES = 2, CLEAN_REPLIES_TO_FORGET_ECHO = 3 };
 
@@ -127,11 +126,6 @@ static size_t explain_all_before(struct link *link, struct reply *reply, nanos n
     return stray;
 }
 
-static bool shares_the_line(const struct link *link, nanos now)
-{
-    return link->foreign_request_at && now - link->foreign_request_at < SECOND_MASTER_MEMORY;
-}
-
 static void judge_reply(struct link *link, const struct reply *reply, size_t stray, nanos now)
 {
     /* A gateway's word of silence is a miss like any other: the unit may yet answer. */
@@ -148,7 +142,7 @@ static void judge_reply(struct link *link, const struct reply *reply, size_t str
                                    .silence_expected = link->terms.silence_expected};
     link->verdict = late_note(&link->late, &note, now);
     /* Those bytes may have been a request of the other master that ours garbled. */
-    if (shares_the_line(link, now) && stray > FEW_STRAY_BYTES && reply_heard(note.reply) &&
+    if (transfer_hears_second_master(link, now) && stray > FEW_STRAY_BYTES && reply_heard(note.reply) &&
         !link->verdict.contested) {
         late_note_foreign(&link->late, &link->request, link->terms.rules.timeout, now);
         link->verdict = late_note(&link->late, &note, now);
@@ -162,7 +156,8 @@ static void finish(struct link *link, struct reply reply, nanos now)
     size_t length = receiver->frame_end - receiver->frame_start;
     learn_echo(link, &reply);
     size_t stray = explain_all_before(link, &reply, now);
-    bool is_spoilt = rtu_reply_is_spoilt(receiver) && !shares_the_line(link, now) && !link->port->server;
+    bool is_spoilt =
+        rtu_reply_is_spoilt(receiver) && !transfer_hears_second_master(link, now) && !link->port->server;
     if (!link->request.broadcast && !is_spoilt)
         judge_reply(link, &reply, stray, now);
     state->noise_since = now;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define BROADCAST_PAUSE (200 * MILLISECOND)
+#define SECOND_MASTER_MEMORY (10 * MINUTE)
 
 enum { SILENCES_BEFORE_PURGE = 3 };
 
@@ -71,6 +72,11 @@ void transfer_note_news(struct link *link, uint8_t unit, enum news news)
     link->news[unit] |= (uint8_t)news;
     link->has_news = true;
     link->counters.disturbances++;
+}
+
+bool transfer_hears_second_master(const struct link *link, nanos now)
+{
+    return link->foreign_request_at && now - link->foreign_request_at < SECOND_MASTER_MEMORY;
 }
 
 struct request transfer_masked_request(const struct link *link)

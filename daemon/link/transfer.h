@@ -98,4 +98,6 @@ void transfer_allow(struct link *link, nanos time);
 
 void transfer_finish(struct link *link, struct reply reply, size_t reply_length, nanos now);
 void transfer_note_news(struct link *link, uint8_t unit, enum news news);
+/* Whether one has been heard lately. */
+bool transfer_hears_second_master(const struct link *link, nanos now);
 struct request transfer_masked_request(const struct link *link);

@@ -4,37 +4,26 @@
 #include "daemon/poll/conclude.h"
 #include "daemon/poll/detour.h"
 #include "daemon/poll/gate.h"
-#include "daemon/poll/offers.h"
+#include "daemon/poll/priority.h"
 #include "daemon/poll/trace.h"
-
-#define LOAD_WINDOW (2 * SECOND)
-#define SECOND_MASTER_GONE (10 * MINUTE)
-#define CROWDED_OUT (5 * SECOND)
 
 void poller_init(struct poller *poller, struct table *table, struct port_config *port, nanos now)
 {
     bus_init(&poller->bus, table, port, now);
     poller->is_idle = true;
-    poller->load_at = poller->charged_at = now;
-}
-
-double poller_load(const struct poller *poller, nanos now)
-{
-    double elapsed = (double)(now - poller->load_at), present = poller->is_idle ? 0 : 1;
-    return poller->load + (present - poller->load) * elapsed / (elapsed + (double)LOAD_WINDOW);
+    poller->charged_at = now;
 }
 
 static void set_idle(struct poller *poller, bool is_idle, nanos now)
 {
-    poller->load = poller_load(poller, now);
-    poller->load_at = now;
+    load_note(&poller->load, !is_idle, now);
     if (poller->is_idle) {
         scheduler_charge(&poller->scheduler, NULL, now - poller->charged_at, now);
         poller->charged_at = now;
     }
     poller->is_idle = is_idle;
     if (is_idle)
-        poller->waiting_since = 0;
+        second_master_end_wait(&poller->second_master);
 }
 
 bool poller_is_sending(const struct poller *poller, const struct station *station)
@@ -43,31 +32,6 @@ bool poller_is_sending(const struct poller *poller, const struct station *statio
     bool serves_mandate = task->purpose == PURPOSE_STEP || task->purpose == PURPOSE_CALL;
     return poller->bus.link.phase != LINK_IDLE && serves_mandate && task->station == station &&
            task->mandate == station->mandate.serial;
-}
-
-void poller_drop_raw_reads(struct poller *poller, const char *reason)
-{
-    struct raw_queue *queue = &poller->bus.raw_reads;
-    while (queue->first)
-        raw_queue_finish_first(queue,
-                               &(struct raw_result){.reply = {.result = RESULT_LINK}, .reason = reason});
-}
-
-bool poller_hears_second_master(const struct poller *poller, nanos now)
-{
-    nanos heard_at = poller->bus.link.foreign_request_at;
-    return heard_at && now - heard_at < SECOND_MASTER_GONE;
-}
-
-static void tell_of_second_master(struct poller *poller, nanos now)
-{
-    const char *port = poller->bus.port->name;
-    bool is_heard = poller_hears_second_master(poller, now);
-    if (is_heard && !poller->told_of_second_master)
-        log_line(LOG_WARNING, "%s: there is a second master on this line; Modbus RTU allows only one", port);
-    if (!is_heard && poller->told_of_second_master)
-        log_line(LOG_NOTICE, "%s: the second master is no longer heard", port);
-    poller->told_of_second_master = is_heard;
 }
 
 /* The end of a transaction */
@@ -123,7 +87,7 @@ static void charge(struct poller *poller, const struct exchange *exchange)
 /* A poll's grace is short, and cutting it would only make the late reply collide with the next request. */
 static nanos grace_ends_at(const struct poller *poller)
 {
-    return offers_urgent_at(&poller->bus, poller->task.purpose == PURPOSE_RAW);
+    return priority_line_needed_at(&poller->bus, poller->task.purpose == PURPOSE_RAW);
 }
 
 bool poller_conclude(struct poller *poller, nanos now, struct exchange *exchange)
@@ -183,7 +147,7 @@ static void note_start(struct poller *poller, const struct task *task, nanos now
 {
     struct bus *bus = &poller->bus;
     struct station *station = task->station;
-    poller->waiting_since = 0;
+    second_master_end_wait(&poller->second_master);
     poller->task = *task;
     poller->task.ticket = table_ticket(bus->table);
     bus_note_request(bus);
@@ -218,20 +182,6 @@ static void start(struct poller *poller, const struct task *task, const struct l
     trace_request(bus, task);
 }
 
-/* Those who wait for a reading are told, if another master keeps us off the line. */
-static void wait_for_line(struct poller *poller, nanos now)
-{
-    static const char reason[] = "a second master leaves no pause on the line";
-    if (!poller->waiting_since)
-        poller->waiting_since = now;
-    if (poller->bus.link.foreign_request_at - poller->waiting_since < CROWDED_OUT)
-        return;
-    poller->waiting_since = now;
-    poller_drop_raw_reads(poller, reason);
-    for (struct station *station = poller->bus.stations; station; station = station->next)
-        retry_release_readers(station, reason);
-}
-
 static nanos end_of_wait(struct poller *poller, nanos now)
 {
     const struct link *link = &poller->bus.link;
@@ -250,13 +200,13 @@ bool poller_proceed(struct poller *poller, nanos now, nanos *wake)
         return end <= now;
     }
     conclude_news(bus, now);
-    tell_of_second_master(poller, now);
+    second_master_log(&poller->second_master, bus);
     agenda_plan(bus);
     for (struct station *station = bus->stations; station; station = station->next)
         recognition_advance(&station->recognition, link->counters.disturbances, station->rules.timeout,
                             detour_proof_lasts(station), now);
     if (bus->state == BUS_DOWN)
-        poller_drop_raw_reads(poller, bus->reason);
+        raw_queue_drop_all(&bus->raw_reads, bus->reason);
 
     struct task task = {.purpose = PURPOSE_NONE};
     nanos more_at = NEVER;
@@ -275,7 +225,7 @@ bool poller_proceed(struct poller *poller, nanos now, nanos *wake)
     nanos ready_at = link_ready_at(link, &rules);
     if (ready_at > now) {
         *wake = earlier(*wake, ready_at);
-        wait_for_line(poller, now);
+        second_master_note_wait(&poller->second_master, bus);
         return false;
     }
     start(poller, &task, &rules, now);

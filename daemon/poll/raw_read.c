@@ -35,3 +35,10 @@ void raw_queue_finish_first(struct raw_queue *queue, const struct raw_result *re
     raw_queue_cancel(queue, read);
     read->done(read, result);
 }
+
+void raw_queue_drop_all(struct raw_queue *queue, const char *reason)
+{
+    const struct raw_result result = {.reply = {.result = RESULT_LINK}, .reason = reason};
+    while (queue->first)
+        raw_queue_finish_first(queue, &result);
+}

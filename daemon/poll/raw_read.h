@@ -30,3 +30,5 @@ void raw_queue_add(struct raw_queue *queue, struct raw_read *read);
 void raw_queue_cancel(struct raw_queue *queue, struct raw_read *read);
 void raw_queue_note_sent(struct raw_queue *queue, bool as_detour);
 void raw_queue_finish_first(struct raw_queue *queue, const struct raw_result *result);
+/* Ends every read, as if the port were lost. */
+void raw_queue_drop_all(struct raw_queue *queue, const char *reason);

@@ -1,6 +1,7 @@
 #include "daemon/poll/scheduler.h"
 
-#include "daemon/poll/offers.h"
+#include "daemon/poll/read_offers.h"
+#include "daemon/poll/write_offers.h"
 
 static const enum budget lane_budgets[LANE_COUNT] = {
     [LANE_RESCUE] = BUDGET_URGENT, [LANE_FIRST] = BUDGET_URGENT,    [LANE_OVERDUE] = BUDGET_URGENT,
@@ -18,6 +19,36 @@ static const struct {
     [BUDGET_PROMPTED] = {.share = 1.0 / 3, .burst = SECOND},
 };
 
+static void offer_station(struct offers *offers, struct station *station)
+{
+    enum mandate_kind mandate = station->mandate.kind;
+    if (mandate == MANDATE_STEP || mandate == MANDATE_CALL)
+        write_offers_for_mandate(offers, station);
+    if (mandate == MANDATE_STEP || mandate == MANDATE_CALL || mandate == MANDATE_WAIT)
+        return;
+    if (station->bus->retiring)
+        write_offers_for_logout(offers, station);
+    if (contact_is_probed(&station->contact)) {
+        read_offers_for_probe(offers, station);
+        return;
+    }
+    write_offers_for_take_back(offers, station);
+    read_offers_for_blocks(offers, station);
+}
+
+static void collect_offers(struct offers *offers, struct bus *bus, nanos raw_served_at)
+{
+    for (struct station *station = bus->stations; station; station = station->next)
+        offer_station(offers, station);
+    if (bus->raw_reads.first)
+        read_offers_for_raw_read(offers, bus, raw_served_at);
+    /* With nobody waiting, nothing needs to be kept fresh. */
+    if (bus->table->on_demand && !offers_has(offers, LANE_ASKED) && !offers_has(offers, LANE_ORDER)) {
+        offers_withdraw(offers, LANE_RESCUE);
+        offers_withdraw(offers, LANE_OVERDUE);
+    }
+}
+
 static bool has_had_its_share(const struct scheduler *scheduler, enum lane lane)
 {
     enum budget budget = lane_budgets[lane];
@@ -27,11 +58,12 @@ static bool has_had_its_share(const struct scheduler *scheduler, enum lane lane)
 struct task scheduler_choose(const struct scheduler *scheduler, struct bus *bus, nanos now, nanos *wake)
 {
     struct offers offers;
-    offers_collect(&offers, bus, scheduler->raw_served_at, now);
+    offers_begin(&offers, now);
+    collect_offers(&offers, bus, scheduler->raw_served_at);
     *wake = earlier(*wake, offers.wake);
     struct task spare = {.purpose = PURPOSE_NONE};
     for (enum lane lane = 0; lane < LANE_COUNT; lane++) {
-        if (!(offers.filled & 1u << lane))
+        if (!offers_has(&offers, lane))
             continue;
         if (lane == LANE_IDLE && spare.purpose)
             break;

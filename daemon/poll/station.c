@@ -14,6 +14,12 @@ const char *station_trouble(const struct station *station)
     return contact->state == CONTACT_ONLINE ? NULL : contact->reason;
 }
 
+struct shape station_block_shape(const struct station *station, size_t block)
+{
+    const struct block_def *def = &station->device->blocks[block].def;
+    return shape_of_read(station->unit.address, def->function, def->count);
+}
+
 nanos station_hold(const struct station *station, const struct block_def *read, bool pressing, nanos now)
 {
     struct late_replies *late = &station->bus->link.late;

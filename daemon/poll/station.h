@@ -48,6 +48,8 @@ struct station {
 /* Why the device cannot be used now, or NULL. */
 const char *station_trouble(const struct station *station);
 
+struct shape station_block_shape(const struct station *station, size_t block);
+
 /* Until when a read of this unit must wait for a late reply to pass, or 0. See late_hold(). */
 nanos station_hold(const struct station *station, const struct block_def *read, bool pressing, nanos now);
 nanos station_hold_request(const struct station *station, const struct request *request, bool pressing,

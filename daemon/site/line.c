@@ -56,7 +56,7 @@ void line_free(struct line **list, struct line *line, nanos now)
     static const char cause[] = "cimd was stopping";
     break_off(line, now);
     desk_interrupt(&line->desk, cause, now);
-    poller_drop_raw_reads(&line->poller, cause);
+    raw_queue_drop_all(&line->poller.bus.raw_reads, cause);
     while (*list != line)
         list = &(*list)->next;
     *list = line->next;
@@ -128,7 +128,7 @@ void line_lost(struct line *line, const char *reason, nanos now)
     break_off(line, now);
     bus_lost(bus, reason);
     desk_interrupt(&line->desk, bus->reason, now);
-    poller_drop_raw_reads(&line->poller, bus->reason);
+    raw_queue_drop_all(&line->poller.bus.raw_reads, bus->reason);
 }
 
 void line_received(struct line *line, const uint8_t *bytes, size_t length, nanos now)
@@ -191,7 +191,7 @@ nanos line_run(struct line *line, nanos now)
         wake = earlier(wake, clock_sync_advance(line->clock_syncs, &line->desk, now));
         wake = earlier(wake, desk_advance(&line->desk, now));
         if (bus->retiring)
-            poller_drop_raw_reads(&line->poller, "the port is being closed");
+            raw_queue_drop_all(&line->poller.bus.raw_reads, "the port is being closed");
     } while (now < line->stop_at && poller_proceed(&line->poller, now, &wake));
     line->is_running = false;
     return bus->retiring ? earlier(wake, wind_down(line, now)) : wake;

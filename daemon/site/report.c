@@ -29,7 +29,7 @@ static void hint_at_overload(const struct bus *bus, struct line_report *report)
 
 static void add_hints(const struct poller *poller, nanos now, struct line_report *report)
 {
-    bool has_second_master = poller_hears_second_master(poller, now);
+    bool has_second_master = transfer_hears_second_master(&poller->bus.link, now);
     bool is_modbus = poller->bus.port->link == LINK_MODBUS;
     /* Frames that collide leave stray bytes too. */
     if (has_second_master)
@@ -54,7 +54,7 @@ void report_line(const struct line *line, nanos now, struct line_report *report)
     const struct link_counters *counters = &bus->link.counters;
     *report = (struct line_report){.up = bus->state == BUS_UP || (bus->state == BUS_OPENING && bus->requests),
                                    .reason = bus->state == BUS_DOWN ? bus->reason : NULL,
-                                   .load = poller_load(poller, now),
+                                   .load = load_share(&poller->load, now),
                                    .echo = bus->link.echo == ECHO_PRESENT,
                                    .requests = bus->requests,
                                    .stray_bytes = counters->stray_bytes,
