@@ -94,7 +94,8 @@ static void check(struct clock_sync *sync, struct desk *desk, nanos now)
     const struct command_def *command = station->device->config->catalog.commands;
     while (command->takes != TAKES_TIME)
         command++;
-    if (desk_holder(desk, station) || station_trouble(station) || station->bus->retiring || table->on_demand)
+    if (desk_occupant(desk, station) || station_trouble(station) || station->bus->retiring ||
+        table->on_demand)
         return;
     if (is_due(sync, command, now) && table->host.clock_is_synchronised(table->host.context))
         order_setting(sync, desk, command, now);

@@ -26,13 +26,13 @@ void desk_add(struct desk *desk, struct operation *operation, nanos asked_at)
     operation->phase_ends_at = NEVER;
 }
 
-struct operation *desk_holder(const struct desk *desk, const struct station *station)
+struct operation *desk_occupant(const struct desk *desk, const struct station *station)
 {
-    struct operation *holder = NULL;
+    struct operation *occupant = NULL;
     for (struct operation *operation = desk->operations; operation; operation = operation->next)
         if (operation->station == station && operation->phase != PHASE_ENDED)
-            holder = operation;
-    return holder;
+            occupant = operation;
+    return occupant;
 }
 
 static bool is_on_wire(const struct desk *desk, const struct operation *operation)

@@ -17,7 +17,7 @@ void desk_init(struct desk *desk, struct poller *poller, struct audit *audit);
 void desk_add(struct desk *desk, struct operation *operation, nanos asked_at);
 
 /* The last to have come of a station's operations that have not ended, or NULL. */
-struct operation *desk_holder(const struct desk *desk, const struct station *station);
+struct operation *desk_occupant(const struct desk *desk, const struct station *station);
 
 /* Moves every operation on as far as it can go. Returns when it next needs to be called. */
 nanos desk_advance(struct desk *desk, nanos now);

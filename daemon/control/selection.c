@@ -54,31 +54,31 @@ static const char *understand(struct operation *operation, const char *value, co
     return operation->refusal;
 }
 
-static bool holds_up_a_trip(const struct operation *holder, const struct operation *newcomer, nanos now)
+static bool holds_up_a_trip(const struct operation *occupant, const struct operation *newcomer, nanos now)
 {
-    return newcomer->order.command->protective && holder->phase > PHASE_SENDING &&
-           now - holder->dispatch.replied_at >= READ_BACK_BEFORE_A_TRIP;
+    return newcomer->order.command->protective && occupant->phase > PHASE_SENDING &&
+           now - occupant->dispatch.replied_at >= READ_BACK_BEFORE_A_TRIP;
 }
 
 /* Returns the operation that keeps the device for itself, or NULL. */
 static const struct operation *clear_the_way(struct desk *desk, const struct operation *newcomer, nanos now)
 {
-    struct operation *holder = desk_holder(desk, newcomer->station);
-    if (holder && holder->phase == PHASE_SELECTED && now >= holder->deadline) {
-        operation_drop(holder);
+    struct operation *occupant = desk_occupant(desk, newcomer->station);
+    if (occupant && occupant->phase == PHASE_SELECTED && now >= occupant->deadline) {
+        operation_drop(occupant);
         return NULL;
     }
-    if (holder && holds_up_a_trip(holder, newcomer, now)) {
-        read_back_interrupt(holder, "a protective command was selected, which cannot wait", now);
+    if (occupant && holds_up_a_trip(occupant, newcomer, now)) {
+        read_back_interrupt(occupant, "a protective command was selected, which cannot wait", now);
         return NULL;
     }
-    if (!holder || !holder->automatic)
-        return holder;
+    if (!occupant || !occupant->automatic)
+        return occupant;
     /* The daemon's own order gives way, unless it has begun. */
-    if (!holder->key)
-        operation_drop(holder);
-    else if (!desk_has_begun(desk, holder))
-        operation_refuse(holder, "it gave way to a user's command", now);
+    if (!occupant->key)
+        operation_drop(occupant);
+    else if (!desk_has_begun(desk, occupant))
+        operation_refuse(occupant, "it gave way to a user's command", now);
     return NULL;
 }
 
@@ -97,13 +97,13 @@ static const char *refusal_of_select(struct desk *desk, struct operation *operat
         return "the device does not have control: true in the configuration";
     if (bus->state == BUS_DOWN)
         return bus->reason;
-    const struct operation *holder = clear_the_way(desk, operation, now);
-    if (!holder)
+    const struct operation *occupant = clear_the_way(desk, operation, now);
+    if (!occupant)
         return NULL;
     struct buffer refusal = BUFFER_ON(operation->refusal);
     buffer_printf(&refusal, "%s is %s by %s (pid %d) for %s", device->name,
-                  holder->phase <= PHASE_SELECTED ? "selected" : "being operated", holder->caller.user,
-                  holder->caller.pid, holder->point);
+                  occupant->phase <= PHASE_SELECTED ? "selected" : "being operated", occupant->caller.user,
+                  occupant->caller.pid, occupant->point);
     return operation->refusal;
 }
 

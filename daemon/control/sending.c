@@ -55,7 +55,7 @@ static enum delivery delivery_of(const struct operation *operation, const struct
 /* The device may have restarted since the login. Exception 1 proves that it did not act. */
 static bool try_with_new_login(struct operation *operation, const struct exchange *exchange)
 {
-    bool login_may_help = operation->plan.own_login || operation->station->mandate.lacked_login;
+    bool login_may_help = operation->plan.own_login || exchange->lacked_login;
     if (!login_may_help || operation->dispatch.resent || exchange->reply.exception != EXCEPTION_FUNCTION)
         return false;
     operation->dispatch.resent = true;

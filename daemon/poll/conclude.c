@@ -28,8 +28,6 @@ static bool tell_session(const struct exchange *exchange)
     else
         wants_login =
             session->observe(&holder->unit, exchange->request, &exchange->reply, exchange->ended_at);
-    if (task->purpose == PURPOSE_STEP)
-        task->station->mandate.lacked_login = wants_login;
     contact_log_problem(holder);
     /* A unit that has lost its session has restarted, or is another. */
     if (wants_login && task->purpose != PURPOSE_QUESTION && reply_heard(&exchange->reply)) {
@@ -57,7 +55,7 @@ static void conclude_missed_read(const struct exchange *exchange)
     retry_after_miss(exchange, contact_reason(station->device->driver, &exchange->reply));
 }
 
-static void conclude_read(const struct exchange *exchange, bool wants_login)
+static void conclude_read(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
     size_t block = exchange->task.block;
@@ -67,13 +65,13 @@ static void conclude_read(const struct exchange *exchange, bool wants_login)
         return;
     }
     retry_note_answer(station, block);
-    if (wants_login && retry_redo(station, block, MOST_LOGINS_FOR_A_READ))
+    if (exchange->lacked_login && retry_redo(station, block, MOST_LOGINS_FOR_A_READ))
         return;
     if (!proving_check_name(exchange))
         return;
     if (station->recognition.trusted)
         contact_confirm(station, now);
-    if (exchange->reply.result == RESULT_OK && wants_login) {
+    if (exchange->reply.result == RESULT_OK && exchange->lacked_login) {
         contact_lose(station, "the login does not last", now);
     } else if (exchange->reply.result == RESULT_OK) {
         reading_take(exchange);
@@ -160,7 +158,7 @@ static void conclude_ping(const struct exchange *exchange)
     contact_deny(client, now);
 }
 
-static void conclude_for_station(const struct exchange *exchange)
+static void conclude_for_station(struct exchange *exchange)
 {
     const struct task *task = &exchange->task;
     struct station *station = task->station;
@@ -176,11 +174,11 @@ static void conclude_for_station(const struct exchange *exchange)
         contact_note_contest(station, exchange->ended_at);
         return;
     }
-    bool wants_login = tell_session(exchange);
+    exchange->lacked_login = tell_session(exchange);
     if (reply_heard(&exchange->reply))
         contact_note_heard(station, exchange->ended_at);
     if (task->purpose == PURPOSE_READ)
-        conclude_read(exchange, wants_login);
+        conclude_read(exchange);
     else if (task->purpose == PURPOSE_QUESTION)
         conclude_question(exchange);
     else if (task->purpose == PURPOSE_LOGIN)
@@ -236,7 +234,7 @@ static void report_overlong_high(const struct station *station, nanos duration)
                  (struct event){.kind = "link", .point = point, .value = "\"held_high\"", .fields = fields});
 }
 
-void conclude(struct bus *bus, const struct exchange *exchange)
+void conclude(struct bus *bus, struct exchange *exchange)
 {
     const struct task *task = &exchange->task;
     struct station *station = task->station;

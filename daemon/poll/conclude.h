@@ -3,7 +3,7 @@
 
 #include "daemon/poll/bus.h"
 
-void conclude(struct bus *bus, const struct exchange *exchange);
+void conclude(struct bus *bus, struct exchange *exchange);
 
 /* For a task that sends nothing, because its session allows nothing. */
 void conclude_denial(const struct task *task, nanos now);

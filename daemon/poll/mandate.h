@@ -22,5 +22,4 @@ struct mandate {
     bool begun; /* an earlier step has gone out */
     bool own_login;
     uint8_t new_address; /* that the order gives the device, from its selection on; or 0 */
-    bool lacked_login;   /* by the session's word, the request was refused only for that */
 };

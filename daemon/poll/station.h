@@ -42,7 +42,7 @@ struct station {
     uint64_t listed[4];             /* driver_calls.h: a bit for each address that it says is behind it */
     unsigned unanswered_take_backs; /* take_back.h */
     nanos take_back_at;
-    bool has_logged_out;
+    bool has_logged_out; /* poller.h: a logout is sent only once */
 };
 
 /* Why the device cannot be used now, or NULL. */

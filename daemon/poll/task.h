@@ -61,6 +61,7 @@ struct exchange {
     nanos quiet_until; /* if we stopped waiting before the timeout: when that will have passed */
     bool silence_expected;
     bool came_late;
-    bool was_hasty;   /* it came sooner than this line has been seen to allow */
-    bool was_checked; /* we listened for a second reply, and none came */
+    bool lacked_login; /* by the session's word, it failed only for that; known once it is concluded */
+    bool was_hasty;    /* it came sooner than this line has been seen to allow */
+    bool was_checked;  /* we listened for a second reply, and none came */
 };
