@@ -36,7 +36,8 @@ static enum proof compare(const struct operation *operation, struct buffer *reas
     value_json(&point->value, reason);
     if (value_equal(&point->value, &operation->plan.expected))
         return PROOF_DONE;
-    if (point->changes == operation->changes_before)
+    /* A broadcast needs no reading before it, so the first one after it is no change. */
+    if (point->changes == operation->changes_before || operation->order.command->broadcast)
         return PROOF_NOT_DONE;
     buffer_puts(reason, ", and has changed since the command");
     return PROOF_UNREAD;

@@ -77,7 +77,7 @@ static void finish_settling(struct operation *operation, nanos now)
         return;
     }
     operation_enter(operation, PHASE_SEEKING, NEVER);
-    roll_call_begin(&operation->roll_call, operation->station, operation->station->unit.address, false);
+    roll_call_begin(&operation->roll_call, operation->station, operation->station->unit.address);
     operation_mandate(operation, MANDATE_CALL, &operation->roll_call.request);
 }
 

@@ -5,22 +5,34 @@
 /* A frame may be lost. */
 enum { SILENCES_TO_BELIEVE = 2, GARBLED_TO_BELIEVE = 2 };
 
-void roll_call_begin(struct roll_call *call, const struct station *station, uint8_t address, bool any_family)
+/* Other devices are polled between two calls. */
+#define TIME_BETWEEN_CALLS SECOND
+
+void roll_call_begin(struct roll_call *call, const struct station *station, uint8_t address)
 {
     const struct block_def *def = &station->device->blocks[0].def;
-    *call = (struct roll_call){.request = pdu_read(def->function, def->address, def->count),
-                               .family = any_family ? drivers : NULL};
+    *call = (struct roll_call){.request = pdu_read(def->function, def->address, def->count)};
     call->request.unit = address;
     call->request.any_byte_count = def->any_byte_count;
 }
 
-static bool call_next_family(struct roll_call *call)
+void roll_call_add_families(struct roll_call *call, const struct station *station, nanos deadline)
 {
-    while (call->family && *call->family) {
-        const struct identity *identity = (*call->family++)->identity;
-        if (identity && identity->roll_call.function) {
-            call->request = question_request(&identity->roll_call, call->request.unit);
-            call->silences = 0;
+    call->family = drivers;
+    call->rounds_left = SILENCES_TO_BELIEVE;
+    call->last_call_at = deadline - station->rules.timeout - TIME_BETWEEN_CALLS;
+}
+
+/* Each family is called once before any is called again, since the time may not last for both. */
+static bool call_next_family(struct roll_call *call, nanos now)
+{
+    while (call->rounds_left && now <= call->last_call_at) {
+        const struct driver *family = *call->family++;
+        if (!family) {
+            call->family = drivers;
+            call->rounds_left--;
+        } else if (family->identity && family->identity->roll_call.function) {
+            call->request = question_request(&family->identity->roll_call, call->request.unit);
             return true;
         }
     }
@@ -34,7 +46,7 @@ void roll_call_take_reply(struct roll_call *call, const struct exchange *exchang
     } else if (exchange->reply.result != RESULT_TIMEOUT) {
         if (++call->garbled >= GARBLED_TO_BELIEVE)
             call->presence = PRESENCE_SOMETHING;
-    } else if (++call->silences >= SILENCES_TO_BELIEVE && !call_next_family(call)) {
+    } else if (++call->silences >= SILENCES_TO_BELIEVE && !call_next_family(call, exchange->ended_at)) {
         call->presence = PRESENCE_NOTHING;
     }
 }

@@ -8,10 +8,14 @@ enum presence { PRESENCE_UNKNOWN_YET, PRESENCE_SOMETHING, PRESENCE_NOTHING };
 struct roll_call {
     struct request request; /* to send next */
     enum presence presence;
-    unsigned silences, garbled;
-    const struct driver *const *family; /* the next that may need a call of its own; NULL if none is wanted */
+    unsigned silences, garbled, rounds_left;
+    const struct driver *const *family; /* the next that may need a call of its own */
+    nanos last_call_at;
 };
 
-/* With `any_family`, it also calls those that ignore the station's own read. */
-void roll_call_begin(struct roll_call *call, const struct station *station, uint8_t address, bool any_family);
+void roll_call_begin(struct roll_call *call, const struct station *station, uint8_t address);
+
+/* Also calls the families that ignore the station's own read, as far as the deadline allows. */
+void roll_call_add_families(struct roll_call *call, const struct station *station, nanos deadline);
+
 void roll_call_take_reply(struct roll_call *call, const struct exchange *exchange);

@@ -64,7 +64,8 @@ static void finish_reading(struct operation *operation, nanos now)
         return;
     }
     operation_enter(operation, PHASE_CALLING, NEVER);
-    roll_call_begin(&operation->roll_call, operation->station, (uint8_t)order->integer, true);
+    roll_call_begin(&operation->roll_call, operation->station, (uint8_t)order->integer);
+    roll_call_add_families(&operation->roll_call, operation->station, operation->deadline);
     operation_mandate(operation, MANDATE_CALL, &operation->roll_call.request);
 }
 

@@ -286,6 +286,23 @@ TEST(clocks_are_set_only_from_a_synchronised_one)
     }
 }
 
+TEST(a_broadcast_that_no_module_takes_has_failed)
+{
+    world_begin(LINE_OF(BREAKER), NULL);
+    world_stop();
+    pass(MINUTE);
+    world.on_demand = true;
+    world.may_break_rules = true; /* the module counts a broadcast so long after its reset */
+    world_start();
+    assert_order("feeder.broadcast_address", "7", OUTCOME_FAILED, "address reads 1");
+}
+
+TEST(an_address_can_be_changed_on_a_line_with_a_long_timeout)
+{
+    begin("path: /none/a\nbaud: 9600\ntimeout: 2s\ndevices: [" BREAKER "," PANEL "]");
+    assert_order("feeder.address", "9", OUTCOME_CONFIRMED, "address reads 9");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -305,6 +322,8 @@ int main(void)
         WORLD_TEST(what_a_broken_off_sequence_staged_is_never_applied),
         WORLD_TEST(a_relay_clears_its_indications),
         WORLD_TEST(clocks_are_set_only_from_a_synchronised_one),
+        WORLD_TEST(a_broadcast_that_no_module_takes_has_failed),
+        WORLD_TEST(an_address_can_be_changed_on_a_line_with_a_long_timeout),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
