@@ -139,7 +139,7 @@ struct detour detour_for(struct station *station, enum need need, nanos now)
         return detour.purpose ? detour : log_in_if_needed(holder, need, access, now);
     }
     /* The device behind the wrong holder is the wrong device. And only the holder shows if a login helped. */
-    bool awaits_proof = holder->recognition.standing == STANDING_LOCKED && holder->recognition.logins;
+    bool awaits_proof = !holder->recognition.trusted && holder->recognition.logins;
     if (holder->individual || holder->recognition.mismatch || awaits_proof)
         detour = prove_if_needed(holder, need, access, now);
     if (!detour.purpose)

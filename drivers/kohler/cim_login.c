@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum { LINK_PLAIN_MODBUS = 1, LINK_FIXED_MODBUS = 2, LINE_LOGOFF = 0 };
-enum { MODE_READS = 3, REJECTED_AFTER = 3 };
+enum { MODE_READS = 3, LOGINS_TO_DOUBT_FIXED_MODE = 3 };
 
 #define LONGEST_BACKOFF (8 * SECOND)
 #define RECENT_LOGIN (5 * SECOND)
@@ -179,18 +179,17 @@ static void login_was_useless(struct unit *unit, nanos now)
         return;
     }
     /* Each password has its turn before the waits begin. */
-    if (++login->useless_logins > login->password_count)
-        login->next_login_at =
-            now + earlier((login->useless_logins - login->password_count) * SECOND, LONGEST_BACKOFF);
-    if (login->useless_logins < REJECTED_AFTER + login->password_count - 1)
+    if (++login->useless_logins <= login->password_count)
         return;
-    if (login->fixed) {
+    login->next_login_at =
+        now + earlier((login->useless_logins - login->password_count) * SECOND, LONGEST_BACKOFF);
+    if (!login->fixed) {
+        unit->problem = "password rejected: it answers the login, but no read";
+    } else if (login->useless_logins >= LOGINS_TO_DOUBT_FIXED_MODE + login->password_count - 1) {
         /* In fixed mode it would have answered. */
         set_fixed(unit, false);
         login->useless_logins = 0;
         login->next_login_at = 0;
-    } else {
-        unit->problem = "password rejected: it answers the login, but no read";
     }
 }
 

@@ -35,7 +35,7 @@ static enum evidence must_hold_nothing(const struct reply *reply, uint8_t unit)
 #define NO_REGISTERS(at, how_many)                                                                     \
     {                                                                                                  \
         .function = FC_READ_HOLDING, .address = (at), .count = (how_many), .weigh = must_hold_nothing, \
-        .may_be_silent = true                                                                          \
+        .may_be_silent = true, .any_byte_count = true                                                  \
     }
 
 /* The CIM 3.0 */
@@ -99,11 +99,12 @@ const struct identity cim_identity = {
 
 /* The TSC 800 */
 
-/* Valid data, with the type as the manual gives it and zeros where it has nothing. */
+/* The type as the manual gives it, and zeros where it has nothing. The data may be the last that was valid.
+ */
 static bool is_by_the_manual(const struct reply *reply)
 {
     unsigned valid = tsc800_register(reply, TSC_VALID);
-    return (valid & ~(unsigned)TSC_DISPLAY_VALID) == TSC_DATA_VALID &&
+    return (valid & ~(unsigned)(TSC_DATA_VALID | TSC_DISPLAY_VALID)) == 0 &&
            tsc800_register(reply, TSC_TYPE) == TSC_TYPE_CODE &&
            (tsc800_register(reply, TSC_SUMMARY) & 0x000f) == 0 &&
            (tsc800_register(reply, TSC_FAULTS) & 0xff00) == 0 &&

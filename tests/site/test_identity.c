@@ -304,6 +304,19 @@ TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_needs_no_login)
     assert_int_equal(count_of(&world.log, "not used"), 0);
 }
 
+TEST(a_breaker_that_is_logged_in_is_named_whatever_its_byte_counts)
+{
+    world.may_break_rules = true;
+    world_begin(families[0].port, NULL);
+    sim("d byte-counts printed");
+    assert_shows_within(3 * SECOND, "d.position", "good");
+    world_stop();
+    world_configure(0, families[1].port);
+    world_start();
+    pass(5 * SECOND);
+    assert_contains(point("d.site_name")->reason, "a breaker-cim answers here");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -327,6 +340,7 @@ int main(void)
         WORLD_TEST(a_name_that_was_ordered_in_vain_is_not_accepted_later),
         WORLD_TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_shares_its_id),
         WORLD_TEST(a_lost_frame_does_not_make_a_stranger_of_a_cim_that_needs_no_login),
+        WORLD_TEST(a_breaker_that_is_logged_in_is_named_whatever_its_byte_counts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -343,6 +343,28 @@ TEST(the_longest_response_delay_that_is_allowed_locks_nobody_out)
     }
 }
 
+TEST(a_wrong_password_is_the_first_reason_given)
+{
+    for (size_t reading = 0; reading < 2; reading++) {
+        begin_logged_out(SITE, reading);
+        sim("cim password other");
+        read_afresh("ats.load_on");
+        assert_contains(point("ats.load_on")->reason, "password rejected");
+        pass(30 * SECOND);
+        assert_int_equal(count_of(&world.log, "does not name itself"), 0);
+    }
+}
+
+TEST(a_cim_is_logged_off_though_only_its_switch_was_read)
+{
+    world.on_demand = true;
+    world_begin(SITE, NULL);
+    read_afresh("ats.load_on");
+    assert_sim_shows("cim", "\"logged_in\":true");
+    world_shut_down();
+    assert_sim_shows("cim", "\"logged_in\":false");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -365,6 +387,8 @@ int main(void)
         WORLD_TEST(an_id_at_which_a_switch_answers_is_refused),
         WORLD_TEST(a_port_setting_changes_nothing_until_the_power_cycle_and_says_so),
         WORLD_TEST(the_longest_response_delay_that_is_allowed_locks_nobody_out),
+        WORLD_TEST(a_wrong_password_is_the_first_reason_given),
+        WORLD_TEST(a_cim_is_logged_off_though_only_its_switch_was_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -44,6 +44,13 @@ TEST(one_read_of_valid_data_proves_it)
     assert_string_equal(rig.requests.data, "\n0B 03 04 01 00 18\n");
 }
 
+TEST(its_last_data_proves_it_behind_a_cim_that_answers_every_address)
+{
+    start_tsc();
+    slave_set(0x401, "00 00");
+    assert_int_equal(rig_identify(), FINDING_PROVEN);
+}
+
 TEST(it_is_proven_whatever_lies_in_unused_or_invalid_registers)
 {
     static const char *const cases[] = {"00 00 00 00", "00 02 FF FF", "00 81 FF 01 00 00 00 00 FF FF"};
