@@ -5,21 +5,14 @@
 
 /* Identity */
 
-enum { AT_UNUSED_INPUT = 3000, AT_NOTHING = 1000 };
-
-static enum evidence must_be_zero(const struct reply *reply, uint8_t unit)
-{
-    if (reply->result == RESULT_OK && get_be16(reply->data) != 0)
-        return EVIDENCE_AGAINST;
-    return must_answer(reply, unit);
-}
+enum { AT_TENTH_RECORD = 395, AT_NOTHING = 1000 };
 
 /*
- * The manual has 30420 to 33107 read as zero, where the other families refuse. A relay ignores what it lacks,
- * where a meter answers or refuses. No later read has a reply like those to the two silent questions.
+ * The other families lack the first value of the tenth fault record, and refuse it. A relay ignores what it
+ * lacks, where a meter answers or refuses. No later read has a reply like those to the two silent questions.
  */
 static const struct question proof[] = {
-    {.function = FC_READ_INPUT, .address = AT_UNUSED_INPUT, .count = 1, .weigh = must_be_zero},
+    {.function = FC_READ_INPUT, .address = AT_TENTH_RECORD, .count = 1, .weigh = must_answer},
     {.function = FC_READ_DISCRETE,
      .address = AT_NOTHING,
      .count = 24,

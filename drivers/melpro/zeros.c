@@ -5,6 +5,7 @@
 /* A shorter silence is mostly lost frames. It still calls for a witness. */
 #define SHORTEST_ABSENCE (3 * SECOND)
 #define SLOW_TRIES_EVERY (3 * SECOND)
+#define MEASURING_CYCLE (2300 * MILLISECOND)
 enum { QUICK_TRIES = 3 };
 
 static struct melpro_zeros *zeros_of(const struct unit *unit)
@@ -32,6 +33,7 @@ static void begin_suspicion(struct melpro_zeros *zeros, nanos now)
 {
     zeros->suspect_until = now + MELPRO_START_UP;
     zeros->witnesses_tried = 0;
+    zeros->measured_at = NEVER;
     zeros->next_try_at = now + SLOW_TRIES_EVERY;
     choose_witness(zeros);
 }
@@ -164,14 +166,22 @@ static void note_data(struct melpro_zeros *zeros, struct block_history *history,
         *history = (struct block_history){.last = ANSWER_NONZERO, .collected = true};
 }
 
-static enum belief weigh_zero(struct unit *unit, unsigned block, bool is_state, nanos now)
+/* Where no setting can be a witness, one measurement stands for the others, which are collected with it. */
+static bool has_its_measurements(const struct melpro_zeros *zeros, nanos now)
+{
+    return !zeros->has_witness && zeros->measured_at <= now - MEASURING_CYCLE;
+}
+
+static enum belief weigh_zero(struct unit *unit, unsigned block, struct content content, nanos now)
 {
     const struct melpro_zeros *zeros = zeros_of(unit);
+    bool is_state = content.kind == HOLDS_STATES;
     const struct block_history *history = &zeros->blocks[block];
     bool is_suspect = now < zeros->suspect_until && (zeros->states_suspect || !is_state);
     /* Without this, values that fall one after another would keep each other waiting. */
     bool was_witnessed = history->withheld && history->witnesses_then != zeros->witnesses_heard;
-    if (is_suspect && !was_witnessed)
+    bool was_measured = content.kind == HOLDS_MEASUREMENTS && has_its_measurements(zeros, now);
+    if (is_suspect && !was_witnessed && !was_measured)
         return call_witness(unit, is_state);
     if (now >= zeros->early_until || history->collected)
         return BELIEVED;
@@ -201,6 +211,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
             melpro_zeros_note_panel(unit, false);
             zeros->summary_clear = !mask_has(reply->data[0], AT_SUMMARY);
         }
+        if (content.kind == HOLDS_MEASUREMENTS)
+            zeros->measured_at = earlier(zeros->measured_at, now);
         note_data(zeros, history, content);
         if (block == BLOCK_WITNESS)
             ask_again_for_withheld(unit);
@@ -214,7 +226,7 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
         history->last = ANSWER_FELL;
         melpro_zeros_suspect(unit, now);
     }
-    enum belief belief = weigh_zero(unit, block, content.kind == HOLDS_STATES, now);
+    enum belief belief = weigh_zero(unit, block, content, now);
     if (belief == BELIEVED)
         history->last = ANSWER_ZERO;
     if (block == BLOCK_PANEL)

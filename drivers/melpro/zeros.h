@@ -28,6 +28,7 @@ struct melpro_zeros {
     nanos heard_at;
     nanos early_until;   /* after an absence */
     nanos suspect_until; /* or until a witness answers */
+    nanos measured_at;   /* the first measurement other than zero since the suspicion began */
     bool summary_clear;  /* the last reply for the LEDs was believed, and self-diagnosis had found nothing */
     bool states_suspect; /* LEDs and self-diagnosis too */
 

@@ -303,6 +303,18 @@ TEST(a_true_zero_is_read_without_a_daemon)
     assert_shows("relay.setting.1", "good 0.0");
 }
 
+TEST(a_true_zero_is_shown_by_a_relay_whose_settings_are_all_zero)
+{
+    world_begin(RELAYS("{name: r, driver: melpro, address: 1, measurements: [{number: 1}, {number: 2}],"
+                       "settings: [{number: 1}], fault_values: [{number: 1}]}"),
+                NULL);
+    for (unsigned setting = 1; setting <= 62; setting++)
+        sim("r setting %u 0", setting);
+    sim("r measurement 2 0");
+    assert_shows_within(10 * SECOND, "r.measurement.2", "good 0.0");
+    assert_shows("r.setting.1", "unknown");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -319,6 +331,7 @@ int main(void)
         WORLD_TEST(a_relay_that_starts_with_the_daemon_doubles_no_record),
         WORLD_TEST(a_relay_that_was_only_cut_off_shows_its_leds_and_its_new_fault_at_once),
         WORLD_TEST(a_true_zero_is_read_without_a_daemon),
+        WORLD_TEST(a_true_zero_is_shown_by_a_relay_whose_settings_are_all_zero),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
