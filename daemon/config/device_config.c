@@ -95,5 +95,7 @@ bool device_config_sets_period(const struct device_config *device, const struct 
 {
     if (!block->period || block->period == NEVER)
         return false;
-    return block->period == device->poll || device->catalog.splits_blocks;
+    /* For the other blocks of a family, `poll` is only a limit. */
+    bool is_polled_state = block->urgency == URGENCY_STATE && block->period == device->poll;
+    return is_polled_state || device->catalog.splits_blocks;
 }

@@ -112,6 +112,15 @@ TEST(a_step_of_the_wall_clock_changes_no_wait)
     assert_in_range(answers("m"), 39, 41);
 }
 
+TEST(a_period_is_for_the_states_and_does_not_hurry_the_measurements)
+{
+    world_begin(RELAYS("{name: relay, driver: melpro, address: 1, poll: 2s}"), NULL);
+    pass(10 * MINUTE);
+    assert_in_range(status_of("relay").cycle, 2 * SECOND, 2500 * MILLISECOND);
+    assert_shows("relay.setting.1", "good");
+    assert_int_equal(status_of_port(0).hint_count, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -123,6 +132,7 @@ int main(void)
         WORLD_TEST(a_period_is_kept_and_one_too_short_brings_no_burst),
         WORLD_TEST(the_display_is_fetched_only_when_asked_for_and_then_ages),
         WORLD_TEST(a_step_of_the_wall_clock_changes_no_wait),
+        WORLD_TEST(a_period_is_for_the_states_and_does_not_hurry_the_measurements),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
