@@ -19,8 +19,9 @@ enum purpose {
 
 /* Why it goes now, the most pressing first. */
 enum lane {
-    LANE_STEP,
-    LANE_BEFORE_TRIP, /* the readings of a protective order */
+    LANE_TRIP,        /* the steps of a protective order */
+    LANE_BEFORE_TRIP, /* its readings */
+    LANE_STEP,        /* of any other order */
     LANE_RESCUE,      /* a state that is near its greatest age */
     LANE_TAKE_BACK,
     LANE_ORDER, /* the readings of any other order */

@@ -15,9 +15,8 @@ static void offer_write(struct offers *offers, enum lane lane, double rank, stru
 void write_offers_for_mandate(struct offers *offers, struct station *station)
 {
     const struct mandate *mandate = &station->mandate;
+    enum lane lane = mandate->protective ? LANE_TRIP : LANE_STEP;
     double rank = (double)(mandate->deadline - offers->now);
-    if (mandate->protective)
-        rank -= 2.0 * HOUR;
     if (mandate->begun)
         rank -= 1.0 * HOUR;
     struct task task = {.purpose = PURPOSE_STEP, .station = station};
@@ -25,9 +24,9 @@ void write_offers_for_mandate(struct offers *offers, struct station *station)
         task.purpose = PURPOSE_CALL;
         offers_add(offers, LANE_ORDER, 0, &task, &(struct detour){0});
     } else if (mandate->request->broadcast) {
-        offers_add(offers, LANE_STEP, rank, &task, &(struct detour){0});
+        offers_add(offers, lane, rank, &task, &(struct detour){0});
     } else {
-        offer_write(offers, LANE_STEP, rank, task, mandate->own_login ? NEED_OWN_LOGIN : NEED_WRITE);
+        offer_write(offers, lane, rank, task, mandate->own_login ? NEED_OWN_LOGIN : NEED_WRITE);
     }
 }
 

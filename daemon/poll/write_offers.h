@@ -3,7 +3,7 @@
 
 #include "daemon/poll/offers.h"
 
-/* A trip goes first, then a plan that has begun, then the one that has waited longest. */
+/* Within a lane, a plan that has begun goes first, then the one that has waited longest. */
 void write_offers_for_mandate(struct offers *offers, struct station *station);
 
 void write_offers_for_take_back(struct offers *offers, struct station *station);

@@ -296,6 +296,21 @@ TEST(a_read_ends_though_the_line_is_too_slow_for_a_proof_to_last)
     assert_read_ends_within(4 * MINUTE, "ats1.display.line1");
 }
 
+TEST(the_select_of_a_trip_goes_between_the_steps_of_another_command)
+{
+    world_begin(LINE_OF(BREAKER ",{name: relay, driver: melpro, address: 2, timeout: 2s, control: true}"),
+                NULL);
+    pass(20 * SECOND);
+    struct order_result setting = select_as(&engineer, "relay.setting.1", "4.5");
+    sim("line a lose-request 3 times function 6");
+    begin_operate(&engineer, setting.token, NULL, NULL, &setting);
+    pass(SECOND);
+    nanos asked_at = world.now;
+    assert_int_equal(select_as(&engineer, "feeder.trip", NULL).outcome, OUTCOME_SELECTED);
+    assert_in_range(world.now - asked_at, 0, 2 * SECOND);
+    await(&setting);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -315,6 +330,7 @@ int main(void)
         WORLD_TEST(a_raw_read_with_a_short_timeout_spoils_no_other_request),
         WORLD_TEST(a_raw_read_that_would_write_is_ended_by_the_gate),
         WORLD_TEST(a_read_ends_though_the_line_is_too_slow_for_a_proof_to_last),
+        WORLD_TEST(the_select_of_a_trip_goes_between_the_steps_of_another_command),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
