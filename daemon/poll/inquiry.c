@@ -57,7 +57,9 @@ enum finding inquiry_answer(struct inquiry *inquiry, const struct exchange *exch
     struct interview next = inquiry->interview;
     enum finding finding = interview_answer(&next, reply, exchange->request->unit);
     bool rests_on_haste = reply->result == RESULT_TIMEOUT && exchange->quiet_until;
-    if (finding == FINDING_NONE)
+    if (reply->result == RESULT_OK)
+        inquiry->gave_data = true;
+    if (finding == FINDING_NONE || (inquiry->gave_data && reply->result == RESULT_TIMEOUT))
         return repeat_or_give_up(inquiry, exchange);
     if (rests_on_haste && (finding == FINDING_PROVEN || finding == FINDING_OTHER)) {
         inquiry->patient = true;
@@ -72,6 +74,7 @@ enum finding inquiry_answer(struct inquiry *inquiry, const struct exchange *exch
     inquiry->interview = next;
     inquiry->begun = true;
     inquiry->repeats = 0;
+    inquiry->gave_data = false;
     return finding;
 }
 
