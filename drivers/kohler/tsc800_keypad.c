@@ -96,6 +96,9 @@ static void follow_key(struct unit *unit, bool passed, nanos now)
         return;
     if (passed || now >= keypad->key_given_up_at) {
         keypad->key = passed ? KEYPAD_KEY_PASSED : KEYPAD_NO_KEY;
+        /* The states that we have may be from before the key, if the display's block has told of it. */
+        if (unit->order == ORDER_CHECKING)
+            unit->calls->want(unit, TSC_BLOCK_STATES, true);
         remember_waiting(unit, false);
     }
 }
