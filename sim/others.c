@@ -23,7 +23,7 @@ static void ask(struct sim_line *line, enum other_kind kind, const uint8_t *fram
     if (kind == OTHER_MASTER) {
         struct burst request = {.start = start, .character = line->character, .foreign = true};
         units_frame(&request, frame[0], frame + 1, length - 1);
-        outbox_add(&line->outbox, &request);
+        end += outbox_add(&line->outbox, &request) - start;
     }
 
     const struct sim_device *device = units_serve(line, &exchange, start);

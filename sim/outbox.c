@@ -24,10 +24,10 @@ nanos burst_time(const struct burst *burst, size_t count)
     return burst->start + (nanos)count * burst->character + (nanos)pauses * burst->pause;
 }
 
-void outbox_add(struct outbox *outbox, const struct burst *burst)
+nanos outbox_add(struct outbox *outbox, const struct burst *burst)
 {
     if (outbox->count == MAX_BURSTS)
-        return;
+        return burst->start;
     struct burst *bursts = outbox->bursts;
     size_t at = outbox->count++;
     for (; at > 0 && !bursts[at - 1].sent && bursts[at - 1].start > burst->start; at--)
@@ -35,6 +35,7 @@ void outbox_add(struct outbox *outbox, const struct burst *burst)
     bursts[at] = *burst;
     for (size_t i = 1; i < outbox->count; i++)
         bursts[i].start = later(bursts[i].start, burst_time(&bursts[i - 1], bursts[i - 1].length));
+    return bursts[at].start;
 }
 
 bool outbox_collide(struct outbox *outbox, nanos start, nanos end)

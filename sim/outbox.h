@@ -35,8 +35,9 @@ void burst_spoil(struct burst *burst);
 /* When the first `count` bytes will have arrived. */
 nanos burst_time(const struct burst *burst, size_t count);
 
-/* Bursts never overlap: one that would is held until the wire is free. A full outbox drops it. */
-void outbox_add(struct outbox *outbox, const struct burst *burst);
+/* Bursts never overlap: one that would is held until the wire is free. A full outbox drops it.
+ * Returns when it begins. */
+nanos outbox_add(struct outbox *outbox, const struct burst *burst);
 
 /* Spoils each heedless burst that is on the wire in this time. Returns whether there was one. */
 bool outbox_collide(struct outbox *outbox, nanos start, nanos end);

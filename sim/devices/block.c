@@ -32,6 +32,11 @@ static const char *start(struct sim_device *device)
     return NULL;
 }
 
+static void power_up(struct sim_device *device)
+{
+    ((struct block *)device)->wire.s2 = false;
+}
+
 static bool read_byte(struct sim_device *device, enum sim_table table, unsigned address, uint16_t *value)
 {
     if (table != SIM_INPUT || address >= LONG_TELEGRAM)
@@ -161,6 +166,7 @@ const struct model block_model = {
     .keys = keys,
     .verbs = verbs,
     .start = start,
+    .power_up = power_up,
     .advance = block_show_s2,
     .read = read_byte,
     .show = show,

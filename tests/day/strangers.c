@@ -18,6 +18,8 @@ static struct stranger {
     uint64_t requests_at_last_write;
 } strangers[MOST_STRANGERS];
 
+static nanos last_operation_at; /* of a configured device */
+
 static struct stranger *stranger_of(const struct sim_device *model)
 {
     for (struct stranger *stranger = strangers; stranger != strangers + MOST_STRANGERS; stranger++)
@@ -53,7 +55,9 @@ static bool passes_for_a_cim(const struct stranger *stranger, const struct item 
 static void check_write(const struct stranger *stranger, const struct sim_event *write)
 {
     struct sim_place place = sim_device_place(write->device);
-    if (plant_twin_of(write->device)) {
+    /* The write may have moved the configured device to another address already. */
+    bool shared_a_write = strstr(sim_device_name(write->device), "twin") && write->time == last_operation_at;
+    if (shared_a_write || plant_twin_of(write->device)) {
         diary_excuse(EXCUSE_TWIN_WRITTEN, sim_device_name(write->device));
         return;
     }
@@ -74,6 +78,8 @@ static void check_write(const struct stranger *stranger, const struct sim_event 
 
 void strangers_observe(const struct sim_event *event)
 {
+    if (event->kind == SIM_OPERATED && plant_item_of(event->device))
+        last_operation_at = event->time;
     if (event->from_other || plant_item_of(event->device))
         return;
     struct stranger *stranger = stranger_of(event->device);
