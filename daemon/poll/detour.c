@@ -89,6 +89,8 @@ static struct detour prove(struct station *station, enum access access, nanos no
         return ask_question(station, now);
     if (standing == STANDING_LOCKED)
         return unlock(station, access, now);
+    if (!station->individual)
+        return ask_question(station, now);
     struct detour login = open_session(station->holder, access, now);
     return login.purpose ? login : read_name(station, now);
 }
