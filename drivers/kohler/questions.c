@@ -92,7 +92,7 @@ static const struct question cim_before_login[] = {
 const struct identity cim_identity = {
     .proof = cim_proof,
     .before_login = cim_before_login,
-    .undecided = "it answers, but does not name itself as a CIM 3.0",
+    .undecided = "it answers, but does not name itself as a CIM 3.0; check address and password",
     .if_not_found = "A CIM 3.0 that wants a login may be silent, and so are the TSC 800s behind it.",
     .roll_call = {.function = FC_READ_HOLDING, .address = CIM_TYPE, .count = 1},
 };
