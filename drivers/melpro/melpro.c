@@ -5,14 +5,32 @@
 
 /* Identity */
 
-enum { AT_TENTH_RECORD = 395, AT_NOTHING = 1000 };
+enum { AT_UNUSED_INPUT = 3000, AT_LAST_FAULT_VALUE = 418, AT_NOTHING = 1000 };
+
+static enum evidence must_be_zero_or_silent(const struct reply *reply, uint8_t unit)
+{
+    (void)unit;
+    if (!reply_heard(reply))
+        return EVIDENCE_FITS;
+    return reply->result == RESULT_OK && get_be16(reply->data) == 0 ? EVIDENCE_SKIPS : EVIDENCE_AGAINST;
+}
+
+/* A relay with ten records may have data here. That is no proof, since a meter has data everywhere. */
+static enum evidence fits_if_zero(const struct reply *reply, uint8_t unit)
+{
+    if (reply->result == RESULT_OK && get_be16(reply->data) != 0)
+        return EVIDENCE_NONE;
+    return must_answer(reply, unit);
+}
 
 /*
- * The other families lack the first value of the tenth fault record, and refuse it. A relay ignores what it
- * lacks, where a meter answers or refuses. No later read has a reply like those to the two silent questions.
+ * The manual has 30420 to 33107 read as zero, where the other families refuse. If a relay is silent there, a
+ * zero in its last fault value will do. A relay ignores what it lacks, where a meter answers or refuses. No
+ * later read has a reply like those to the two silent questions.
  */
 static const struct question proof[] = {
-    {.function = FC_READ_INPUT, .address = AT_TENTH_RECORD, .count = 1, .weigh = must_answer},
+    {.function = FC_READ_INPUT, .address = AT_UNUSED_INPUT, .count = 1, .weigh = must_be_zero_or_silent},
+    {.function = FC_READ_INPUT, .address = AT_LAST_FAULT_VALUE, .count = 1, .weigh = fits_if_zero},
     {.function = FC_READ_DISCRETE,
      .address = AT_NOTHING,
      .count = 24,

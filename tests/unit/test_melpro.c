@@ -184,7 +184,7 @@ TEST(four_reads_prove_a_relay_whatever_it_shows)
     start_silent_beyond_its_map();
     assert_int_equal(rig_identify(), FINDING_PROVEN);
     assert_string_equal(rig.requests.data,
-                        "\n01 04 01 8B 00 01\n01 02 03 E8 00 18\n01 01 03 E8 00 01\n01 02 00 00 00 0F\n");
+                        "\n01 04 0B B8 00 01\n01 02 03 E8 00 18\n01 01 03 E8 00 01\n01 02 00 00 00 0F\n");
     for (unsigned i = 0; i < 419; i++)
         slave.discretes[i % 208] = slave.inputs[i] = 1;
     assert_int_equal(rig_identify(), FINDING_PROVEN);
@@ -199,13 +199,13 @@ TEST(a_meter_of_zeros_is_no_relay_even_if_one_reply_is_lost)
     }
 }
 
-/* An SEL-2533 has no register 395, and says so by exception 2. */
-TEST(a_unit_that_refuses_30396_is_no_relay_whatever_else_is_lost)
+/* An SEL-2533 has no register 3000, and says so by exception 2. */
+TEST(a_unit_that_refuses_33001_or_has_data_there_is_no_relay_whatever_else_is_lost)
 {
-    static const char *const replies[] = {"01 84 02", "01 84 01"};
+    static const char *const replies[] = {"01 84 02", "01 84 01", "01 04 02 80 00", "01 04 02 00 01"};
     for (size_t i = 0; i < COUNT_OF(replies); i++) {
         start_silent_beyond_its_map();
-        slave.exact[2].request = "01 04 01 8B 00 01";
+        slave.exact[2].request = "01 04 0B B8 00 01";
         slave.exact[2].reply = replies[i];
         assert_int_equal(rig_identify(), FINDING_OTHER);
     }
@@ -217,13 +217,17 @@ TEST(a_relay_need_not_answer_its_spare_registers)
     slave.exact[2].request = "01 04 0B B8 00 01";
     slave.exact[2].reply = "";
     assert_int_equal(rig_identify(), FINDING_PROVEN);
+    slave.inputs[418] = 1;
+    assert_int_equal(rig_identify(), FINDING_NONE);
 }
 
 TEST(silence_alone_proves_nothing)
 {
-    static const char *const requests[] = {"01 04 01 8B 00 01", "01 02 00 00 00 0F"};
+    static const char *const requests[] = {"01 04 01 A2 00 01", "01 02 00 00 00 0F"};
     for (size_t i = 0; i < COUNT_OF(requests); i++) {
         start_silent_beyond_its_map();
+        slave.exact[3].request = "01 04 0B B8 00 01";
+        slave.exact[3].reply = "";
         slave.exact[2].request = requests[i];
         slave.exact[2].reply = "";
         assert_int_equal(rig_identify(), FINDING_NONE);
