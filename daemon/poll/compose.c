@@ -121,9 +121,9 @@ static nanos patience_for(const struct bus *bus, const struct task *task)
     if (task->purpose == PURPOSE_LOGOUT)
         return LOGOUT_PATIENCE;
     if (task->purpose == PURPOSE_QUESTION && silence_counts(task)) {
-        /* A server or a gateway may still be waiting itself, and would hold the next request back. */
+        /* A gateway may still be waiting itself, and would hold the next request back. */
         bool is_hasty = inquiry_is_hasty(detour_inquiry(station)) || is_calling_the_silent(station);
-        return is_hasty && !bus->port->server ? SILENCE_PATIENCE : NEVER;
+        return is_hasty && bus->port->framing != FRAMING_MODBUS_TCP ? SILENCE_PATIENCE : NEVER;
     }
     bool is_probe = task->lane == LANE_PROBE && station->contact.state == CONTACT_OFFLINE;
     return is_probe && !station->recognition.heard ? probe_patience(bus, station) : NEVER;

@@ -52,6 +52,11 @@ static bool reading_needs_look(const struct vigilance *vigilance, const struct l
 static bool server_reply_needs_look(const struct vigilance *vigilance, const struct link *link,
                                     const struct task *task, nanos now)
 {
+    /* Checking each question and each first reading doubles the time to start, so it waits for a cause. */
+    bool is_first = task->purpose == PURPOSE_QUESTION || task->purpose == PURPOSE_LOGIN ||
+                    (task->purpose == PURPOSE_READ && !task->station->polls[task->block].memo.published);
+    if (is_first && !link->counters.surplus_replies && !link->like_the_last)
+        return false;
     if (task->purpose == PURPOSE_READ)
         return reading_needs_look(vigilance, link, task, now);
     return task->purpose != PURPOSE_PING;

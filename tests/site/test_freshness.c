@@ -1,6 +1,7 @@
 /* What a full line is used for. bench/ measures the same with the real programs. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "tests/site/world.h"
 
@@ -37,6 +38,18 @@ TEST(the_switchgear_line_has_its_states_well_within_3_s)
 {
     world_begin(SWITCHGEAR, NULL);
     assert_starts_within(2850 * MILLISECOND);
+}
+
+TEST(a_serial_server_does_not_slow_the_start)
+{
+    static const char *const lines[] = {SWITCHGEAR, FIVE_RELAYS};
+    for (size_t i = 0; i < COUNT_OF(lines); i++) {
+        char port[2000];
+        snprintf(port, sizeof port, "server: 127.0.0.1:1%s", strchr(lines[i], '\n'));
+        world_begin(port, NULL);
+        assert_starts_within(2950 * MILLISECOND);
+        world_end(NULL);
+    }
 }
 
 TEST(five_relays_have_their_states_well_within_3_s)
@@ -104,6 +117,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORLD_TEST(the_switchgear_line_has_its_states_well_within_3_s),
+        WORLD_TEST(a_serial_server_does_not_slow_the_start),
         WORLD_TEST(five_relays_have_their_states_well_within_3_s),
         WORLD_TEST(a_main_state_is_read_0_37_s_after_it_changes_on_average),
         WORLD_TEST(a_reply_that_is_a_little_late_is_waited_for_and_used),
