@@ -144,7 +144,7 @@ struct terms compose_terms(const struct bus *bus, const struct grace *grace, con
         .rules = *rules, .patience = rules->timeout, .silence_expected = silence_counts(task)};
     if (task->station)
         terms.usual_latency = task->station->tally.slowest;
-    if (task->purpose == PURPOSE_RAW) {
+    if (!task->station || task->purpose == PURPOSE_RAW) {
         nanos asked = bus->raw_reads.first->timeout;
         /* A device that is there would answer into the next request, which may be a trip. */
         if (!asked || (task->station && task->station->contact.state == CONTACT_ONLINE))

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include <string.h>
-
 #include "daemon/poll/bus.h"
 
 enum { FINDING_SIZE = 3 * NAME_SIZE / 2, TRIES_FOR_THE_NAME = 3 };

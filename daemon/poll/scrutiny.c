@@ -52,6 +52,8 @@ static bool reading_needs_look(const struct vigilance *vigilance, const struct l
 static bool server_reply_needs_look(const struct vigilance *vigilance, const struct link *link,
                                     const struct task *task, nanos now)
 {
+    if (!task->station)
+        return true;
     /* Checking each question and each first reading doubles the time to start, so it waits for a cause. */
     bool is_first = task->purpose == PURPOSE_QUESTION || task->purpose == PURPOSE_LOGIN ||
                     (task->purpose == PURPOSE_READ && !task->station->polls[task->block].memo.published);
@@ -106,8 +108,8 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
     if (link->reply.result == RESULT_OK && !link->reply.length)
         return 0;
     bool is_wary = station && now < station->wary_until;
-    bool needs_look = is_suspiciously_soon(vigilance, link) || is_wary || may_have_a_twin(task) ||
-                      is_doubtful_change(link, task) ||
+    bool is_in_doubt = station && (may_have_a_twin(task) || is_doubtful_change(link, task));
+    bool needs_look = is_suspiciously_soon(vigilance, link) || is_wary || is_in_doubt ||
                       (link->port->server && server_reply_needs_look(vigilance, link, task, now));
     if (!needs_look)
         return 0;

@@ -13,7 +13,8 @@ def main(output: str, *names: str) -> None:
         path = "/" if file.name == "index.html" else f"/{file.name}"
         arrays.append(f"static const unsigned char {array}[] = {{{','.join(map(str, file.read_bytes()))}}};")
         rows.append(f'{{"{path}", "{TYPES[file.suffix]}; charset=utf-8", {array}, sizeof {array}}},')
-    lines = ['#include "gateway/web/assets.h"', *arrays, "const struct asset assets[] = {", *rows, "{0}};", ""]
+    lines = ['#include "gateway/web/assets.h"', *arrays,
+             "const struct asset assets[] = {", *rows, "{0}};", ""]
     Path(output).write_text("\n".join(lines))
 
 

@@ -33,12 +33,12 @@ static bool has_an_address_to_itself(const struct item *item)
 
 static const char *const habits[FAMILIES] = {
     [BREAKER_CIM] =
-        "$D byte-counts <printed|true|registers>; $D log-order <ring|newest-first|oldest-first>;"
-        "$D logs-at <start|arrival>; $D checks-first <login|address>; $D ping <keeps-login|does-not>;"
-        "$D without-scada <acknowledges|refuses>; $D delay <1..20>ms;"
-        "?line $P add {name: forgotten-$P, driver: breaker-cim, address: 9};",
-    [KOHLER_CIM] = "$D logged-out <silence|exception|reads>; $D refusal <1..4>; $D pauses <on|off>;"
-                   "$D answers-for-switches <on|off>; $D wrong-password <acknowledged|refused>;",
+        ("$D byte-counts <printed|true|registers>; $D log-order <ring|newest-first|oldest-first>;"
+         "$D logs-at <start|arrival>; $D checks-first <login|address>; $D ping <keeps-login|does-not>;"
+         "$D without-scada <acknowledges|refuses>; $D delay <1..20>ms;"
+         "?line $P add {name: forgotten-$P, driver: breaker-cim, address: 9};"),
+    [KOHLER_CIM] = ("$D logged-out <silence|exception|reads>; $D refusal <1..4>; $D pauses <on|off>;"
+                    "$D answers-for-switches <on|off>; $D wrong-password <acknowledged|refused>;"),
     [TSC800] = "$D dead-link <loses|holds>; $D phases <1|3>;",
     [SEL2533] = "$D sequence <m|a|r|t>; $D remote-bits <on|off>;",
     [METER] = "$D delay <0..40>ms; $D ping <on|off>;",

@@ -93,7 +93,8 @@ TEST(a_main_state_is_read_0_37_s_after_it_changes_on_average)
         assert_in_range(watch->longest / MILLISECOND, 1, watch->longest_allowed / MILLISECOND);
         sum += watch->squares / watch->total / 2;
     }
-    assert_in_range(lround(sum / COUNT_OF(watches) / MILLISECOND), 280, 362);
+    size_t count = COUNT_OF(watches);
+    assert_in_range(lround(sum / (double)count / MILLISECOND), 280, 362);
 }
 
 static uint64_t answered_in(nanos time)
