@@ -162,7 +162,8 @@ void operation_end(struct operation *operation, nanos now)
     audit_outcome(operation->audit, &entry, operation->outcome, operation->reason, now);
     tell(operation, operation->outcome, operation->reason);
     bool did_nothing = operation->outcome == OUTCOME_REFUSED || operation->outcome == OUTCOME_FAILED;
-    if (operation->renames && did_nothing)
+    /* A device whose answer was lost may still be working on it, and must not be locked out for that. */
+    if (operation->renames && did_nothing && operation->order.delivery != DELIVERY_UNCERTAIN)
         individual_disallow(operation->station->individual);
     /* That restores the polling session, if the plan's own login has replaced it. */
     if (operation->dispatch.begun)
