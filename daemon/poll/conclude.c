@@ -45,6 +45,8 @@ static void conclude_missed_read(const struct exchange *exchange)
     /* Silence at an address that has never answered says nothing about the device. */
     bool counts = station->polls[block].retry.answers || station->contact.state != CONTACT_ONLINE ||
                   exchange->task.is_detour;
+    if (!counts)
+        recognition_note_silence(&station->recognition, exchange->ended_at);
     if (counts && exchange->reply.result != RESULT_ABANDONED) {
         recognition_note_miss(&station->recognition);
         if (!contact_note_miss(station, &exchange->reply, exchange->ended_at)) {

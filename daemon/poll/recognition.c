@@ -54,6 +54,12 @@ void recognition_note_miss(struct recognition *recognition)
     recognition->wants_recheck = true;
 }
 
+void recognition_note_silence(struct recognition *recognition, nanos now)
+{
+    if (now - recognition->heard_at > UNHEARD)
+        recognition_doubt(recognition);
+}
+
 void recognition_note_heard(struct recognition *recognition, nanos now)
 {
     recognition->heard_at = now;

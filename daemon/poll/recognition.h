@@ -52,6 +52,9 @@ void recognition_doubt(struct recognition *recognition);
 /* Only readings: for a proof that has already begun again. */
 void recognition_distrust(struct recognition *recognition);
 void recognition_note_miss(struct recognition *recognition);
+
+/* At an address that it may lack. That casts doubt only if nothing else has been heard of it lately. */
+void recognition_note_silence(struct recognition *recognition, nanos now);
 void recognition_note_heard(struct recognition *recognition, nanos now);
 void recognition_note_login(struct recognition *recognition);
 
