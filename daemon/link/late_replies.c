@@ -35,8 +35,9 @@ size_t shape_match(struct shape shape, const uint8_t *bytes, size_t available)
         length = RTU_EXCEPTION_LENGTH;
     else if (bytes[1] == shape.function)
         length = shape.size ? RTU_OVERHEAD + 2u + shape.size : ACKNOWLEDGEMENT_LENGTH;
-    /* A reply with three bytes of data is as long as another master's request, and only its count differs. */
-    if (shape.size && length == ACKNOWLEDGEMENT_LENGTH && bytes[2] != shape.size)
+    /* Another master's request can pass the CRC of a short reply. Only the byte count tells them apart. */
+    bool is_a_read = shape.size && length != RTU_EXCEPTION_LENGTH;
+    if (is_a_read && (bytes[2] == 0 || (length == ACKNOWLEDGEMENT_LENGTH && bytes[2] != shape.size)))
         return 0;
     return length && rtu_begins_with_frame(bytes, available, length) ? length : 0;
 }
