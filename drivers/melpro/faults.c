@@ -127,9 +127,14 @@ static bool records_were_lost(const struct melpro_faults *faults)
 {
     if (faults->shift == ALL_GONE && faults->seen.fields[RECORDS - 1][ELEMENTS] > 0)
         return true;
-    for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++)
-        if (mask_has(faults->known.waiting, record) && fault_list_surely_has(&faults->known, record))
+    /* An unread place may have been empty, but hardly if the list is full now. */
+    bool is_full = fault_list_surely_has(&faults->draft, RECORDS - 1);
+    for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++) {
+        bool is_new = !mask_has(faults->known.backlog, record);
+        bool existed = fault_list_surely_has(&faults->known, record) || (is_full && is_new);
+        if (mask_has(faults->known.waiting, record) && existed)
             return true;
+    }
     return false;
 }
 
