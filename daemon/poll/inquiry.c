@@ -71,6 +71,8 @@ enum finding inquiry_answer(struct inquiry *inquiry, const struct exchange *exch
         inquiry->quiet_until = exchange->quiet_until;
     if (next.locked && !inquiry->interview.locked)
         inquiry->locked_by_silence = !reply_heard(reply);
+    if (reply->result == RESULT_TIMEOUT)
+        inquiry->rests_on_silence = true;
     inquiry->interview = next;
     inquiry->begun = true;
     inquiry->repeats = 0;

@@ -11,7 +11,8 @@ struct inquiry {
     bool patient;           /* each silence gets the whole timeout */
     bool locked_by_silence; /* which may have been a lost frame */
     unsigned repeats;
-    bool gave_data; /* to the present question, so that silence to it is only a lost frame */
+    bool rests_on_silence; /* which a lost frame can feign */
+    bool gave_data;        /* to the present question, so that silence to it is only a lost frame */
     nanos not_before;
 
     /* A silence that was cut short counts only if the line is still undisturbed when its timeout has passed.

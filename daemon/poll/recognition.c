@@ -10,6 +10,7 @@ enum {
     MOST_LOCKS = 4,
     SILENT_ATTEMPTS_AFTER_A_STRANGER = 2
 };
+enum { EXTRA_PASSES_AFTER_A_STRANGER = 3 };
 
 static enum standing least_standing(const struct recognition *recognition)
 {
@@ -100,6 +101,7 @@ void recognition_note_mismatch(struct recognition *recognition)
     recognition->mismatch = true;
     recognition->misnamed = false;
     recognition->silent_attempts_owed = SILENT_ATTEMPTS_AFTER_A_STRANGER;
+    recognition->passes_owed = EXTRA_PASSES_AFTER_A_STRANGER;
 }
 
 static void prove(struct recognition *recognition, nanos now)
@@ -113,8 +115,14 @@ static void prove(struct recognition *recognition, nanos now)
 
 static enum progress take_family(struct recognition *recognition, nanos now)
 {
+    bool needs_another = recognition->inquiry.rests_on_silence && recognition->passes_owed;
     recognition_lapse(recognition);
+    if (needs_another) {
+        recognition->passes_owed--;
+        return PROGRESS_GOING_ON;
+    }
     recognition->standing = STANDING_FAMILY;
+    recognition->passes_owed = 0;
     recognition->silent_attempts_owed = 0;
     if (!recognition->needs_name)
         prove(recognition, now);

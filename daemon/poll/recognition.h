@@ -30,6 +30,7 @@ struct recognition {
     bool lock_is_unsure; /* it rests on a silence among answers, which may have been a lost frame */
     /* Lost frames look like silence. Where a stranger was met, silence must last through several attempts. */
     unsigned silent_attempts_owed;
+    unsigned passes_owed; /* that must fit as well, if the proof rests on silence */
 };
 
 /* What an answer to a question leads to. */
