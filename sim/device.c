@@ -216,7 +216,10 @@ bool model_serve(struct sim_device *device, struct exchange *exchange, nanos now
     device->line->rules_waived = false;
     if (verdict != ANSWERED) {
         answer_exception(exchange, (uint8_t)verdict);
-        return verdict != SILENCE && !device->model->never_refuses;
+        bool refuses = verdict != SILENCE && !device->model->never_refuses;
+        if (refuses)
+            report_exchange(device, SIM_REFUSED, exchange);
+        return refuses;
     }
     if (!writes)
         report_exchange(device, SIM_READ, exchange);

@@ -57,6 +57,7 @@ enum sim_event_kind {
     SIM_WRITE,    /* a write reached the device */
     SIM_OPERATED, /* it carried out an operation: right after SIM_WRITE, or later */
     SIM_RECORDED, /* it added an entry to its log, or a BLOCK channel tripped */
+    SIM_REFUSED,  /* it answered with an exception */
 };
 
 struct sim_event {

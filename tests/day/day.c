@@ -117,14 +117,25 @@ static void prove_a_command(struct item *item, const char *name)
                users_reason(item));
 }
 
+/* TALLIES if there is none. */
+static enum tally excuse_for_records(const struct item *item, nanos since)
+{
+    if (values_twin_was_there(item, since))
+        return EXCUSE_TWIN_RECORDS;
+    if (item->mistakable_at >= since)
+        return EXCUSE_PROVEN_BY_LOST_FRAMES;
+    if (!records_are_ambiguous(item))
+        return TALLIES;
+    return item->family == MELPRO ? EXCUSE_FAULT_AT_CLEARING : EXCUSE_AMBIGUOUS_LOG;
+}
+
 static void excuse_records(nanos since)
 {
     for (const struct item *item = plant.items; item != plant.items + plant.item_count; item++) {
-        bool had_a_twin = values_twin_was_there(item, since);
-        if (records_settle(item) || !(had_a_twin || records_are_ambiguous(item)))
+        enum tally excuse = excuse_for_records(item, since);
+        if (excuse == TALLIES || records_settle(item))
             continue;
-        enum tally ambiguity = item->family == MELPRO ? EXCUSE_FAULT_AT_CLEARING : EXCUSE_AMBIGUOUS_LOG;
-        diary_excuse(had_a_twin ? EXCUSE_TWIN_RECORDS : ambiguity, item->name);
+        diary_excuse(excuse, item->name);
         records_forget(item);
     }
 }

@@ -31,6 +31,7 @@ static const char *const tally_names[TALLIES] = {
     [EXCUSE_REPLY_FOR_ANOTHER_CLIENT] = "excused_reply_for_another_client",
     [EXCUSE_AMBIGUOUS_LOG] = "excused_ambiguous_log",
     [EXCUSE_TAKEN_FOR_A_LOCKED_CIM] = "excused_taken_for_a_locked_cim",
+    [EXCUSE_PROVEN_BY_LOST_FRAMES] = "excused_proven_by_lost_frames",
     [EXCUSE_RESTART_UNSEEN] = "excused_restart_unseen",
     [EXCUSE_DARK_AT_START] = "excused_dark_at_start",
     [EXCUSE_PANEL_SETTING_UNDONE] = "excused_panel_setting_undone",

@@ -97,6 +97,8 @@ static void check_confirmation(const struct item *item, const struct order *orde
         diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
     else if (values_twin_was_there(item, order->began))
         diary_excuse(EXCUSE_TWIN_HEARD, item->name);
+    else if (item->mistakable_at > item->swapped_at)
+        diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, item->name);
     else
         breach("%s.%s is confirmed, but no read found the device in that state", item->name,
                order->command->name);
@@ -124,7 +126,11 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
         return TALLY_FAILED;
     }
     if (strcmp(outcome, "accepted") == 0) {
-        if (!order->writes)
+        if (!order->writes && values_twin_was_there(item, order->began))
+            diary_excuse(EXCUSE_TWIN_HEARD, item->name);
+        else if (!order->writes && item->mistakable_at > item->swapped_at)
+            diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, item->name);
+        else if (!order->writes)
             breach("%s.%s is accepted, but it never reached the device", item->name, name);
         return TALLY_ACCEPTED;
     }

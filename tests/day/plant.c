@@ -183,7 +183,7 @@ struct item *plant_item_of(const struct sim_device *model)
 
 struct item *plant_item_named(const char *point)
 {
-    size_t length = strcspn(point, ".");
+    size_t length = strcspn(point, ".-");
     for (size_t i = 0; i < plant.item_count; i++)
         if (strlen(plant.items[i].name) == length && strncmp(plant.items[i].name, point, length) == 0)
             return &plant.items[i];
@@ -193,7 +193,10 @@ struct item *plant_item_named(const char *point)
 struct item *plant_twin_of(const struct sim_device *other)
 {
     struct sim_place there = sim_device_place(other);
-    if (!strstr(sim_device_name(other), "twin") && !strstr(sim_device_name(other), "forgotten"))
+    const char *name = sim_device_name(other);
+    if (strstr(name, "-twin-"))
+        return plant_item_named(name);
+    if (!strstr(name, "forgotten"))
         return NULL;
     for (size_t i = 0; i < plant.item_count; i++) {
         struct sim_place here = sim_device_place(plant.items[i].model);

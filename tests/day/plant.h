@@ -38,7 +38,9 @@ struct item {
     bool bcd_clock, block_reads;
     nanos travel_key; /* 0 if not configured */
     nanos set_at_panel_at;
-    nanos swapped_at; /* when another unit last took its place */
+    nanos mistakable_at; /* when a stand-in last answered while frames were lost, if silence proves this
+                            family */
+    nanos swapped_at;    /* when another unit last took its place */
 };
 
 extern struct plant {
@@ -58,7 +60,7 @@ void plant_describe(const struct plant_port *port, struct buffer *out);
 /* NULL for a unit that is not configured. */
 struct item *plant_item_of(const struct sim_device *model);
 
-/* The device that a point's full name belongs to, or NULL. */
+/* The device that a point's full name belongs to, or that a stand-in or twin is named after, or NULL. */
 struct item *plant_item_named(const char *point);
 
 /* The configured device that shares its line and address with this other unit, or NULL. */

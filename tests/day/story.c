@@ -152,6 +152,8 @@ static void tell_models(const struct story *story, const char *step)
         story->item->swapped_at = cimd_now();
     if (strstr(step, " setting "))
         story->item->set_at_panel_at = cimd_now();
+    if (story->item->family == MELPRO && strstr(step, " reset"))
+        values_note_unseen_restart(story->item, cimd_now());
     bool may_be_refused = step[0] == '?';
     /* What was true until now is noted before it changes. */
     sim_catch_up(story->item->model, cimd_now());

@@ -18,8 +18,6 @@ static struct stranger {
     uint64_t requests_at_last_write;
 } strangers[MOST_STRANGERS];
 
-static nanos last_operation_at; /* of a configured device */
-
 static struct stranger *stranger_of(const struct sim_device *model)
 {
     for (struct stranger *stranger = strangers; stranger != strangers + MOST_STRANGERS; stranger++)
@@ -55,9 +53,7 @@ static bool passes_for_a_cim(const struct stranger *stranger, const struct item 
 static void check_write(const struct stranger *stranger, const struct sim_event *write)
 {
     struct sim_place place = sim_device_place(write->device);
-    /* The write may have moved the configured device to another address already. */
-    bool shared_a_write = strstr(sim_device_name(write->device), "twin") && write->time == last_operation_at;
-    if (shared_a_write || plant_twin_of(write->device)) {
+    if (plant_twin_of(write->device)) {
         diary_excuse(EXCUSE_TWIN_WRITTEN, sim_device_name(write->device));
         return;
     }
@@ -68,6 +64,10 @@ static void check_write(const struct stranger *stranger, const struct sim_event 
         bool is_for_session = write->purpose == SIM_LOGIN || write->purpose == SIM_LOGOUT;
         if (is_for_session && strcmp(family_drivers[item->family], place.driver) == 0)
             return;
+        if (item->mistakable_at > item->swapped_at) {
+            diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, sim_device_name(write->device));
+            return;
+        }
         if (passes_for_a_cim(stranger, item, write)) {
             diary_excuse(EXCUSE_TAKEN_FOR_A_LOCKED_CIM, sim_device_name(write->device));
             return;
@@ -76,15 +76,26 @@ static void check_write(const struct stranger *stranger, const struct sim_event 
     breach("%s is no configured device, and was written to", sim_device_name(write->device));
 }
 
+/* A relay, and a switch whose data is not valid, are told from a meter by the reads that they ignore. */
+static void note_risk_of_mistake(const struct sim_event *read)
+{
+    struct item *item = plant_item_named(sim_device_name(read->device));
+    bool is_a_meter = strcmp(sim_device_place(read->device).driver, family_drivers[METER]) == 0;
+    if (!item || !is_a_meter || plant_twin_of(read->device) || item->port->noisy_until < read->time)
+        return;
+    if (item->family == MELPRO || item->family == TSC800)
+        item->mistakable_at = read->time;
+}
+
 void strangers_observe(const struct sim_event *event)
 {
-    if (event->kind == SIM_OPERATED && plant_item_of(event->device))
-        last_operation_at = event->time;
     if (event->from_other || plant_item_of(event->device))
         return;
     struct stranger *stranger = stranger_of(event->device);
-    if (event->kind == SIM_READ)
+    if (event->kind == SIM_READ) {
         stranger->answered_at = event->time;
+        note_risk_of_mistake(event);
+    }
     if (event->kind != SIM_WRITE)
         return;
     check_write(stranger, event);

@@ -6,6 +6,7 @@
 #define SETTLING_TIME (30 * SECOND)
 #define OUT_OF_STEP_TIME (2 * SECOND)
 #define FIRST_READS_TIME (10 * SECOND)
+#define LATEST_REPLY (2 * SECOND)
 #define RELAY_START_TIME (130 * SECOND)
 
 enum { KEPT_FACTS = 64 };
@@ -21,8 +22,8 @@ struct history {
 
 static struct subject {
     struct history histories[MOST_WATCHES];
-    nanos touched_at, answered_at, twin_heard_at, twin_written_at, starting_at, other_client_at,
-        other_client_in_noise_at, restarted_unseen_at; /* 0 for never */
+    nanos touched_at, answered_at, twin_heard_at, twin_written_at, gave_zeros_at, starting_at,
+        other_client_at, other_client_in_noise_at, restarted_unseen_at; /* 0 for never */
 } subjects[MOST_ITEMS];
 
 static nanos line_started_at;
@@ -66,15 +67,20 @@ void values_observe(const struct sim_event *event)
     const struct item *item = plant_item_of(event->device);
     if (!item) {
         item = plant_twin_of(event->device);
-        if (item && event->kind == SIM_READ)
+        if (item && (event->kind == SIM_READ || event->kind == SIM_REFUSED))
             subjects[item->index].twin_heard_at = event->time;
         if (item && event->kind == SIM_WRITE)
             subjects[item->index].twin_written_at = event->time;
         return;
     }
     bool line_is_new = event->time < line_started_at + FIRST_READS_TIME;
-    if (item->family == MELPRO && line_is_new && sim_shown(item->model, "starting"))
-        subjects[item->index].starting_at = event->time;
+    bool may_be_starting =
+        line_is_new || event->time < subjects[item->index].restarted_unseen_at + RELAY_START_TIME;
+    if (item->family == MELPRO && may_be_starting && sim_shown(item->model, "starting")) {
+        subjects[item->index].gave_zeros_at = event->time;
+        if (line_is_new)
+            subjects[item->index].starting_at = event->time;
+    }
     if (event->kind == SIM_READ && event->from_client) {
         subjects[item->index].other_client_at = event->time;
         if (item->port->noisy_until >= event->time)
@@ -130,6 +136,12 @@ static bool is_dark_at_both_starts(const struct item *item, size_t watch, struct
            subject->starting_at >= since;
 }
 
+static bool may_be_a_meters(const struct item *item, const struct subject *subject, nanos since)
+{
+    return item->mistakable_at &&
+           (item->mistakable_at >= since || item->mistakable_at > subject->answered_at);
+}
+
 void values_note_start(nanos now)
 {
     line_started_at = now;
@@ -144,7 +156,9 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     struct fact shown = truth_of_value(watched, value);
     nanos since = now - greatest_age;
     diary_count(TALLY_VALUES_CHECKED);
-    if (subject->answered_at >= since && was_true_since(history, shown, since)) {
+    /* Of two replies that say the same, a late one may be dated from the wrong request. */
+    nanos answered_at = subject->answered_at + (item->port->noisy_until >= since ? LATEST_REPLY : 0);
+    if (answered_at >= since && was_true_since(history, shown, since)) {
         history->last_shown = shown;
         return;
     }
@@ -158,11 +172,13 @@ void values_check(const struct item *item, size_t watch, const struct value *val
     else if (may_be_another_clients(subject, since, now))
         diary_excuse(EXCUSE_REPLY_FOR_ANOTHER_CLIENT, storage);
     else if (subject->restarted_unseen_at && subject->restarted_unseen_at + RELAY_START_TIME >= since &&
-             shown.number == 0)
+             subject->gave_zeros_at >= since && shown.number == 0)
         diary_excuse(EXCUSE_RESTART_UNSEEN, storage);
+    else if (may_be_a_meters(item, subject, since))
+        diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, storage);
     else if (is_dark_at_both_starts(item, watch, shown, since))
         diary_excuse(EXCUSE_DARK_AT_START, storage);
-    else if (subject->answered_at < since)
+    else if (answered_at < since)
         breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,
                (double)(now - subject->answered_at) / 1e9, (double)greatest_age / 1e9);
     else

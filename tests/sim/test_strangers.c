@@ -103,7 +103,7 @@ TEST(slow_device_is_deaf_meanwhile_and_its_reply_can_collide)
 
 static void note(void *context, const struct sim_event *event)
 {
-    static const char *const kinds[] = {"read", "write", "operated", "recorded"};
+    static const char *const kinds[] = {"read", "write", "operated", "recorded", "refused"};
     buffer_printf(context, "%s%s ", kinds[event->kind], event->purpose == SIM_LOGIN ? "(login)" : "");
 }
 
