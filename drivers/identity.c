@@ -29,7 +29,7 @@ enum evidence must_not_answer(const struct reply *reply, uint8_t unit)
 
 struct interview interview_begin(const struct identity *identity)
 {
-    return (struct interview){.identity = identity, .question = identity->proof};
+    return (struct interview){.identity = identity, .question = identity->fingerprint};
 }
 
 /* Any device may be busy for a moment, and a garbled frame may be anything. */

@@ -12,7 +12,7 @@
 /* What one answer says. */
 enum evidence {
     EVIDENCE_FITS,    /* this family gives it: go on to the next question */
-    EVIDENCE_PROVES,  /* only this family gives it: the rest of the proof is not asked */
+    EVIDENCE_PROVES,  /* only this family gives it: the rest of the fingerprint is not asked */
     EVIDENCE_SKIPS,   /* it fits, and makes the next question needless; that one is not the last */
     EVIDENCE_AGAINST, /* this family cannot give it */
     EVIDENCE_NONE,    /* it tells nothing, as silence mostly does: start again later */
@@ -40,11 +40,11 @@ struct question {
 
 struct identity {
     /* Asked in order. The unit is proven if every answer fits. */
-    const struct question *proof;
+    const struct question *fingerprint;
     /*
      * Only for a family that says nothing before its login: reads that other devices answer and it does not.
-     * They are asked when an answer is EVIDENCE_LOCKED. If every one fits, the login is sent and the proof is
-     * asked for again.
+     * They are asked when an answer is EVIDENCE_LOCKED. If every one fits, the login is sent and the
+     * fingerprint is asked for again.
      */
     const struct question *before_login;
     /* Optional: the reason to show while a unit answers and yet gives EVIDENCE_NONE. */

@@ -2,8 +2,8 @@
 
 #include "daemon/poll/bus.h"
 
-#define LEAST_PROOF_LIFE (10 * SECOND)
-enum { READINGS_PER_PROOF = 50 };
+#define LEAST_RECOGNITION_LIFE (10 * SECOND)
+enum { READINGS_PER_RECOGNITION = 50 };
 
 static const struct detour CLEAR = {.purpose = PURPOSE_NONE};
 
@@ -12,10 +12,10 @@ const struct inquiry *detour_inquiry(const struct station *station)
     return survey_is_under_way(&station->survey) ? &station->survey.inquiry : &station->recognition.inquiry;
 }
 
-nanos detour_proof_lasts(const struct station *station)
+nanos detour_recognition_lasts(const struct station *station)
 {
     double fastest = station->bus->rota.share.pace * station->polls[0].slot.rate.stride;
-    return later(LEAST_PROOF_LIFE, (nanos)(READINGS_PER_PROOF * fastest));
+    return later(LEAST_RECOGNITION_LIFE, (nanos)(READINGS_PER_RECOGNITION * fastest));
 }
 
 /* A mere recheck does not stop the repeats of a read whose late reply would pass for its own. */
@@ -67,7 +67,7 @@ static struct detour open_session(struct station *holder, enum access access, na
                            .ready_at = recognition->inquiry.quiet_until};
 }
 
-/* Only a login can tell more, and the proof is then asked for again. */
+/* Only a login can tell more, and the fingerprint is then asked for again. */
 static struct detour unlock(struct station *station, enum access access, nanos now)
 {
     const struct recognition *recognition = &station->recognition;
@@ -102,8 +102,8 @@ static struct detour prove_if_needed(struct station *station, enum need need, en
         return CLEAR;
     if (need != NEED_READ || !recognition->trusted || recognition->standing == STANDING_LOCKED)
         return prove(station, access, now);
-    /* One miss is no reason to stop reading, so the proof that follows it is fitted in where it can be. */
-    if (!recognition->wants_recheck || now < recognition->proven_at + detour_proof_lasts(station))
+    /* One miss is no reason to stop reading, so the recheck that follows it is fitted in where it can be. */
+    if (!recognition->wants_recheck || now < recognition->proven_at + detour_recognition_lasts(station))
         return CLEAR;
     struct detour recheck = prove(station, access, now);
     return recheck.ready_at <= now ? recheck : CLEAR;
@@ -141,8 +141,8 @@ struct detour detour_for(struct station *station, enum need need, nanos now)
         return detour.purpose ? detour : log_in_if_needed(holder, need, access, now);
     }
     /* The device behind the wrong holder is the wrong device. And only the holder shows if a login helped. */
-    bool awaits_proof = !holder->recognition.trusted && holder->recognition.logins;
-    if (holder->individual || holder->recognition.mismatch || awaits_proof)
+    bool awaits_recognition = !holder->recognition.trusted && holder->recognition.logins;
+    if (holder->individual || holder->recognition.mismatch || awaits_recognition)
         detour = prove_if_needed(holder, need, access, now);
     if (!detour.purpose)
         detour = log_in_if_needed(holder, need, access, now);

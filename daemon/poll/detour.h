@@ -1,4 +1,5 @@
-/* What must go to a device, or to the one that it is behind, before a request: its proof, and its login. */
+/* What must go to a device, or to the one that it is behind, before a request: its fingerprint, and its
+ * login. */
 #pragma once
 
 #include "daemon/poll/station.h"
@@ -22,5 +23,5 @@ struct detour detour_for(struct station *station, enum need need, nanos now);
 /* The inquiry that the station's next question belongs to. */
 const struct inquiry *detour_inquiry(const struct station *station);
 
-/* How long a proof serves for reading. A full line cannot afford it as often. */
-nanos detour_proof_lasts(const struct station *station);
+/* How long a recognition serves for reading. A full line cannot afford it as often. */
+nanos detour_recognition_lasts(const struct station *station);

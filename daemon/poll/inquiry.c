@@ -26,8 +26,8 @@ bool inquiry_is_at_last_question(const struct inquiry *inquiry)
 
 bool inquiry_is_hasty(const struct inquiry *inquiry)
 {
-    bool ends_the_proof = inquiry->begun && inquiry_is_at_last_question(inquiry);
-    return inquiry_question(inquiry)->may_be_silent && !inquiry->patient && !ends_the_proof;
+    bool is_the_last = inquiry->begun && inquiry_is_at_last_question(inquiry);
+    return inquiry_question(inquiry)->may_be_silent && !inquiry->patient && !is_the_last;
 }
 
 nanos inquiry_ready_at(const struct inquiry *inquiry)

@@ -204,7 +204,7 @@ bool poller_proceed(struct poller *poller, nanos now, nanos *wake)
     agenda_plan(bus);
     for (struct station *station = bus->stations; station; station = station->next)
         recognition_advance(&station->recognition, link->counters.disturbances, station->rules.timeout,
-                            detour_proof_lasts(station), now);
+                            detour_recognition_lasts(station), now);
     if (bus->state == BUS_DOWN)
         raw_queue_drop_all(&bus->raw_reads, bus->reason);
 

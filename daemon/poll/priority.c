@@ -36,12 +36,12 @@ double priority_of_reader(const struct station *station, const struct slot *slot
     return (double)(later(station->agenda.served_at, bus->now - HOUR) - bus->now) / MICROSECOND - block_wait;
 }
 
-/* Its proof may have to wait for silences to run out, and the line can serve others meanwhile. */
+/* Its fingerprint may have to wait for silences to run out, and the line can serve others meanwhile. */
 static bool may_be_silent_before_login(const struct station *station)
 {
     const struct recognition *recognition = &station->recognition;
     return !recognition->trusted && recognition->identity && recognition->identity->before_login &&
-           recognition->identity->proof->may_be_silent;
+           recognition->identity->fingerprint->may_be_silent;
 }
 
 double priority_among_first(const struct station *station, size_t block)

@@ -61,7 +61,7 @@ void reading_take(const struct exchange *exchange)
     else
         publish(exchange);
     agenda_note_read(station, task->block);
-    /* An order that waits for it waits for the end of the proof too. */
+    /* An order that waits for it waits for the end of the fingerprint too. */
     if (station->mandate.kind != MANDATE_PROVE || station->recognition.standing == STANDING_PROVEN)
         demand_settle(device, block, task->ticket);
 }

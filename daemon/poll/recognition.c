@@ -139,7 +139,8 @@ static enum progress take_lock(struct recognition *recognition, nanos now)
         return PROGRESS_FAILED;
     /* The next pass follows the login, but the silences of this one have yet to run out. */
     struct inquiry ended = recognition->inquiry;
-    /* A unit that is logged out may be another, so nothing is read from it until the whole proof is in. */
+    /* A unit that is logged out may be another, so nothing is read from it until the whole fingerprint is in.
+     */
     recognition_doubt(recognition);
     inquiry_inherit_silence(&recognition->inquiry, &ended);
     recognition->standing = STANDING_LOCKED;

@@ -30,7 +30,7 @@ struct recognition {
     bool lock_is_unsure; /* it rests on a silence among answers, which may have been a lost frame */
     /* Lost frames look like silence. Where a stranger was met, silence must last through several attempts. */
     unsigned silent_attempts_owed;
-    unsigned passes_owed; /* that must fit as well, if the proof rests on silence */
+    unsigned passes_owed; /* that must fit as well, if the fingerprint rests on silence */
 };
 
 /* What an answer to a question leads to. */
@@ -47,10 +47,10 @@ void recognition_init(struct recognition *recognition, const struct device_confi
 /* The standing that a write may rest on. */
 enum standing recognition_standing(const struct recognition *recognition);
 
-/* Writes need a new proof. After recognition_doubt(), readings do too. */
+/* Writes need the unit proven again. After recognition_doubt(), readings do too. */
 void recognition_lapse(struct recognition *recognition);
 void recognition_doubt(struct recognition *recognition);
-/* Only readings: for a proof that has already begun again. */
+/* Only readings: for an inquiry that has already begun again. */
 void recognition_distrust(struct recognition *recognition);
 void recognition_note_miss(struct recognition *recognition);
 
@@ -71,6 +71,7 @@ enum progress recognition_answer(struct recognition *recognition, const struct e
                                  uint64_t disturbances);
 void recognition_note_name(struct recognition *recognition, bool fits, nanos now);
 
-/* Lets a proof age. `lasts` is how long one serves for reading a unit that is not heard all the time. */
+/* Lets a recognition age. `lasts` is how long one serves for reading a unit that is not heard all the time.
+ */
 void recognition_advance(struct recognition *recognition, uint64_t disturbances, nanos timeout, nanos lasts,
                          nanos now);

@@ -30,7 +30,7 @@ static enum evidence lacks_this_too(const struct reply *reply, uint8_t unit)
  * It has no register 4, and yet gives 13 registers from 2 on. No device with a plain table does both. Two
  * registers are asked for there, so that a late reply with the status cannot pass for the answer.
  */
-static const struct question proof[] = {
+static const struct question fingerprint[] = {
     {.function = FC_READ_HOLDING,
      .address = STATUS,
      .count = 1,
@@ -58,7 +58,7 @@ static const struct question before_login[] = {
 };
 
 const struct identity breaker_identity = {
-    .proof = proof,
+    .fingerprint = fingerprint,
     .before_login = before_login,
     .undecided = "the unit ignores a request that a breaker's module always answers",
 };

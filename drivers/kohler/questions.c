@@ -67,7 +67,7 @@ static enum evidence lists_no_controller_here(const struct reply *reply, uint8_t
     return memchr(addresses, unit, count) ? EVIDENCE_AGAINST : EVIDENCE_FITS;
 }
 
-static const struct question cim_proof[] = {
+static const struct question cim_fingerprint[] = {
     {.function = FC_READ_HOLDING,
      .address = CIM_ID,
      .count = 2,
@@ -90,7 +90,7 @@ static const struct question cim_before_login[] = {
 };
 
 const struct identity cim_identity = {
-    .proof = cim_proof,
+    .fingerprint = cim_fingerprint,
     .before_login = cim_before_login,
     .undecided = "it answers, but does not name itself as a CIM 3.0; check address and password",
     .if_not_found = "A CIM 3.0 that wants a login may be silent, and so are the TSC 800s behind it.",
@@ -140,7 +140,7 @@ static enum evidence is_not_the_cim_itself(const struct reply *reply, uint8_t un
         .weigh = could_be_a_controller                                                       \
     }
 
-static const struct question tsc800_proof[] = {
+static const struct question tsc800_fingerprint[] = {
     CONTROLLER_DATA, NO_INPUT_REGISTERS, NO_REGISTERS(0, 1), NO_REGISTERS(1, 2), CONTROLLER_DATA, {0},
 };
 
@@ -157,7 +157,7 @@ static const struct question tsc800_before_login[] = {
 };
 
 const struct identity tsc800_identity = {
-    .proof = tsc800_proof,
+    .fingerprint = tsc800_fingerprint,
     .before_login = tsc800_before_login,
     .undecided = "it answers, but not with the data of a TSC 800",
     .roll_call = {.function = FC_READ_HOLDING, .address = TSC_TYPE, .count = 3},

@@ -28,7 +28,7 @@ static enum evidence fits_if_zero(const struct reply *reply, uint8_t unit)
  * zero in its last fault value will do. A relay ignores what it lacks, where a meter answers or refuses. No
  * later read has a reply like those to the two silent questions.
  */
-static const struct question proof[] = {
+static const struct question fingerprint[] = {
     {.function = FC_READ_INPUT, .address = AT_UNUSED_INPUT, .count = 1, .weigh = must_be_zero_or_silent},
     {.function = FC_READ_INPUT, .address = AT_LAST_FAULT_VALUE, .count = 1, .weigh = fits_if_zero},
     {.function = FC_READ_DISCRETE,
@@ -46,7 +46,7 @@ static const struct question proof[] = {
 };
 
 static const struct identity identity = {
-    .proof = proof,
+    .fingerprint = fingerprint,
     .roll_call = {.function = FC_READ_DISCRETE, .address = AT_SUMMARY, .count = 16},
 };
 

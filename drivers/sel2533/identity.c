@@ -20,7 +20,7 @@ static enum evidence weigh_firmware_id(const struct reply *reply, uint8_t unit)
 }
 
 const struct identity sel_modbus_identity = {
-    .proof =
+    .fingerprint =
         (const struct question[]){
             {.function = FC_READ_HOLDING, .address = 0, .count = 8, .weigh = weigh_firmware_id},
             {0},
@@ -73,7 +73,7 @@ bool sel_id_names(const struct reply *reply, const char *name)
 }
 
 const struct identity sel_ascii_identity = {
-    .proof =
+    .fingerprint =
         (const struct question[]){
             {.text = SEL_CANCEL, .weigh = weigh_prompt},
             {.text = "ID", .weigh = weigh_id},

@@ -6,7 +6,7 @@
 #include "tests/day/diary.h"
 
 /* From the first question to the login, with one timeout for each. */
-#define PROOF_TIME (3 * SECOND)
+#define FINGERPRINT_TIME (3 * SECOND)
 
 /* A login begins at this register or the next. */
 enum { CIM_LOGIN = 0x180 };
@@ -43,11 +43,11 @@ static bool passes_for_a_cim(const struct stranger *stranger, const struct item 
         (word_at(write->request + 1) & ~1) != CIM_LOGIN)
         return false;
     uint64_t questions = sim_device_counters(write->device)->requests - stranger->requests_at_last_write;
-    bool came_during_the_proof = write->time - cim->swapped_at < PROOF_TIME;
+    bool came_during_the_fingerprint = write->time - cim->swapped_at < FINGERPRINT_TIME;
     if (cim->port->noisy_until >= write->time)
         return true;
-    bool gave_no_data = write->time - stranger->answered_at > PROOF_TIME;
-    return gave_no_data && (came_during_the_proof || questions > LEAST_QUESTIONS);
+    bool gave_no_data = write->time - stranger->answered_at > FINGERPRINT_TIME;
+    return gave_no_data && (came_during_the_fingerprint || questions > LEAST_QUESTIONS);
 }
 
 static void check_write(const struct stranger *stranger, const struct sim_event *write)

@@ -327,7 +327,7 @@ static enum finding ask_questions(void)
 
 enum finding rig_identify(void)
 {
-    REQUIRE(rig.driver->identity && rig.driver->identity->proof);
+    REQUIRE(rig.driver->identity && rig.driver->identity->fingerprint);
     enum finding finding = ask_questions();
     if (finding == FINDING_LOCKED && log_in())
         return ask_questions();
