@@ -138,9 +138,22 @@ static bool records_were_lost(const struct melpro_faults *faults)
     return false;
 }
 
+/* When no known record is left, only a second reading can show that the list has not moved since the first.
+ */
+static struct fault_list read_twice(const struct melpro_faults *faults)
+{
+    struct fault_list list = fault_list_shifted(&faults->known, ALL_GONE);
+    for (struct spot spot = {0, ELEMENTS}; spot.record < RECORDS; spot.record++)
+        if (fault_list_at(&faults->draft, spot) != UNREAD && fault_list_at(&faults->seen, spot) != UNREAD)
+            fault_list_note(&list, spot, fault_list_at(&faults->draft, spot));
+    return list;
+}
+
 static void keep_draft(struct unit *unit)
 {
     struct melpro_faults *faults = faults_of(unit);
+    if (faults->shift == ALL_GONE)
+        faults->draft = read_twice(faults);
     if (records_were_lost(faults))
         unit_record_gap(unit, "fault");
     if (faults->shift > 0)
@@ -165,7 +178,7 @@ static void begin_draft(struct unit *unit, unsigned shift)
     faults->draft = fault_list_shifted(&faults->known, shift);
     if (shift != ALL_GONE)
         return;
-    /* Nothing known is left to check a draft against, so it holds only what the next round reads again. */
+    /* Nothing known is left to check a draft against, so the next round must read it again. */
     for (struct spot spot = {0, ELEMENTS}; spot.record < RECORDS; spot.record++)
         if (fault_list_at(&faults->seen, spot) != UNREAD)
             fault_list_note(&faults->draft, spot, fault_list_at(&faults->seen, spot));

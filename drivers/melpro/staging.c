@@ -5,6 +5,10 @@
 #define RELAYS_OWN_PATIENCE MINUTE
 #define CHECK_PERIOD (20 * SECOND)
 #define RETRY_PERIOD (5 * SECOND)
+
+/* The cimd before this one may have ended just after an apply. An order has time to wait this long for it. */
+#define INHERITED_APPLY_TIME (6 * SECOND)
+
 enum { QUICK_TRIES = 3, TRIES_FOR_A_DOUBT = 10, NO_ITEM = STAGED_ITEMS };
 
 static struct melpro_staging *staging_of(const struct unit *unit)
@@ -66,6 +70,7 @@ void melpro_staging_start(struct unit *unit)
 {
     struct staged_items staged, acknowledged;
     melpro_recall_staging(unit, &staged, &acknowledged);
+    staging_of(unit)->started_at = unit->calls->now(unit);
     for (unsigned index = 0; index < STAGED_ITEMS; index++) {
         struct staged_item *item = &staging_of(unit)->items[index];
         *item = (struct staged_item){.staged = UNREAD, .in_force = is_setting(index) ? UNREAD : 0};
@@ -294,11 +299,12 @@ void melpro_staging_returned(struct unit *unit)
 {
     for (unsigned index = 0; index < STAGED_ITEMS; index++) {
         struct staged_item *item = &staging_of(unit)->items[index];
-        if (!is_left_over(item) || item->silences == 0)
-            continue;
-        item->silences = 0;
-        item->not_before = 0;
-        if (is_setting(index))
+        bool was_silent = is_left_over(item) && item->silences > 0;
+        if (was_silent) {
+            item->silences = 0;
+            item->not_before = 0;
+        }
+        if (is_setting(index) && (was_silent || item->in_force >= 0))
             item->in_force = UNREAD;
     }
 }
@@ -309,7 +315,8 @@ void melpro_staging_read(struct unit *unit, unsigned setting, unsigned value)
     nanos now = unit->calls->now(unit);
     bool time_is_up = is_unchecked(item, now);
     item->in_force = (int32_t)value;
-    item->awaited = false;
+    if (!item->inherited || now >= staging_of(unit)->started_at + INHERITED_APPLY_TIME)
+        item->awaited = false;
     if (time_is_up)
         item->check_at = now + CHECK_PERIOD;
     bool same = item->staged == item->in_force;
@@ -416,16 +423,15 @@ const char *melpro_plan_other_settings(const struct unit *unit, unsigned setting
     const struct melpro_staging *staging = staging_of(unit);
     for (unsigned other = 0; other < SETTINGS; other++) {
         const struct staged_item *item = &staging->items[other];
-        if (other == setting || seems_lacking(item))
-            continue;
-        if (item->stage != STAGE_DOUBTFUL && item->stage != STAGE_STAGED)
+        if (other == setting || item->stage == STAGE_CLEAN || seems_lacking(item))
             continue;
         if (item->in_force < 0)
             return plan_refuse(
                 plan,
                 "setting %u may still be staged, and its value in force cannot be read just now to undo that",
                 other + 1);
-        plan_take_back(staging, other, plan);
+        if (item->stage == STAGE_DOUBTFUL || item->stage == STAGE_STAGED)
+            plan_take_back(staging, other, plan);
     }
     return NULL;
 }

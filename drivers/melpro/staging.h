@@ -19,8 +19,6 @@ enum staging_stage {
 };
 
 struct staged_item {
-#define MELPRO_APPLY_TIME (10 * SECOND) /* twice the manual's "about 5 s" */
-
     enum staging_stage stage;
     bool intended;     /* an order is about to write it */
     bool inherited;    /* from before this start */
@@ -42,6 +40,7 @@ enum { STAGED_ITEMS = SETTINGS + CONTACTS };
 
 struct melpro_staging {
     struct staged_item items[STAGED_ITEMS];
+    nanos started_at;
     unsigned reading; /* the setting that BLOCK_LEFTOVER asks for */
     bool is_reading, witness_called;
     bool raw; /* the order under way is a raw write */

@@ -111,6 +111,7 @@ static void note_settings(struct melpro_zeros *zeros, unsigned first, const stru
         else
             zeros->nonzero_settings &= ~bit;
     }
+    zeros->once_nonzero_settings |= zeros->nonzero_settings;
 }
 
 /* Absences */
@@ -122,14 +123,21 @@ void melpro_zeros_start(struct unit *unit)
                                             .states_suspect = leds.has_witness && leds.may_be_lit};
 }
 
+static void remember_leds(struct unit *unit)
+{
+    struct melpro_zeros *zeros = zeros_of(unit);
+    if (zeros->nonzero_settings)
+        zeros->has_witness = true;
+    if (zeros->has_witness)
+        melpro_remember_leds(unit, (struct dark_leds){.has_witness = true, .may_be_lit = !zeros->seen_dark});
+}
+
 void melpro_zeros_note_panel(struct unit *unit, bool is_dark)
 {
     struct melpro_zeros *zeros = zeros_of(unit);
     zeros->summary_clear = is_dark;
-    if (zeros->nonzero_settings)
-        zeros->has_witness = true;
-    if (zeros->has_witness)
-        melpro_remember_leds(unit, (struct dark_leds){.has_witness = true, .may_be_lit = !is_dark});
+    zeros->seen_dark = is_dark;
+    remember_leds(unit);
 }
 
 void melpro_zeros_returned(struct unit *unit, nanos now)
@@ -161,6 +169,9 @@ static void note_data(struct melpro_zeros *zeros, struct block_history *history,
     if (!is_collected_early) {
         end_suspicion(zeros);
         zeros->witnesses_heard++;
+        /* A record can end a start in which every witness was used up. The next restart needs one. */
+        if (!zeros->nonzero_settings)
+            zeros->nonzero_settings = zeros->once_nonzero_settings;
     }
     if (content.kind != HOLDS_NO_POINTS)
         *history = (struct block_history){.last = ANSWER_NONZERO, .collected = true};
@@ -214,6 +225,8 @@ enum belief melpro_zeros_weigh(struct unit *unit, unsigned block, const struct r
         if (content.kind == HOLDS_MEASUREMENTS)
             zeros->measured_at = earlier(zeros->measured_at, now);
         note_data(zeros, history, content);
+        if (!zeros->has_witness)
+            remember_leds(unit);
         if (block == BLOCK_WITNESS)
             ask_again_for_withheld(unit);
         return BELIEVED;

@@ -30,9 +30,10 @@ struct melpro_zeros {
     nanos suspect_until; /* or until a witness answers */
     nanos measured_at;   /* the first measurement other than zero since the suspicion began */
     bool summary_clear;  /* the last reply for the LEDs was believed, and self-diagnosis had found nothing */
+    bool seen_dark;      /* the last reply for the LEDs was believed, and all were off */
     bool states_suspect; /* LEDs and self-diagnosis too */
 
-    uint64_t nonzero_settings;
+    uint64_t nonzero_settings, once_nonzero_settings;
     unsigned witness, witnesses_tried;
     nanos next_try_at;
     unsigned witnesses_heard;

@@ -227,6 +227,39 @@ TEST(a_reset_that_is_lost_has_failed_and_one_that_a_new_fault_undoes_has_not)
     assert_int_equal(count_of(&world.events, "device relay.fault "), 3);
 }
 
+TEST(a_setting_that_is_being_applied_as_cimd_starts_is_not_undone_by_the_next)
+{
+    begin();
+    struct order_result selected = select_as(&engineer, "relay.setting.5", "73"), result;
+    begin_operate(&engineer, selected.token, "relay.setting.5", "73", &result);
+    while (!operations("relay"))
+        pass(10 * MILLISECOND);
+    world_stop();
+    world_start();
+    assert_order("relay.setting.6", "98", OUTCOME_CONFIRMED, "reads 98");
+    pass(3 * MINUTE);
+    assert_shows("relay.setting.5", "good 73.0");
+}
+
+TEST(a_value_from_before_an_absence_is_not_staged_to_take_a_setting_back)
+{
+    begin();
+    pass(MINUTE);
+    sim("relay starting zeros");
+    sim("relay power off");
+    sim("relay setting 5 9400");
+    pass(10 * SECOND);
+    sim("relay power on");
+    assert_shows_within(10 * SECOND, "relay.online", "good true");
+    sim("line a ignore once device relay operation");
+    assert_order("relay.setting.5", "91", OUTCOME_UNKNOWN, "");
+    assert_order("relay.setting.6", "22", OUTCOME_REFUSED, "setting 5 may still be staged");
+    pass(3 * MINUTE);
+    assert_order("relay.setting.6", "22", OUTCOME_CONFIRMED, "reads 22");
+    read_afresh("relay.setting.5");
+    assert_shows("relay.setting.5", "good 94.0");
+}
+
 TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing)
 {
     static const char *const commands[][2] = {
@@ -261,6 +294,8 @@ int main(void)
         WORLD_TEST(a_setting_that_cannot_be_taken_back_is_unknown_and_is_taken_back_later),
         WORLD_TEST(a_contact_or_a_setting_that_the_model_lacks_fails_alone),
         WORLD_TEST(a_reset_that_is_lost_has_failed_and_one_that_a_new_fault_undoes_has_not),
+        WORLD_TEST(a_setting_that_is_being_applied_as_cimd_starts_is_not_undone_by_the_next),
+        WORLD_TEST(a_value_from_before_an_absence_is_not_staged_to_take_a_setting_back),
         WORLD_TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

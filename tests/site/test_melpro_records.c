@@ -260,6 +260,45 @@ TEST(a_starting_relay_shows_no_false_zero_and_three_faults_stay_three_events)
     }
 }
 
+TEST(a_second_restart_shows_no_false_zero_though_no_setting_is_polled)
+{
+    for (nanos start = 100 * SECOND; start < 103 * SECOND; start += 500 * MILLISECOND) {
+        end_last_world();
+        world_begin(RELAYS("{name: relay, driver: melpro, address: 1, settings: []}"), NULL);
+        pass(MINUTE);
+        trip("relay", 3);
+        pass(3 * MINUTE);
+        sim("relay starting zeros");
+        sim("relay starting %ldms", (long)(start / MILLISECOND));
+        for (int restart = 0; restart < 2; restart++) {
+            sim("relay reset");
+            for (nanos end = world.now + 3 * MINUTE; world.now < end; pass(50 * MILLISECOND))
+                assert_string_not_equal(shown("relay.led.1"), "good false");
+        }
+    }
+}
+
+TEST(a_fault_while_ten_new_records_are_located_mixes_none_up)
+{
+    for (nanos later = 0; later < 8 * SECOND; later += 100 * MILLISECOND) {
+        end_last_world();
+        world_begin(RELAYS("{name: relay, driver: melpro, address: 1, fault_values: []}"), NULL);
+        trip("relay", 2);
+        pass(MINUTE);
+        sim("relay connected off");
+        trip("relay", 12);
+        pass(10 * SECOND);
+        sim("relay connected on");
+        assert_shows_within(10 * SECOND, "relay.online", "good true");
+        pass(later);
+        trip("relay", 1);
+        pass(4 * MINUTE);
+        const char *journal = journal_of("relay");
+        if (strcmp(journal, " 1 2 5 6 7 8 9 10 11 12 13 14 15") != 0)
+            assert_string_equal(journal, " 1 2 6 7 8 9 10 11 12 13 14 15");
+    }
+}
+
 TEST(a_relay_that_starts_with_the_daemon_doubles_no_record)
 {
     world_begin(RELAYS(RELAY(relay, 1)), NULL);
@@ -328,6 +367,8 @@ int main(void)
         WORLD_TEST(values_that_the_model_leaves_silent_hold_up_neither_the_journal_nor_clearing),
         WORLD_TEST(clearing_ten_unread_records_holds_up_no_other_command_and_no_led),
         WORLD_TEST(a_starting_relay_shows_no_false_zero_and_three_faults_stay_three_events),
+        WORLD_TEST(a_second_restart_shows_no_false_zero_though_no_setting_is_polled),
+        WORLD_TEST(a_fault_while_ten_new_records_are_located_mixes_none_up),
         WORLD_TEST(a_relay_that_starts_with_the_daemon_doubles_no_record),
         WORLD_TEST(a_relay_that_was_only_cut_off_shows_its_leds_and_its_new_fault_at_once),
         WORLD_TEST(a_true_zero_is_read_without_a_daemon),
