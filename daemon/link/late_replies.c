@@ -293,6 +293,9 @@ static bool settle_contest(struct late_replies *late, const struct late_note *no
         drop(late, theirs);
     struct owed_reply *ours = note_miss(late, note, now);
     ours->mixed = true;
+    /* The window runs from the timeout, which that reply has cut short. */
+    if (!note->silence_expected)
+        extend(ours, note->sent_at + note->timeout + late_window(note->timeout), 0);
     ours->until = ours->until_if_alive;
     return true;
 }

@@ -30,6 +30,21 @@ TEST(the_reply_to_a_second_master_is_never_taken)
     assert_contains(buffer_text(&world.log), "no longer heard");
 }
 
+TEST(a_contested_request_may_still_be_answered_until_its_whole_window_has_passed)
+{
+    for (int lateness = 1500; lateness < 1950; lateness += 30) {
+        world_begin(LINE_OF(METER(m, 1)), NULL);
+        world.after_run = check_meter;
+        pass(5 * SECOND);
+        sim("line a late %dms once", lateness);
+        pass(60 * MILLISECOND);
+        sim("line a master 01 03 00 4D 00 01");
+        pass(10 * SECOND);
+        assert_shows("m.c", "good 1020");
+        assert_int_equal(world_end(NULL), 0);
+    }
+}
+
 TEST(a_line_is_shared_with_a_master_that_polls_the_same_unit)
 {
     world.may_break_rules = true;
@@ -125,6 +140,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORLD_TEST(the_reply_to_a_second_master_is_never_taken),
+        cmocka_unit_test(a_contested_request_may_still_be_answered_until_its_whole_window_has_passed),
         WORLD_TEST(a_line_is_shared_with_a_master_that_polls_the_same_unit),
         WORLD_TEST(a_reply_to_another_client_of_the_server_puts_nothing_out_of_step),
         WORLD_TEST(blocks_that_always_change_are_back_in_step_within_2_s),
