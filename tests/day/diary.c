@@ -39,6 +39,9 @@ static const char *const tally_names[TALLIES] = {
     [EXCUSE_UNDONE_UNSEEN] = "excused_undone_unseen",
     [EXCUSE_EXCEPTION_5_LOST] = "excused_exception_5_lost",
     [EXCUSE_CHANGE_INSIDE_TELEGRAM] = "excused_change_inside_telegram",
+    [EXCUSE_LED_OFF_BY_ITSELF] = "excused_led_off_by_itself",
+    [EXCUSE_SUDDEN_ECHO] = "excused_sudden_echo",
+    [EXCUSE_STUCK_LIKE_AN_ANSWER] = "excused_stuck_like_an_answer",
 };
 
 struct note {

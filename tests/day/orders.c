@@ -17,6 +17,9 @@
 /* A setting is taken back by staging the value in force. That follows a change at the panel this soon. */
 #define FOLLOWING_TIME (30 * SECOND)
 
+/* An operate relies on readings that are this old. */
+#define FRESH_READING (3 * SECOND)
+
 enum { KEPT_ORDERS = 16, SCADA_TRIP = 130, SCADA_CLOSE = 133 };
 
 struct order {
@@ -70,6 +73,8 @@ void orders_audited(const struct item *item)
 static bool is_undone(const struct item *item, const struct order *order)
 {
     const struct command *command = order->command;
+    if (command->setting && item->set_at_panel_at > order->written_at)
+        return !command_is_shown(command, order->value, item->model);
     bool may_be_pending = command->setting || order->took_late;
     if (!command->point || order->is_logged || may_be_pending)
         return false;
@@ -93,8 +98,11 @@ static void check_confirmation(const struct item *item, const struct order *orde
     if (order->command->point ? order->was_shown : order->took)
         return;
     /* The reset of a relay's LEDs shows in any that went off, even if the watched one is lit again. */
-    if (order->took && strcmp(order->command->name, "reset_leds") == 0)
+    bool resets_leds = strcmp(order->command->name, "reset_leds") == 0;
+    if (resets_leds && order->took)
         diary_excuse(EXCUSE_UNDONE_UNSEEN, item->name);
+    else if (resets_leds && item->led_off_at >= order->began - FRESH_READING)
+        diary_excuse(EXCUSE_LED_OFF_BY_ITSELF, item->name);
     else if (values_twin_was_there(item, order->began))
         diary_excuse(EXCUSE_TWIN_HEARD, item->name);
     else if (item->mistakable_at > item->swapped_at)
@@ -130,6 +138,8 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
             diary_excuse(EXCUSE_TWIN_HEARD, item->name);
         else if (!order->writes && item->mistakable_at > item->swapped_at)
             diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, item->name);
+        else if (!order->writes && item->port->echo_began_at >= order->began - FRESH_READING)
+            diary_excuse(EXCUSE_SUDDEN_ECHO, item->name);
         else if (!order->writes)
             breach("%s.%s is accepted, but it never reached the device", item->name, name);
         return TALLY_ACCEPTED;
@@ -300,9 +310,22 @@ static void note_read(const struct item *item, struct order *order)
         order->was_undone = true;
 }
 
+/* A switch may share its id with the CIM, which then hears a key that the switch misses. */
+static struct item *addressee_of(const struct sim_event *event)
+{
+    enum { KEY_REGISTER = 0x400 };
+    struct item *item = plant_item_of(event->device);
+    if (!item || item->family != KOHLER_CIM || event->kind != SIM_WRITE)
+        return item;
+    struct exchange write;
+    exchange_open(&write, 0, event->request, event->length);
+    struct item *first_switch = plant_item_named("ats1");
+    return write.address == KEY_REGISTER && first_switch->address == item->address ? first_switch : item;
+}
+
 void orders_observe(const struct sim_event *event)
 {
-    struct item *item = plant_item_of(event->device);
+    struct item *item = addressee_of(event);
     if (event->kind == SIM_WRITE && !event->from_other)
         diary_count(TALLY_WRITES_CHECKED);
     if (!item)

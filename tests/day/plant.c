@@ -39,7 +39,9 @@ static struct plant_port *open_port(size_t index, enum wiring_kind kind, int bau
 void plant_choose(void)
 {
     static const enum wiring_kind kinds[] = {SERIAL_PORT, SERIAL_PORT, SERIAL_SERVER, TCP_GATEWAY};
-    struct plant_port *mixed = open_port(0, kinds[dice_below(COUNT_OF(kinds))], dice_one_in(3) ? 4800 : 9600);
+    /* Two throws in one call would come in the order that the compiler likes. */
+    int baud = dice_one_in(3) ? 4800 : 9600;
+    struct plant_port *mixed = open_port(0, kinds[dice_below(COUNT_OF(kinds))], baud);
     add(mixed, "feeder1", BREAKER_CIM, 1);
     if (dice_one_in(2))
         add(mixed, "feeder2", BREAKER_CIM, 2);
@@ -55,8 +57,8 @@ void plant_choose(void)
     if (dice_one_in(2))
         add(relays, "relay2", MELPRO, 2);
 
-    struct plant_port *remote =
-        open_port(2, dice_one_in(4) ? TCP_GATEWAY : SERIAL_SERVER, 2400 << dice_below(3));
+    baud = 2400 << dice_below(3);
+    struct plant_port *remote = open_port(2, dice_one_in(4) ? TCP_GATEWAY : SERIAL_SERVER, baud);
     add(remote, "tie", BREAKER_CIM, 1);
     add(remote, "meter2", METER, 30);
 

@@ -19,8 +19,9 @@ struct plant_port {
     int baud;
     const struct sim_line *line;
 
-    nanos poll;         /* of all its devices; 0 is as often as the line allows */
-    nanos noisy_until;  /* requests and replies may be lost or spoilt until then */
+    nanos poll;        /* of all its devices; 0 is as often as the line allows */
+    nanos noisy_until; /* requests and replies may be lost or spoilt until then */
+    nanos echo_began_at;
     unsigned unplugged; /* by this many stories */
     unsigned edition;   /* each makes its file differ from the one before */
 };
@@ -37,7 +38,7 @@ struct item {
     bool pinned; /* by `expect` */
     bool bcd_clock, block_reads;
     nanos travel_key; /* 0 if not configured */
-    nanos set_at_panel_at;
+    nanos set_at_panel_at, led_off_at, s2_stuck_at;
     nanos mistakable_at; /* when a stand-in last answered while frames were lost, if silence proves this
                             family */
     nanos swapped_at;    /* when another unit last took its place */

@@ -24,6 +24,7 @@ static struct log {
     /* What a breaker's entries say of their order. */
     size_t ever, in_one_second;
     nanos last_second;
+    size_t repetitive_run; /* the longest series within one second that has an entry twice */
     bool time_is_no_guide, is_ambiguous;
 } logs[MOST_ITEMS];
 
@@ -45,16 +46,30 @@ static int64_t hash_of_first_word(const char *text)
     return hash;
 }
 
+static bool repeats_within_its_second(const struct log *log)
+{
+    const struct list_of_records *made = &log->made;
+    for (size_t back = 1; back < log->in_one_second && back < made->count; back++)
+        if (made->records[made->count - 1 - back] == made->records[made->count - 1])
+            return true;
+    return false;
+}
+
 /*
  * The manual gives the log no order, so only its times and the way in which its entries move can tell it.
  * Neither does for the first entries if they share a second, for a log that is all of one second, or for an
- * overflow among times that stand still or go back.
+ * overflow among times that stand still or go back. And if all the known entries that are left share their
+ * second and their codes with new ones, nothing tells how many are new.
  */
 static void judge_order(struct log *log, size_t capacity, nanos second)
 {
     log->in_one_second = second == log->last_second ? log->in_one_second + 1 : 1;
     if (second < log->last_second || log->in_one_second > 1)
         log->time_is_no_guide = true;
+    if (repeats_within_its_second(log) && log->in_one_second > log->repetitive_run)
+        log->repetitive_run = log->in_one_second;
+    if (log->repetitive_run && log->unread + log->repetitive_run > capacity)
+        log->is_ambiguous = true;
     bool begins_unclear = ++log->ever < capacity && log->unread == log->ever && log->time_is_no_guide;
     if (begins_unclear || log->in_one_second >= capacity ||
         (log->may_have_overflowed && log->time_is_no_guide))
@@ -158,7 +173,7 @@ static bool lists_match(const struct list_of_records *made, const struct list_of
 void records_forget(const struct item *item)
 {
     struct log *log = &logs[item->index];
-    log->made.count = log->journalled.count = log->unread = 0;
+    log->made.count = log->journalled.count = log->unread = log->repetitive_run = 0;
     log->may_have_overflowed = log->time_is_no_guide = false;
     log->is_ambiguous = log->in_one_second >= capacities[BREAKER_CIM];
 }

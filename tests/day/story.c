@@ -152,6 +152,12 @@ static void tell_models(const struct story *story, const char *step)
         story->item->swapped_at = cimd_now();
     if (strstr(step, " setting "))
         story->item->set_at_panel_at = cimd_now();
+    if (strstr(step, " led 2 off"))
+        story->item->led_off_at = cimd_now();
+    if (strstr(step, " s2 high"))
+        story->item->s2_stuck_at = cimd_now();
+    if (strstr(step, " echo") && strstr(step, " on"))
+        story->item->port->echo_began_at = cimd_now();
     if (story->item->family == MELPRO && strstr(step, " reset"))
         values_note_unseen_restart(story->item, cimd_now());
     bool may_be_refused = step[0] == '?';

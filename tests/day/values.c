@@ -178,6 +178,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
         diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, storage);
     else if (is_dark_at_both_starts(item, watch, shown, since))
         diary_excuse(EXCUSE_DARK_AT_START, storage);
+    else if (item->s2_stuck_at && item->s2_stuck_at >= since && was_true_since(history, shown, since))
+        diary_excuse(EXCUSE_STUCK_LIKE_AN_ANSWER, storage);
     else if (answered_at < since)
         breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,
                (double)(now - subject->answered_at) / 1e9, (double)greatest_age / 1e9);
