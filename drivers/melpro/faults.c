@@ -78,12 +78,25 @@ static void begin_locating(struct melpro_faults *faults)
     faults->disturbed = faults->again = false;
 }
 
+/* Whether the shift pushes out a place that may have held a new record, for all that is known of it. */
+static bool may_have_lost_records(const struct fault_list *known, unsigned shift)
+{
+    for (unsigned record = RECORDS - shift; record < RECORDS; record++)
+        if (mask_has(known->waiting & ~known->backlog, record) && !fault_list_surely_has(known, record))
+            return true;
+    return false;
+}
+
 static bool next_to_locate(const struct melpro_faults *faults, struct spot *spot)
 {
     *spot = faults->clue;
     if (faults->has_clue && fault_list_at(&faults->seen, *spot) == UNREAD)
         return true;
-    return fault_list_next_evidence(&faults->known, &faults->seen, spot);
+    if (fault_list_next_evidence(&faults->known, &faults->seen, spot))
+        return true;
+    *spot = (struct spot){RECORDS - 1, ELEMENTS};
+    return fault_list_at(&faults->seen, *spot) == UNREAD &&
+           may_have_lost_records(&faults->known, fault_list_shift(&faults->known, &faults->seen));
 }
 
 /* Each step in this order makes a shift easier to see, and so is kept before more is read on its strength. */
@@ -128,7 +141,8 @@ static bool records_were_lost(const struct melpro_faults *faults)
     if (faults->shift == ALL_GONE && faults->seen.fields[RECORDS - 1][ELEMENTS] > 0)
         return true;
     /* An unread place may have been empty, but hardly if the list is full now. */
-    bool is_full = fault_list_surely_has(&faults->draft, RECORDS - 1);
+    bool is_full = fault_list_surely_has(&faults->draft, RECORDS - 1) ||
+                   fault_list_surely_has(&faults->seen, RECORDS - 1);
     for (unsigned record = RECORDS - faults->shift; record < RECORDS; record++) {
         bool is_new = !mask_has(faults->known.backlog, record);
         bool existed = fault_list_surely_has(&faults->known, record) || (is_full && is_new);

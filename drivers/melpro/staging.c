@@ -336,7 +336,15 @@ int32_t melpro_setting_in_force(const struct unit *unit, unsigned setting)
 
 struct request melpro_leftover_request(const struct unit *unit)
 {
-    return pdu_read(FC_READ_HOLDING, staging_of(unit)->reading, 1);
+    struct melpro_staging *staging = staging_of(unit);
+    staging->asked = staging->reading;
+    return pdu_read(FC_READ_HOLDING, staging->asked, 1);
+}
+
+/* Another setting may have come to be wanted while the request was on the wire. */
+static bool awaits_this_reply(const struct melpro_staging *staging)
+{
+    return staging->is_reading && staging->asked == staging->reading;
 }
 
 static void give_up_reading(struct unit *unit, int32_t why)
@@ -358,8 +366,11 @@ void melpro_leftover_answered(struct unit *unit, const uint8_t *data, enum belie
     struct melpro_staging *staging = staging_of(unit);
     nanos now = unit->calls->now(unit);
     unsigned value = get_be16(data);
-    if (!staging->is_reading)
+    if (!awaits_this_reply(staging)) {
+        if (staging->is_reading)
+            read_next_leftover(unit, now);
         return;
+    }
     if (value == 0 && !staging->witness_called) {
         /* This value will be written to the relay, so a zero needs a witness of its own. */
         staging->witness_called = true;
@@ -375,7 +386,7 @@ void melpro_leftover_answered(struct unit *unit, const uint8_t *data, enum belie
 
 void melpro_leftover_failed(struct unit *unit)
 {
-    if (staging_of(unit)->is_reading)
+    if (awaits_this_reply(staging_of(unit)))
         give_up_reading(unit, UNANSWERED);
 }
 

@@ -41,7 +41,8 @@ enum { STAGED_ITEMS = SETTINGS + CONTACTS };
 struct melpro_staging {
     struct staged_item items[STAGED_ITEMS];
     nanos started_at;
-    unsigned reading; /* the setting that BLOCK_LEFTOVER asks for */
+    unsigned reading; /* the setting that BLOCK_LEFTOVER is to ask for */
+    unsigned asked;   /* the one that it last asked for */
     bool is_reading, witness_called;
     bool raw; /* the order under way is a raw write */
 };

@@ -260,6 +260,24 @@ TEST(a_value_from_before_an_absence_is_not_staged_to_take_a_setting_back)
     assert_shows("relay.setting.5", "good 94.0");
 }
 
+TEST(one_settings_value_is_never_staged_to_take_another_back)
+{
+    for (nanos delay = 0; delay < 3 * SECOND; delay += 10 * MILLISECOND) {
+        end_last_world();
+        begin();
+        sim("line a lose-request 2 times device relay operation");
+        assert_order("relay.setting.5", "51", OUTCOME_FAILED, "");
+        assert_order("relay.setting.6", "61", OUTCOME_FAILED, "");
+        world_stop();
+        world_start();
+        struct order_result selected = select_as(&engineer, "relay.setting.6", "62");
+        pass(delay);
+        assert_int_equal(operate_as(&engineer, selected.token, "relay.setting.6", "62").outcome,
+                         OUTCOME_CONFIRMED);
+        assert_contains(sim("relay peek holding 4"), "\"value\":500");
+    }
+}
+
 TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing)
 {
     static const char *const commands[][2] = {
@@ -296,6 +314,7 @@ int main(void)
         WORLD_TEST(a_reset_that_is_lost_has_failed_and_one_that_a_new_fault_undoes_has_not),
         WORLD_TEST(a_setting_that_is_being_applied_as_cimd_starts_is_not_undone_by_the_next),
         WORLD_TEST(a_value_from_before_an_absence_is_not_staged_to_take_a_setting_back),
+        WORLD_TEST(one_settings_value_is_never_staged_to_take_another_back),
         WORLD_TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
