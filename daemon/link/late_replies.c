@@ -325,6 +325,9 @@ struct late_verdict late_note(struct late_replies *late, const struct late_note 
         rivals = judge_exception(late, note, &verdict);
     else if (owed)
         judge_success(owed, note, &verdict);
+    /* If that exception was another request's, this one's reply is owed on top of those before it. */
+    if (owed && rivals)
+        owed->copies++;
     if (verdict.doubt != DOUBT_NONE)
         outnumber_rivals(note_doubtful(late, note, now), note, rivals, &verdict);
     else

@@ -139,7 +139,8 @@ static void judge_reply(struct link *link, const struct reply *reply, size_t str
                                    .timeout = link->terms.rules.timeout,
                                    .sent_at = link->started_at,
                                    .was_prompt = latency <= link->terms.usual_latency * 5 / 4 + JITTER,
-                                   .silence_expected = link->terms.silence_expected};
+                                   .silence_expected =
+                                       link->terms.silence_expected && !link->terms.may_answer_late};
     link->verdict = late_note(&link->late, &note, now);
     /* Those bytes may have been a request of the other master that ours garbled. */
     if (transfer_hears_second_master(link, now) && stray > FEW_STRAY_BYTES && reply_heard(note.reply) &&

@@ -14,6 +14,7 @@ struct terms {
     nanos grace;           /* a further wait, which ends as soon as the line is needed */
     nanos usual_latency;   /* the longest that this device has lately taken to answer */
     bool silence_expected; /* the right device may not answer */
+    bool may_answer_late;  /* even so */
 };
 
 /* What was heard of a unit besides the reply that was waited for. */

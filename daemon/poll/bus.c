@@ -17,6 +17,13 @@ static void recall(struct station *station)
         individual_recall(station->individual);
 }
 
+/* After a reload, the line that this one replaces may have remembered more while it wound down. */
+static void recall_if_unused(struct bus *bus)
+{
+    for (struct station *station = bus->stations; station && !bus->requests; station = station->next)
+        recall(station);
+}
+
 static struct station *add_station(struct bus *bus, const struct device_config *config)
 {
     struct station *station = must_alloc(sizeof *station), **tail = &bus->stations;
@@ -114,9 +121,7 @@ void bus_opened(struct bus *bus)
         link_open(&bus->link, bus->now);
     else
         link_reopen(&bus->link, bus->now);
-    /* After a reload, the line that this one replaces may have remembered more while it wound down. */
-    for (struct station *station = bus->stations; station && !bus->requests; station = station->next)
-        recall(station);
+    recall_if_unused(bus);
     if (was_down || !bus->requests)
         record_port(bus, NULL);
     if (!was_down)
@@ -141,6 +146,7 @@ void bus_lost(struct bus *bus, const char *reason)
         return;
     log_line(LOG_WARNING, "%s: %s", bus->port->name, bus->reason);
     record_port(bus, bus->reason);
+    recall_if_unused(bus);
     for (struct station *station = bus->stations; station; station = station->next)
         contact_lose_port(station, bus->reason, bus->now);
 }

@@ -144,6 +144,9 @@ struct terms compose_terms(const struct bus *bus, const struct grace *grace, con
         .rules = *rules, .patience = rules->timeout, .silence_expected = silence_counts(task)};
     if (task->station)
         terms.usual_latency = task->station->tally.slowest;
+    /* A device that has not moved after all is read again at once, with requests like this one. */
+    if (task->station && task->purpose == PURPOSE_CALL)
+        terms.may_answer_late = task->station->mandate.request->unit == task->station->unit.address;
     if (!task->station || task->purpose == PURPOSE_RAW) {
         nanos asked = bus->raw_reads.first->timeout;
         /* A device that is there would answer into the next request, which may be a trip. */

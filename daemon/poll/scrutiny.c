@@ -109,12 +109,15 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
         return 0;
     bool is_wary = station && now < station->wary_until;
     bool is_in_doubt = station && (may_have_a_twin(task) || is_doubtful_change(link, task));
-    bool needs_look = is_suspiciously_soon(vigilance, link) || is_wary || is_in_doubt ||
-                      (link->port->server && server_reply_needs_look(vigilance, link, task, now));
+    nanos time = time_for_a_second_reply(link, station);
+    /* A look costs nothing while the device's rules keep the line quiet anyway. */
+    bool is_free = time <= link->terms.rules.quiet_after;
+    bool needs_look =
+        is_suspiciously_soon(vigilance, link) || is_wary || is_in_doubt ||
+        (link->port->server && (is_free || server_reply_needs_look(vigilance, link, task, now)));
     if (!needs_look)
         return 0;
     vigilance->looked_at = now;
-    nanos time = time_for_a_second_reply(link, station);
     return is_wary ? later(time, link->terms.rules.timeout / 4) : time;
 }
 
@@ -135,7 +138,9 @@ bool scrutiny_accepts(const struct exchange *exchange)
     bool stands_alone = exchange->was_checked && exchange->verdict.was_prompt &&
                         exchange->verdict.doubt == DOUBT_EARLIER_COPY;
     bool is_doubtful = exchange->was_hasty || (exchange->verdict.doubt != DOUBT_NONE && !stands_alone);
-    if (is_doubtful && !is_unchanged && !agrees) {
+    /* Once a change has been heard, the old value may be a late reply that would make itself look fresh. */
+    bool is_harmless = is_unchanged && !memo->doubts;
+    if (is_doubtful && !is_harmless && !agrees) {
         if (memo->doubts < UINT8_MAX)
             memo->doubts++;
         return false;

@@ -299,6 +299,45 @@ TEST(a_fault_while_ten_new_records_are_located_mixes_none_up)
     }
 }
 
+TEST(a_line_that_a_reload_starts_on_a_lost_port_doubles_no_record)
+{
+    world_begin(RELAYS("{name: relay, driver: melpro, address: 1, control: true, fault_values: []}"), NULL);
+    trip("relay", 1);
+    sim("relay clear leds");
+    pass(MINUTE);
+    sim("line a ignore once device relay operation");
+    struct order_result selected = select_as(&engineer, "relay.clear_faults", NULL), result;
+    begin_operate(&engineer, selected.token, "relay.clear_faults", NULL, &result);
+    pass(1500 * MILLISECOND);
+    world_configure(0, RELAYS("{name: relay, driver: melpro, address: 1, fault_values: []}"));
+    world_reload();
+    trip("relay", 1);
+    while (faults_of("relay") < 2 && !result.answered)
+        pass(10 * MILLISECOND);
+    assert_int_equal(faults_of("relay"), 2);
+    sim("line a unplug");
+    pass(5 * SECOND);
+    restart_around("line a plug", 1);
+    pass(MINUTE);
+    assert_string_equal(journal_of("relay"), " 1 2");
+}
+
+TEST(a_record_that_is_pushed_out_of_a_list_of_unknown_length_leaves_a_gap)
+{
+    for (nanos later = 0; later < 8 * SECOND; later += 100 * MILLISECOND) {
+        end_last_world();
+        world_begin(RELAYS("{name: relay, driver: melpro, address: 1, fault_values: [{number: 1}]}"), NULL);
+        trip("relay", 1);
+        pass(3 * MINUTE);
+        sim("relay clear faults");
+        trip("relay", 4);
+        pass(later);
+        restart_around("relay fault", 7);
+        pass(3 * MINUTE);
+        assert_true(faults_of("relay") == 12 || gaps() > 0);
+    }
+}
+
 TEST(a_relay_that_starts_with_the_daemon_doubles_no_record)
 {
     world_begin(RELAYS(RELAY(relay, 1)), NULL);
@@ -369,6 +408,8 @@ int main(void)
         WORLD_TEST(a_starting_relay_shows_no_false_zero_and_three_faults_stay_three_events),
         WORLD_TEST(a_second_restart_shows_no_false_zero_though_no_setting_is_polled),
         WORLD_TEST(a_fault_while_ten_new_records_are_located_mixes_none_up),
+        WORLD_TEST(a_line_that_a_reload_starts_on_a_lost_port_doubles_no_record),
+        WORLD_TEST(a_record_that_is_pushed_out_of_a_list_of_unknown_length_leaves_a_gap),
         WORLD_TEST(a_relay_that_starts_with_the_daemon_doubles_no_record),
         WORLD_TEST(a_relay_that_was_only_cut_off_shows_its_leds_and_its_new_fault_at_once),
         WORLD_TEST(a_true_zero_is_read_without_a_daemon),

@@ -45,6 +45,22 @@ TEST(a_contested_request_may_still_be_answered_until_its_whole_window_has_passed
     }
 }
 
+TEST(a_late_reply_from_a_breaker_that_has_not_moved_is_not_taken_for_its_address)
+{
+    for (int lateness = 450; lateness < 1800; lateness += 5) {
+        world_begin(LINE_OF(BREAKER), NULL);
+        pass(5 * SECOND);
+        sim("line a lose-request once device feeder operation");
+        struct order_result selected = select_as(&engineer, "feeder.address", "4"), result;
+        begin_operate(&engineer, selected.token, "feeder.address", "4", &result);
+        sim("line a late %dms 30%% function 3", lateness);
+        for (nanos end = world.now + 20 * SECOND; world.now < end; pass(20 * MILLISECOND))
+            if (point("feeder.address")->quality == QUALITY_GOOD)
+                assert_shows("feeder.address", "good 1");
+        assert_int_equal(world_end(NULL), 0);
+    }
+}
+
 TEST(a_line_is_shared_with_a_master_that_polls_the_same_unit)
 {
     world.may_break_rules = true;
@@ -141,6 +157,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WORLD_TEST(the_reply_to_a_second_master_is_never_taken),
         cmocka_unit_test(a_contested_request_may_still_be_answered_until_its_whole_window_has_passed),
+        cmocka_unit_test(a_late_reply_from_a_breaker_that_has_not_moved_is_not_taken_for_its_address),
         WORLD_TEST(a_line_is_shared_with_a_master_that_polls_the_same_unit),
         WORLD_TEST(a_reply_to_another_client_of_the_server_puts_nothing_out_of_step),
         WORLD_TEST(blocks_that_always_change_are_back_in_step_within_2_s),
