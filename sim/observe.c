@@ -78,3 +78,8 @@ void sim_catch_up(struct sim_device *device, nanos now)
 {
     model_advance(device, now);
 }
+
+nanos sim_powered_since(const struct sim_device *device)
+{
+    return device->powered_since;
+}

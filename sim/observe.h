@@ -18,6 +18,7 @@ struct sim_place sim_device_place(const struct sim_device *device);
 
 /* What its own clock shows, as wall time. */
 nanos sim_device_clock(const struct sim_device *device);
+nanos sim_powered_since(const struct sim_device *device);
 
 /* The number of broken rules on all lines. */
 uint64_t sim_broken_rules(const struct sim_site *site);

@@ -124,6 +124,10 @@ static enum tally excuse_for_records(const struct item *item, nanos since)
         return EXCUSE_TWIN_RECORDS;
     if (item->mistakable_at >= since)
         return EXCUSE_PROVEN_BY_LOST_FRAMES;
+    if (item->away_unseen_until >= since)
+        return EXCUSE_SWAP_UNSEEN;
+    if (item->family == MELPRO && values_other_client_was_there(item, since))
+        return EXCUSE_REPLY_FOR_ANOTHER_CLIENT;
     if (!records_are_ambiguous(item))
         return TALLIES;
     return item->family == MELPRO ? EXCUSE_FAULT_AT_CLEARING : EXCUSE_AMBIGUOUS_LOG;

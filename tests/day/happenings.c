@@ -269,4 +269,8 @@ void happen_mishap(struct item *item)
 void happen_repair(struct item *item)
 {
     story_begin("line $P clear; $D power on;", STORY_PLAIN, item);
+    if (sim_device_place(item->model).address == FORGOTTEN_ADDRESS) {
+        story_begin("forgotten-$P connected off;", STORY_PLAIN, item);
+        item->port->has_lost_its_forgotten = true;
+    }
 }

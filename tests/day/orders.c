@@ -20,6 +20,9 @@
 /* An operate relies on readings that are this old. */
 #define FRESH_READING (3 * SECOND)
 
+/* From the start of a select until its token expires. */
+#define SELECT_TIME (20 * SECOND)
+
 enum { KEPT_ORDERS = 16, SCADA_TRIP = 130, SCADA_CLOSE = 133 };
 
 struct order {
@@ -93,9 +96,20 @@ static void check_denial(const struct item *item, const struct order *order)
         breach("%s.%s is failed, but the device did it", item->name, order->command->name);
 }
 
+/* NULL unless the order sets one. */
+static int64_t *password_of(struct item *item, const struct order *order)
+{
+    if (strcmp(order->command->name, "password") == 0)
+        return &item->passwords[0];
+    return strcmp(order->command->name, "control_password") == 0 ? &item->passwords[1] : NULL;
+}
+
 static void check_confirmation(const struct item *item, const struct order *order)
 {
     if (order->command->point ? order->was_shown : order->took)
+        return;
+    const int64_t *password = password_of(&plant.items[item->index], order);
+    if (password && *password == strtol(order->value, NULL, 10))
         return;
     /* The reset of a relay's LEDs shows in any that went off, even if the watched one is lit again. */
     bool resets_leds = strcmp(order->command->name, "reset_leds") == 0;
@@ -107,6 +121,8 @@ static void check_confirmation(const struct item *item, const struct order *orde
         diary_excuse(EXCUSE_TWIN_HEARD, item->name);
     else if (item->mistakable_at > item->swapped_at)
         diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, item->name);
+    else if (values_other_client_was_there(item, order->began))
+        diary_excuse(EXCUSE_REPLY_FOR_ANOTHER_CLIENT, item->name);
     else
         breach("%s.%s is confirmed, but no read found the device in that state", item->name,
                order->command->name);
@@ -123,7 +139,9 @@ static enum tally check_outcome(const struct item *item, struct order *order, co
     if (strcmp(outcome, "refused") == 0) {
         order->denied = true;
         /* A write that drew "not logged in" may be followed by a refusal. */
-        if (order->operations || (order->writes && !has_login(item)))
+        if (order->operations && has_login(item) && values_twin_was_there(item, order->began))
+            diary_excuse(EXCUSE_TWIN_HEARD, item->name);
+        else if (order->operations || (order->writes && !has_login(item)))
             breach("%s.%s is refused, but it was sent", item->name, name);
         return TALLY_REFUSED;
     }
@@ -262,12 +280,14 @@ static void check_neighbours(const struct item *item, const struct order *order)
         diary_excuse(EXCUSE_CHANGE_INSIDE_TELEGRAM, item->name);
 }
 
-static void follow_password(struct item *item, const struct order *order)
+/* Only lost frames can hide that the address is taken. Somebody then has to go and part the two. */
+static void check_new_address(const struct item *item, const struct order *order)
 {
-    if (strcmp(order->command->name, "password") == 0)
-        item->passwords[0] = strtol(order->value, NULL, 10);
-    if (strcmp(order->command->name, "control_password") == 0)
-        item->passwords[1] = strtol(order->value, NULL, 10);
+    if (strtol(order->value, NULL, 10) != FORGOTTEN_ADDRESS || item->port->has_lost_its_forgotten)
+        return;
+    if (item->port->noisy_until < order->began - SELECT_TIME)
+        breach("%s was given an address that is taken", item->name);
+    diary_excuse(EXCUSE_ROLL_CALL_LOST, item->name);
 }
 
 static struct order *order_written_at(struct account *account, nanos time)
@@ -299,7 +319,10 @@ static void note_operation(struct item *item, const struct sim_event *event)
         check_relay(item, order, event->time);
     if (command->channel)
         check_neighbours(item, order);
-    follow_password(item, order);
+    if (strcmp(command->name, "address") == 0)
+        check_new_address(item, order);
+    if (password_of(item, order))
+        *password_of(item, order) = strtol(order->value, NULL, 10);
 }
 
 static void note_read(const struct item *item, struct order *order)
@@ -313,14 +336,16 @@ static void note_read(const struct item *item, struct order *order)
 /* A switch may share its id with the CIM, which then hears a key that the switch misses. */
 static struct item *addressee_of(const struct sim_event *event)
 {
-    enum { KEY_REGISTER = 0x400 };
+    enum { KEY_REGISTER = 0x400, NULL_KEY = 0x0001 };
     struct item *item = plant_item_of(event->device);
     if (!item || item->family != KOHLER_CIM || event->kind != SIM_WRITE)
         return item;
     struct exchange write;
     exchange_open(&write, 0, event->request, event->length);
     struct item *first_switch = plant_item_named("ats1");
-    return write.address == KEY_REGISTER && first_switch->address == item->address ? first_switch : item;
+    if (write.address != KEY_REGISTER || first_switch->address != item->address)
+        return item;
+    return written_word(&write, 0) == NULL_KEY ? NULL : first_switch;
 }
 
 void orders_observe(const struct sim_event *event)
@@ -332,6 +357,8 @@ void orders_observe(const struct sim_event *event)
         return;
     struct account *account = &accounts[item->index];
     struct order *order = &account->order;
+    if (event->kind == SIM_WRITE && event->purpose == SIM_STAGING)
+        item->staged_at = event->time;
     if (event->kind == SIM_READ && order->open)
         note_read(item, order);
     else if (event->kind == SIM_RECORDED && item->family == BREAKER_CIM && order->open)

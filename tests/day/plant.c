@@ -216,3 +216,12 @@ struct item *plant_any_item(const struct plant_port *port)
             return item;
     }
 }
+
+void plant_note_request(const struct sim_line *line, const uint8_t *frame)
+{
+    enum { TCP_HEADER = 6 };
+    for (struct item *item = plant.items; item != plant.items + plant.item_count; item++)
+        if (item->port->line == line &&
+            item->address == frame[item->port->kind == TCP_GATEWAY ? TCP_HEADER : 0])
+            item->requests++;
+}

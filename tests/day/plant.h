@@ -22,6 +22,7 @@ struct plant_port {
     nanos poll;        /* of all its devices; 0 is as often as the line allows */
     nanos noisy_until; /* requests and replies may be lost or spoilt until then */
     nanos echo_began_at;
+    bool has_lost_its_forgotten;
     unsigned unplugged; /* by this many stories */
     unsigned edition;   /* each makes its file differ from the one before */
 };
@@ -38,7 +39,11 @@ struct item {
     bool pinned; /* by `expect` */
     bool bcd_clock, block_reads;
     nanos travel_key; /* 0 if not configured */
-    nanos set_at_panel_at, led_off_at, s2_stuck_at;
+    nanos set_at_panel_at, led_off_at;
+    nanos staged_at;                          /* when a contact or a setting was last staged */
+    nanos s2_changed_at;                      /* when it last stuck high or came free */
+    nanos away_unseen_until;                  /* another unit has taken its place between two polls */
+    uint64_t requests, requests_when_cut_off; /* to its address */
     nanos mistakable_at; /* when a stand-in last answered while frames were lost, if silence proves this
                             family */
     nanos swapped_at;    /* when another unit last took its place */
@@ -66,6 +71,8 @@ struct item *plant_item_named(const char *point);
 
 /* The configured device that shares its line and address with this other unit, or NULL. */
 struct item *plant_twin_of(const struct sim_device *other);
+
+void plant_note_request(const struct sim_line *line, const uint8_t *frame);
 
 /* One of the port's devices, by chance. */
 struct item *plant_any_item(const struct plant_port *port);

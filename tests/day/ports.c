@@ -5,6 +5,7 @@
 #include "daemon/config/port_config.h"
 #include "daemon/site/reload.h"
 #include "tests/day/diary.h"
+#include "tests/day/plant.h"
 
 #define RETRY_PERIOD SECOND
 #define CONNECT_TIME (2 * MILLISECOND)
@@ -67,6 +68,7 @@ static nanos send_frame(void *context, const uint8_t *frame, size_t length)
         return -1;
     diary_bytes(port->cable->name, "->", frame, length);
     diary_count(TALLY_EXCHANGES);
+    plant_note_request(port->cable->line, frame);
     bool is_held = line_config(port->line)->server && sim_line_is_muted(port->cable->line);
     if (is_held && !port->held_length && length <= sizeof port->held) {
         memcpy(port->held, frame, length);

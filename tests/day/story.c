@@ -146,20 +146,38 @@ static void act_on_daemon(const struct story *story, const char *verb)
         breach("a story has the step cimd %s", verb);
 }
 
-static void tell_models(const struct story *story, const char *step)
+static void note_swap(struct item *item, bool is_back)
+{
+    item->swapped_at = cimd_now();
+    if (is_back)
+        item->away_unseen_until = earlier(item->away_unseen_until, cimd_now());
+    else if (item->requests_when_cut_off && item->requests - item->requests_when_cut_off < 2)
+        item->away_unseen_until = NEVER;
+    item->requests_when_cut_off = 0;
+}
+
+/* What the oracle needs for its excuses. */
+static void note_step(struct item *item, const char *step)
 {
     if (strstr(step, " swap "))
-        story->item->swapped_at = cimd_now();
+        note_swap(item, strstr(step, " swap back"));
+    if (strstr(step, " connected off"))
+        item->requests_when_cut_off = item->requests;
     if (strstr(step, " setting "))
-        story->item->set_at_panel_at = cimd_now();
+        item->set_at_panel_at = cimd_now();
     if (strstr(step, " led 2 off"))
-        story->item->led_off_at = cimd_now();
-    if (strstr(step, " s2 high"))
-        story->item->s2_stuck_at = cimd_now();
+        item->led_off_at = cimd_now();
+    if (strstr(step, " s2 high") || strstr(step, " s2 free"))
+        item->s2_changed_at = cimd_now();
     if (strstr(step, " echo") && strstr(step, " on"))
-        story->item->port->echo_began_at = cimd_now();
-    if (story->item->family == MELPRO && strstr(step, " reset"))
-        values_note_unseen_restart(story->item, cimd_now());
+        item->port->echo_began_at = cimd_now();
+    if (item->family == MELPRO && strstr(step, " reset"))
+        values_note_unseen_restart(item, cimd_now());
+}
+
+static void tell_models(const struct story *story, const char *step)
+{
+    note_step(story->item, step);
     bool may_be_refused = step[0] == '?';
     /* What was true until now is noted before it changes. */
     sim_catch_up(story->item->model, cimd_now());

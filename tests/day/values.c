@@ -7,6 +7,7 @@
 #define OUT_OF_STEP_TIME (2 * SECOND)
 #define FIRST_READS_TIME (10 * SECOND)
 #define LATEST_REPLY (2 * SECOND)
+#define SHORTEST_ABSENCE (3 * SECOND)
 #define RELAY_START_TIME (130 * SECOND)
 
 enum { KEPT_FACTS = 64 };
@@ -62,6 +63,17 @@ void values_follow(nanos now)
         }
 }
 
+/* Too short an absence, or one that only writes have met: a relay also ignores those while its panel is in
+ * use. */
+static void note_relay_read(const struct item *item, nanos now)
+{
+    struct subject *subject = &subjects[item->index];
+    nanos powered_since = sim_powered_since(item->model);
+    if (subject->answered_at && subject->answered_at < powered_since &&
+        (now - subject->answered_at < SHORTEST_ABSENCE || item->staged_at > subject->answered_at))
+        subject->restarted_unseen_at = powered_since;
+}
+
 void values_observe(const struct sim_event *event)
 {
     const struct item *item = plant_item_of(event->device);
@@ -73,6 +85,8 @@ void values_observe(const struct sim_event *event)
             subjects[item->index].twin_written_at = event->time;
         return;
     }
+    if (item->family == MELPRO && event->kind == SIM_READ)
+        note_relay_read(item, event->time);
     bool line_is_new = event->time < line_started_at + FIRST_READS_TIME;
     bool may_be_starting =
         line_is_new || event->time < subjects[item->index].restarted_unseen_at + RELAY_START_TIME;
@@ -103,6 +117,11 @@ bool values_twin_was_there(const struct item *item, nanos since)
 {
     const struct subject *subject = &subjects[item->index];
     return subject->twin_heard_at >= since || subject->twin_written_at >= since;
+}
+
+bool values_other_client_was_there(const struct item *item, nanos since)
+{
+    return subjects[item->index].other_client_in_noise_at >= since;
 }
 
 static bool was_true_since(const struct history *history, struct fact fact, nanos since)
@@ -142,6 +161,12 @@ static bool may_be_a_meters(const struct item *item, const struct subject *subje
            (item->mistakable_at >= since || item->mistakable_at > subject->answered_at);
 }
 
+/* The bits that a unit did not send read as channels that are off. */
+static bool may_be_cut_short(const struct item *item, struct fact shown, nanos since)
+{
+    return item->s2_changed_at && item->s2_changed_at >= since && shown.number == 0;
+}
+
 void values_note_start(nanos now)
 {
     line_started_at = now;
@@ -178,8 +203,10 @@ void values_check(const struct item *item, size_t watch, const struct value *val
         diary_excuse(EXCUSE_PROVEN_BY_LOST_FRAMES, storage);
     else if (is_dark_at_both_starts(item, watch, shown, since))
         diary_excuse(EXCUSE_DARK_AT_START, storage);
-    else if (item->s2_stuck_at && item->s2_stuck_at >= since && was_true_since(history, shown, since))
-        diary_excuse(EXCUSE_STUCK_LIKE_AN_ANSWER, storage);
+    else if (may_be_cut_short(item, shown, since))
+        diary_excuse(EXCUSE_CUT_LIKE_AN_ANSWER, storage);
+    else if (item->away_unseen_until && item->away_unseen_until >= since)
+        diary_excuse(EXCUSE_SWAP_UNSEEN, storage);
     else if (answered_at < since)
         breach("%s, but the device last answered %.3f s ago; the greatest age is %.3f s", storage,
                (double)(now - subject->answered_at) / 1e9, (double)greatest_age / 1e9);

@@ -23,3 +23,6 @@ void values_note_start(nanos now);
 
 /* Whether another unit at the device's address has answered a read or got a write since then. */
 bool values_twin_was_there(const struct item *item, nanos since);
+
+/* Whether another client of the server has read the device since then, while frames were being lost. */
+bool values_other_client_was_there(const struct item *item, nanos since);
