@@ -111,7 +111,7 @@ nanos scrutiny_second_look(struct vigilance *vigilance, const struct link *link,
     bool is_in_doubt = station && (may_have_a_twin(task) || is_doubtful_change(link, task));
     nanos time = time_for_a_second_reply(link, station);
     /* A look costs nothing while the device's rules keep the line quiet anyway. */
-    bool is_free = time <= link->terms.rules.quiet_after;
+    bool is_free = now + time <= link->reserved_until;
     bool needs_look =
         is_suspiciously_soon(vigilance, link) || is_wary || is_in_doubt ||
         (link->port->server && (is_free || server_reply_needs_look(vigilance, link, task, now)));

@@ -69,6 +69,8 @@ static struct verdict answered(struct unit *unit, unsigned block, const struct r
     if (block == BLOCK_PANEL) {
         if (belief == BELIEVED)
             melpro_panel_answered(unit, reply->data);
+        else
+            melpro_state(unit)->leds_went_unseen = true;
         /* The LEDs are read often, and show that the relay is there, so they set the pace of all else. */
         melpro_zeros_tick(unit, now);
         melpro_faults_tick(unit, now);

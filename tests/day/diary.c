@@ -42,6 +42,7 @@ static const char *const tally_names[TALLIES] = {
     [EXCUSE_LED_OFF_BY_ITSELF] = "excused_led_off_by_itself",
     [EXCUSE_SUDDEN_ECHO] = "excused_sudden_echo",
     [EXCUSE_CUT_LIKE_AN_ANSWER] = "excused_cut_like_an_answer",
+    [EXCUSE_MISREAD_AGREES] = "excused_misread_agrees",
     [EXCUSE_SWAP_UNSEEN] = "excused_swap_unseen",
     [EXCUSE_ROLL_CALL_LOST] = "excused_roll_call_lost",
 };

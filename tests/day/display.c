@@ -24,7 +24,8 @@ static nanos longest_age(const struct item *item, const struct device *device, s
 {
     if (watch != 0 || item->family == KOHLER_CIM || item->family == METER)
         return NEVER;
-    nanos on_a_full_line = item->family == BLOCK_UNIT ? 90 * SECOND : 20 * SECOND;
+    /* With every channel off, a BLOCK unit's states take a long telegram too. */
+    nanos on_a_full_line = item->family == BLOCK_UNIT ? 120 * SECOND : 20 * SECOND;
     return on_a_full_line + device->config->poll * 7 / 2;
 }
 

@@ -78,7 +78,7 @@ static bool is_undone(const struct item *item, const struct order *order)
     const struct command *command = order->command;
     if (command->setting && item->set_at_panel_at > order->written_at)
         return !command_is_shown(command, order->value, item->model);
-    bool may_be_pending = command->setting || order->took_late;
+    bool may_be_pending = command->setting || (order->took_late && !order->open);
     if (!command->point || order->is_logged || may_be_pending)
         return false;
     return order->was_undone || !command_is_shown(command, order->value, item->model);

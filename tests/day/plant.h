@@ -40,8 +40,9 @@ struct item {
     bool bcd_clock, block_reads;
     nanos travel_key; /* 0 if not configured */
     nanos set_at_panel_at, led_off_at;
-    nanos staged_at;                          /* when a contact or a setting was last staged */
-    nanos s2_changed_at;                      /* when it last stuck high or came free */
+    nanos staged_at;     /* when a contact or a setting was last staged */
+    nanos s2_changed_at; /* when it last stuck high or came free */
+    nanos misread_at;
     nanos away_unseen_until;                  /* another unit has taken its place between two polls */
     uint64_t requests, requests_when_cut_off; /* to its address */
     nanos mistakable_at; /* when a stand-in last answered while frames were lost, if silence proves this

@@ -169,6 +169,8 @@ static void note_step(struct item *item, const char *step)
         item->led_off_at = cimd_now();
     if (strstr(step, " s2 high") || strstr(step, " s2 free"))
         item->s2_changed_at = cimd_now();
+    if (strstr(step, " misread "))
+        item->misread_at = cimd_now();
     if (strstr(step, " echo") && strstr(step, " on"))
         item->port->echo_began_at = cimd_now();
     if (item->family == MELPRO && strstr(step, " reset"))

@@ -167,6 +167,12 @@ static bool may_be_cut_short(const struct item *item, struct fact shown, nanos s
     return item->s2_changed_at && item->s2_changed_at >= since && shown.number == 0;
 }
 
+static bool may_agree_by_a_misreading(const struct item *item, const struct history *history,
+                                      struct fact shown, nanos since)
+{
+    return item->misread_at && item->misread_at >= since && was_true_since(history, shown, since);
+}
+
 void values_note_start(nanos now)
 {
     line_started_at = now;
@@ -205,6 +211,8 @@ void values_check(const struct item *item, size_t watch, const struct value *val
         diary_excuse(EXCUSE_DARK_AT_START, storage);
     else if (may_be_cut_short(item, shown, since))
         diary_excuse(EXCUSE_CUT_LIKE_AN_ANSWER, storage);
+    else if (may_agree_by_a_misreading(item, history, shown, since - greatest_age))
+        diary_excuse(EXCUSE_MISREAD_AGREES, storage);
     else if (item->away_unseen_until && item->away_unseen_until >= since)
         diary_excuse(EXCUSE_SWAP_UNSEEN, storage);
     else if (answered_at < since)

@@ -278,6 +278,24 @@ TEST(one_settings_value_is_never_staged_to_take_another_back)
     }
 }
 
+TEST(a_reset_has_not_failed_if_the_leds_were_dark_for_one_reading)
+{
+    for (nanos dark = 200 * MILLISECOND; dark < SECOND; dark += 50 * MILLISECOND) {
+        end_last_world();
+        begin();
+        sim("relay led 2 on");
+        pass(MINUTE);
+        struct order_result selected = select_as(&engineer, "relay.reset_leds", NULL), result;
+        begin_operate(&engineer, selected.token, "relay.reset_leds", NULL, &result);
+        while (!operations("relay"))
+            pass(10 * MILLISECOND);
+        pass(dark + 100 * MILLISECOND);
+        sim("relay led 2 on");
+        await(&result);
+        assert_int_not_equal(result.outcome, OUTCOME_FAILED);
+    }
+}
+
 TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing)
 {
     static const char *const commands[][2] = {
@@ -315,6 +333,7 @@ int main(void)
         WORLD_TEST(a_setting_that_is_being_applied_as_cimd_starts_is_not_undone_by_the_next),
         WORLD_TEST(a_value_from_before_an_absence_is_not_staged_to_take_a_setting_back),
         WORLD_TEST(one_settings_value_is_never_staged_to_take_another_back),
+        WORLD_TEST(a_reset_has_not_failed_if_the_leds_were_dark_for_one_reading),
         WORLD_TEST(zeros_of_a_relay_that_restarts_at_the_command_confirm_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
