@@ -115,7 +115,9 @@ void agenda_note_cost(struct station *station, size_t block, nanos cost)
     struct agenda *agenda = &station->agenda;
     struct slot *slot = slot_of(station, block);
     nanos sample = cost * slot->rate.requests, usual = slot->measured_cost;
-    bool is_slow = usual && sample > 2 * usual, is_first_slow = is_slow && !agenda->was_slow;
+    /* A request that found the line rested cost far less than it will. The next must not pass for a stall. */
+    bool is_slow = usual && sample > 2 * later(usual, slot->assumed_cost);
+    bool is_first_slow = is_slow && !agenda->was_slow;
     agenda->was_slow = is_slow;
     /* One slow transaction is a stall of this computer. A second shows that the device has slowed. */
     if (is_first_slow)

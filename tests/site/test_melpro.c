@@ -48,6 +48,26 @@ TEST(five_relays_have_all_their_states_within_3_s)
     }
 }
 
+static unsigned diagnoses[6];
+
+static void count_diagnoses(struct world_port *port, const uint8_t *frame)
+{
+    (void)port;
+    if (frame[1] == FC_READ_DISCRETE && get_be16(frame + 2) == 10177 - 10001)
+        diagnoses[frame[0]]++;
+}
+
+TEST(a_request_that_was_cheap_at_the_start_is_not_favoured_for_ever)
+{
+    world_begin(FIVE_RELAYS, NULL);
+    pass(MINUTE);
+    world.on_send = count_diagnoses;
+    pass(15 * MINUTE);
+    /* `cimd --check` forecasts one in 9 s. */
+    for (unsigned relay = 1; relay <= 5; relay++)
+        assert_in_range(diagnoses[relay], 80, 120);
+}
+
 TEST(no_other_unit_is_taken_for_a_relay_or_written_to)
 {
     static const struct {
@@ -319,6 +339,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORLD_TEST(five_relays_have_all_their_states_within_3_s),
+        WORLD_TEST(a_request_that_was_cheap_at_the_start_is_not_favoured_for_ever),
         WORLD_TEST(no_other_unit_is_taken_for_a_relay_or_written_to),
         WORLD_TEST(the_measurements_of_five_relays_stay_good_and_are_read_every_4_minutes),
         WORLD_TEST(a_setting_whose_apply_is_lost_fails_and_is_taken_back),
