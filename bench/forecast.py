@@ -17,6 +17,7 @@ FEWEST_INTERVALS = 3
 SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
 REQUEST = re.compile(r"    function (\d+), (\w+ (\d+)) \S+ x(\d+)(?:, and the next (\d+))?"
                      r", every ([\d.]+)([a-z]+)")
+MELPRO_WATCH = (2, 16, 8)
 LINES = {SWITCHGEAR: "the switchgear line", RELAYS: "five MELPROs", PORT: "ten meters"}
 
 
@@ -51,6 +52,13 @@ def measured_interval(times: list[float], window: float) -> float:
     return max((times[-1] - times[0]) / (len(times) - 1), at_least)
 
 
+def is_for(sent: bytes, request: bytes) -> bool:
+    """A MELPRO's watch reads either half of a record's 16 elements, and the forecast names the first."""
+    unit, function, address, count = struct.unpack(">BBHH", request)
+    other_half = struct.pack(">BBHH", unit, function, address + count, count)
+    return sent == request or ((function, address, count) == MELPRO_WATCH and sent == other_half)
+
+
 def judge(name: str, expected: list[Forecast], frames: list[tuple[float, bytes]], window: float) -> Row:
     measure = f"Forecast of `--check`, {name}: the interval that is furthest off"
     target = f"within {100 * TOLERANCE:.0f} %"
@@ -58,7 +66,7 @@ def judge(name: str, expected: list[Forecast], frames: list[tuple[float, bytes]]
     for forecast in expected:
         if forecast.interval * FEWEST_INTERVALS <= window:
             for request in forecast.requests:
-                times = [at for at, frame in frames if frame[:-2] == request]
+                times = [at for at, frame in frames if is_for(frame[:-2], request)]
                 errors.append((measured_interval(times, window) / forecast.interval - 1, forecast))
     if not errors:
         return Row(measure, "no interval is forecast", target, False)

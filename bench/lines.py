@@ -77,7 +77,8 @@ def melpro(options: Options) -> Iterator[Row]:
         relays = [{"name": f"relay{unit}", "driver": "melpro", "address": unit} for unit in range(1, 5)]
         stage.port(PORT, relays, baud=19200)
         stage.start()
-        time.sleep(1)
+        # Proving a relay takes requests that it must ignore.
+        stage.seconds_until_all(["*.selfdiag.rom"], pause=0.1, quality="good")
         yield use_row("Line time used, four MELPROs", stage.watch_line(PORT, 2 * options.seconds), 97)
 
 
