@@ -43,9 +43,7 @@ static struct station *add_station(struct bus *bus, const struct device_config *
                                   .owners_name = config->owners_name,
                                   .calls = &driver_calls,
                                   .daemon = station};
-    /* The room for splitting is left untouched, so that it takes no memory until it is used. */
-    station->polls = must_realloc(NULL, device->block_room * sizeof *station->polls);
-    memset(station->polls, 0, device->block_count * sizeof *station->polls);
+    station->polls = must_alloc(device->block_count * sizeof *station->polls);
     station->individual = individual_create(device);
     contact_init(&station->contact);
     recognition_init(&station->recognition, config);

@@ -168,8 +168,9 @@ void retry_after_miss(const struct exchange *exchange, const char *reason)
 
 static bool split(struct station *station, size_t block)
 {
-    if (!device_split_block(station->device, &station->device->blocks[block]))
+    if (!device_split_block(station->device, block))
         return false;
+    station->polls = must_realloc(station->polls, station->device->block_count * sizeof *station->polls);
     station->polls[station->device->block_count - 1] = station->polls[block];
     agenda_split(station, block);
     return true;

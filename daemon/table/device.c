@@ -63,9 +63,7 @@ static void create_points(struct device *device, const struct catalog *catalog)
 
 static void create_blocks(struct device *device, const struct catalog *catalog)
 {
-    /* Room for every point to end up alone, so that splitting allocates nothing. */
-    device->block_room = catalog->block_count + (catalog->splits_blocks ? catalog->point_count : 0);
-    device->blocks = must_realloc(NULL, device->block_room * sizeof *device->blocks);
+    device->blocks = must_alloc(catalog->block_count * sizeof *device->blocks);
     device->block_count = catalog->block_count;
     for (size_t i = 0; i < catalog->block_count; i++)
         device->blocks[i] = (struct block){.def = catalog->blocks[i]};
@@ -126,14 +124,15 @@ static uint32_t find_cut(struct point *const *points, uint32_t count)
     return cut;
 }
 
-bool device_split_block(struct device *device, struct block *block)
+bool device_split_block(struct device *device, size_t index)
 {
     if (!device->config->catalog.splits_blocks)
         return false;
-    uint32_t cut = find_cut(device->by_block + block->first, block->count);
+    uint32_t cut = find_cut(device->by_block + device->blocks[index].first, device->blocks[index].count);
     if (!cut)
         return false;
-    struct block *upper = &device->blocks[device->block_count++];
+    device->blocks = must_realloc(device->blocks, (device->block_count + 1) * sizeof *device->blocks);
+    struct block *block = &device->blocks[index], *upper = &device->blocks[device->block_count++];
     *upper = *block;
     upper->first += cut;
     upper->count -= cut;

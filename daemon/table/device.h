@@ -36,7 +36,6 @@ struct device {
     struct point *points; /* the first is `online` */
     struct point **by_block;
     size_t block_count, point_count;
-    size_t block_room; /* for as many as splitting can make */
     char *texts;
 
     struct age online_age;
@@ -52,5 +51,5 @@ void device_free(struct device *device);
 struct point *device_point(const struct device *device, const char *name);
 
 /* Divides a block whose points can be read apart; the upper part becomes the last block. False if they
- * cannot. */
-bool device_split_block(struct device *device, struct block *block);
+ * cannot. The blocks may move in memory. */
+bool device_split_block(struct device *device, size_t index);
