@@ -16,6 +16,7 @@ endif
 
 root = include_directories('.')
 jansson = dependency('jansson')
+libcsv = cc.find_library('csv', has_headers: 'csv.h')
 libm = cc.find_library('m')
 libmodbus = dependency('libmodbus')
 libsystemd = dependency('libsystemd', required: get_option('gateway'))
@@ -25,9 +26,10 @@ sqlite = dependency('sqlite3')
 threads = dependency('threads')
 cmocka = dependency('cmocka', required: get_option('tests'))
 libgpiod = dependency('libgpiod', version: '< 2', required: get_option('gpio'))
+libcurl = dependency('libcurl', required: get_option('gateway'))
 libmicrohttpd = dependency('libmicrohttpd', required: get_option('gateway'))
 libmosquitto = dependency('libmosquitto', required: get_option('gateway'))
-with_gateway = libmicrohttpd.found() and libmosquitto.found() and libsystemd.found()
+with_gateway = libcurl.found() and libmicrohttpd.found() and libmosquitto.found() and libsystemd.found()
 
 subdir('common')
 subdir('protocols')
@@ -39,7 +41,8 @@ subdir('sim')
 
 # The programs are declared here so that they land directly in the build directory.
 cimd = executable('cimd', 'daemon/main.c', dependencies: daemon_dep, install: true)
-cimctl = executable('cimctl', cimctl_sources, dependencies: [active_client_dep, daemon_dep], install: true)
+cimctl = executable('cimctl', cimctl_sources, dependencies: [active_client_dep, daemon_dep, libcsv],
+  install: true)
 cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
 if with_gateway
   subdir('gateway')

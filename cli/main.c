@@ -1,15 +1,20 @@
 /* cimctl: finds the verb, checks its words and options, and runs it. */
 #include <string.h>
 
+#include "cli/alarms.h"
 #include "cli/catalog.h"
 #include "cli/complete.h"
 #include "cli/events.h"
+#include "cli/history.h"
+#include "cli/import/import.h"
 #include "cli/points.h"
 #include "cli/raw.h"
 #include "cli/reload.h"
+#include "cli/report/report.h"
 #include "cli/scan.h"
 #include "cli/signals.h"
 #include "cli/status.h"
+#include "cli/sunspec/sunspec.h"
 #include "cli/top.h"
 #include "cli/trace.h"
 #include "cli/watch.h"
@@ -74,6 +79,50 @@ static const struct verb {
      .summary = "show the journal",
      .details = "Oldest first. --follow alone begins with the newest ten. Tables and times without a\n"
                 "zone are in local time; JSON and CSV are in UTC."},
+    {.name = "alarms",
+     .usage = "[PATTERN...]",
+     .most_words = ANY,
+     .run = run_alarms,
+     .options = OPTION(OPT_SHELVED),
+     .summary = "show the alarms that are active or not yet acknowledged",
+     .details = "The most urgent come first. An alarm is DEVICE.NAME or port:NAME."},
+    {.name = "acknowledge",
+     .usage = "PATTERN...",
+     .fewest_words = 1,
+     .most_words = ANY,
+     .run = run_acknowledge,
+     .summary = "acknowledge alarms",
+     .details = "An alarm leaves the list once it has both cleared and been acknowledged."},
+    {.name = "shelve",
+     .usage = "ALARM --for TIME --reason TEXT",
+     .fewest_words = 1,
+     .most_words = 1,
+     .run = run_shelve,
+     .options = OPTION(OPT_FOR) | OPTION(OPT_REASON),
+     .summary = "hide an alarm for a time",
+     .details = "It is not listed or notified until the time is over."},
+    {.name = "unshelve",
+     .usage = "ALARM",
+     .fewest_words = 1,
+     .most_words = 1,
+     .run = run_unshelve,
+     .summary = "bring a shelved alarm back early"},
+    {.name = "history",
+     .usage = "POINT",
+     .fewest_words = 1,
+     .most_words = 1,
+     .run = run_history,
+     .options = OPTION(OPT_SINCE) | OPTION(OPT_UNTIL) | OPTION(OPT_STEP) | OPTION(OPT_CSV),
+     .summary = "show the past values of a point",
+     .details = "Oldest first. With --step, each row has the minimum, mean and maximum of one step."},
+    {.name = "report",
+     .usage = "transfers [DEVICE...]",
+     .fewest_words = 1,
+     .most_words = ANY,
+     .run = run_report,
+     .options = OPTION(OPT_SINCE) | OPTION(OPT_UNTIL) | OPTION(OPT_CSV),
+     .summary = "show the tests and outages of transfer switches",
+     .details = "Each has its times and a verdict. It is a record, and no certificate."},
     {.name = "commands",
      .usage = "[PATTERN...]",
      .most_words = ANY,
@@ -120,6 +169,23 @@ static const struct verb {
                 "  cimctl raw [PORT] UNIT write coil ADDRESS on|off\n"
                 "Addresses count from 0; numbers may begin with 0x. A write is a control like any other:\n"
                 "it needs a configured device with control: true, asks first, and is journalled."},
+    {.name = "import",
+     .usage = "FILE",
+     .fewest_words = 1,
+     .most_words = 1,
+     .run = run_import,
+     .options = OPTION_RANGE(OPT_BASE, OPT_WRITABLE) | OPTION(OPT_NAME),
+     .summary = "turn a register table into a list of points",
+     .details = "It reads a vendor's table as CSV, and the files of Home Assistant, ioBroker, modpoll,\n"
+                "wb-mqtt-serial and Kepware. Exits 1 if it left a row out, or needs an option."},
+    {.name = "sunspec",
+     .usage = "[PORT] UNIT",
+     .fewest_words = 1,
+     .most_words = 2,
+     .run = run_sunspec,
+     .options = LINE_OPTIONS,
+     .summary = "print the list of points of a SunSpec device",
+     .details = "It only reads. Exits 1 if the unit has no SunSpec marker."},
     {.name = "reload",
      .usage = "",
      .run = run_reload,

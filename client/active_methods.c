@@ -10,3 +10,5 @@ const struct rpc_method METHOD_SELECT = {.name = "select", .may_wait = true};
 const struct rpc_method METHOD_OPERATE = {.name = "operate", .may_wait = true};
 const struct rpc_method METHOD_CANCEL = {.name = "cancel"};
 const struct rpc_method METHOD_RELOAD = {.name = "reload", .may_wait = true};
+const struct rpc_method METHOD_SHELVE = {.name = "shelve", .may_wait = true};
+const struct rpc_method METHOD_UNSHELVE = {.name = "unshelve", .may_wait = true};

@@ -11,3 +11,4 @@ extern const struct rpc_method METHOD_SELECT;
 extern const struct rpc_method METHOD_OPERATE;
 extern const struct rpc_method METHOD_CANCEL;
 extern const struct rpc_method METHOD_RELOAD;
+extern const struct rpc_method METHOD_SHELVE, METHOD_UNSHELVE;

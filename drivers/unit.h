@@ -37,6 +37,8 @@ struct record {
 struct unit_calls {
     /* Monotonic time. */
     nanos (*now)(const struct unit *unit);
+    /* The computer's clock, which may step. */
+    nanos (*wall_time)(const struct unit *unit);
     /*
      * Has a block read ahead of its turn. A block of states then goes next. Others get up to a quarter of the
      * line; with `now` all of it for 5 s and then two thirds, or all of it while an order waits for them.

@@ -44,6 +44,11 @@ static const struct key main_keys[] = {
      .offset = offsetof(struct config, journal),
      .fallback = "",
      .items = journal_keys},
+    {.name = "history",
+     .type = KEY_MAP,
+     .offset = offsetof(struct config, history),
+     .fallback = "",
+     .items = history_keys},
     {.name = NULL},
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/config/device_config.h"
+#include "daemon/config/history_keys.h"
 
 enum { MOST_PORTS = 256 };
 
@@ -14,6 +15,7 @@ struct config {
     struct arena arena;
     const char *control_group, *socket_group;
     struct journal_limits journal;
+    struct history_limits history;
     struct port_config *ports;
 };
 

@@ -16,6 +16,12 @@ static nanos present_time(const struct unit *unit)
     return station_of(unit)->bus->now;
 }
 
+static nanos wall_time(const struct unit *unit)
+{
+    const struct station *station = unit->daemon;
+    return table_wall_time(station->device->table);
+}
+
 static void want(struct unit *unit, unsigned block, bool now)
 {
     struct station *station = station_of(unit);
@@ -102,6 +108,7 @@ static void discover(struct unit *unit, uint8_t address)
 
 const struct unit_calls driver_calls = {
     .now = present_time,
+    .wall_time = wall_time,
     .want = want,
     .awaited = awaited,
     .outdate = outdate,

@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "daemon/socket/alarms.h"
 #include "daemon/socket/controls.h"
 #include "daemon/socket/events.h"
+#include "daemon/socket/history.h"
 #include "daemon/socket/listings.h"
 #include "daemon/socket/raw.h"
 #include "daemon/socket/reload.h"
@@ -25,6 +27,11 @@ static const struct method {
     {.name = "commands", .call = method_commands},
     {.name = "status", .call = method_status},
     {.name = "events", .call = method_events},
+    {.name = "alarms", .call = method_alarms},
+    {.name = "acknowledge", .call = method_acknowledge},
+    {.name = "shelve", .call = method_shelve},
+    {.name = "unshelve", .call = method_unshelve},
+    {.name = "history", .call = method_history},
     {.name = "select", .call = method_select},
     {.name = "operate", .call = method_operate},
     {.name = "cancel", .call = method_cancel},

@@ -37,7 +37,8 @@ struct host {
     void (*remember)(void *context, const char *key, const void *memory, size_t size);
     const void *(*recall)(void *context, const char *key, size_t *size);
 
-    void (*point_changed)(void *context, struct point *point); /* only if it has watchers */
+    void (*point_changed)(void *context, struct point *point);     /* only if it has watchers */
+    void (*keep_change)(void *context, const struct point *point); /* of any point; may be NULL */
     void (*reads_settled)(void *context);
     void (*layout_changed)(void *context);
     void (*trace)(void *context, const struct frame *frame); /* only while the site is traced */

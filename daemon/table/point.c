@@ -54,6 +54,8 @@ static void set_quality(struct point *point, enum quality quality, const char *r
     point->quality = quality;
     point->reason = reason;
     const struct host *host = &point->device->table->host;
+    if (host->keep_change)
+        host->keep_change(host->context, point);
     if (point->watchers)
         host->point_changed(host->context, point);
 }

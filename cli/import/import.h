@@ -1,0 +1,6 @@
+/* cimctl import. */
+#pragma once
+
+#include "cli/cli.h"
+
+int run_import(struct cli *cli);

@@ -1,0 +1,1 @@
+cimctl_sources += files('report.c')

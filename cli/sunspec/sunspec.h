@@ -1,0 +1,6 @@
+/* cimctl sunspec. */
+#pragma once
+
+#include "cli/cli.h"
+
+int run_sunspec(struct cli *cli);

@@ -1,0 +1,4 @@
+core_sources += files(
+  'config.c', 'cross_check.c', 'device_config.c', 'device_keys.c', 'history_keys.c', 'pin_keys.c',
+  'port_config.c', 'port_keys.c', 'serial_keys.c',
+)
