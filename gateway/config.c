@@ -35,6 +35,10 @@ static const struct key http_keys[] = {
      .offset = HTTP(public_host),
      .help = "The name under which a reverse proxy asks",
      .max = 253},
+    {.name = "acknowledge",
+     .type = KEY_FLAG,
+     .offset = HTTP(acknowledge),
+     .help = "The panel may acknowledge alarms; needs a password"},
     {0}};
 
 static const struct key deadband_keys[] = {{.name = "points",
@@ -248,6 +252,9 @@ static void check_http(struct section section, struct http_config *http)
     if (http->password.text && !*http->password.text)
         mistake(section.mistakes, http->password.origin,
                 "the password is empty; give one, or remove the key");
+    if (http->acknowledge && !node_find(section.map, "password") && !node_find(section.map, "password_file"))
+        mistake(section.mistakes, keys_origin(section.map, "acknowledge"),
+                "acknowledge needs a password, or anyone could silence an alarm; give password_file");
     if (!check_listen(section, http->listen, &http->address) || listener_is_loopback(&http->address))
         return;
     if (!http->password.text)

@@ -13,6 +13,7 @@ struct http_config {
     struct secret password;
     const char *certificate_file, *key_file;
     const char *public_host;
+    bool acknowledge; /* only with a password */
 };
 
 struct deadband {

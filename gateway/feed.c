@@ -16,6 +16,7 @@ static void become_away(struct feed *feed, const char *reason)
     feed->connected = false;
     feed->beats++;
     mirror_outdate(&feed->mirror, feed->problem);
+    alarm_list_outdate(&feed->alarms, feed->problem);
     rpc_close(&feed->table_queries, feed->problem);
     rpc_close(&feed->journal_queries, feed->problem);
 }
@@ -70,6 +71,7 @@ static void on_described(void *context, const struct rpc_answer *answer)
     feed->problem[0] = '\0';
     feed->layouts++;
     feed->beats++;
+    alarm_list_follow(&feed->alarms);
 }
 
 static void on_notified(void *context, struct json_slice method, struct json_slice params)
@@ -104,6 +106,8 @@ static void on_tick(uv_timer_t *timer)
     start_over_after_pause(feed);
     rpc_watch(&feed->table_queries, feed->patience * QUERY_PATIENCE_FACTOR);
     rpc_watch(&feed->journal_queries, feed->patience * QUERY_PATIENCE_FACTOR);
+    if (feed->connected)
+        alarm_list_follow(&feed->alarms);
     if (!rpc_is_open(&feed->subscription)) {
         mirror_begin_listing(&feed->mirror);
         const char *problem = rpc_call(&feed->subscription, &METHOD_SUBSCRIBE, NULL, on_subscribed, feed);
@@ -135,6 +139,7 @@ void feed_start(struct feed *feed, uv_loop_t *loop, const char *socket_path, nan
         .longest_pause = period + later(timeout, SHORTEST_PAUSE),
     };
     mirror_init(&feed->mirror);
+    alarm_list_init(&feed->alarms, loop, socket_path);
     uv_timer_init(loop, &feed->timer);
     feed->timer.data = feed;
     uv_timer_start(&feed->timer, on_tick, 0, (uint64_t)(period / MILLISECOND));
@@ -152,5 +157,6 @@ void feed_stop(struct feed *feed)
 void feed_free(struct feed *feed)
 {
     mirror_free(&feed->mirror);
+    alarm_list_free(&feed->alarms);
     buffer_free(&feed->status);
 }

@@ -7,10 +7,12 @@
 #include "client/rpc.h"
 #include "common/buffer.h"
 #include "common/clock.h"
+#include "gateway/alarm_list.h"
 #include "gateway/mirror.h"
 
 struct feed {
     struct mirror mirror;
+    struct alarm_list alarms;
     bool settled;         /* the first attempt to reach cimd is over */
     bool connected;       /* the mirror is complete and current */
     char problem[200];    /* why not */

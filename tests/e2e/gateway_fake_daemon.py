@@ -20,6 +20,7 @@ class FakeDaemon:
     def __init__(self, path):
         self.path = path
         self.points, self.descriptions, self.drivers, self.journal = {}, {}, {}, []
+        self.alarms, self.alarms_version, self.acknowledgements = {}, 1, []
         self.methods_called = set()
         self.awake = threading.Event()
         self._changed = threading.Condition()
@@ -74,6 +75,23 @@ class FakeDaemon:
             self.journal.append({"id": number, "time": TIME, "kind": kind, "point": point, "value": value,
                                  **fields})
             self._changed.notify_all()
+
+    def alarm(self, name, change="raised", **fields):
+        """Changes an alarm, in the list and in the journal."""
+        effects = {"raised": {"active": True, "acknowledged": False}, "cleared": {"active": False},
+                   "acknowledged": {"acknowledged": True}, "shelved": {"shelved_until": TIME}}
+        with self._changed:
+            alarm = self.alarms.setdefault(name, {
+                "alarm": name, "message": f"About {name}", "priority": "high", "count": 1,
+                "since": TIME, "device": name.split(".")[0]})
+            alarm.update({**effects.get(change, {}), **fields})
+            if change == "unshelved":
+                del alarm["shelved_until"]
+            if alarm["acknowledged"] and not alarm["active"]:
+                del self.alarms[name]
+            self.alarms_version += 1
+            shared = ("message", "priority", "active", "acknowledged", "since", "count", "device")
+            self.record(name, change, kind="alarm", **{key: alarm[key] for key in shared})
 
     def broadcast(self, data):
         for client in list(self._subscribers):
@@ -139,6 +157,23 @@ class FakeDaemon:
         events = found()
         return {"events": events[-limit:] if params.get("newest") else events[:limit],
                 "more": len(events) > limit, "last_id": self._last_id()}
+
+    def _alarms(self, params, client):
+        if params.get("wait"):
+            self._changed.wait_for(lambda: self.alarms_version != params["version"]
+                                   or client not in self._clients)
+        listed = [alarm for alarm in self.alarms.values()
+                  if params.get("shelved") or "shelved_until" not in alarm]
+        listed.sort(key=lambda alarm: ["high", "medium", "low"].index(alarm["priority"]))
+        return {"version": self.alarms_version, "alarms": listed}
+
+    def _acknowledge(self, params, client):
+        self.acknowledgements.append(params)
+        names = [name for name, alarm in self.alarms.items()
+                 if matches(name, {"points": params["alarms"]}) and not alarm["acknowledged"]]
+        for name in names:
+            self.alarm(name, "acknowledged", acknowledged_by="cimgw")
+        return {"acknowledged": names}
 
     def _status(self, params, client):
         devices = [{"name": name, "driver": driver, "address": address, "control": False,

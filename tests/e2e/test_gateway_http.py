@@ -179,7 +179,7 @@ def test_only_reading_is_served_and_only_under_the_own_name(rig):
     assert gateway.open("/../cimgw.yaml").status == 404
     assert {gateway.open(path, "HEAD").status for path in ("/", "/api/stream", "/api/events.csv")} == {200}
     assert "default-src 'self'" in gateway.open("/").headers["Content-Security-Policy"]
-    assert rig.daemon.methods_called == {"subscribe", "describe", "status", "get", "events"}
+    assert rig.daemon.methods_called == {"subscribe", "describe", "status", "get", "events", "alarms"}
 
 
 def test_password_and_tls(rig):
