@@ -29,6 +29,13 @@ struct command_def *catalog_command(struct catalog *catalog, struct command_def 
     return &catalog->commands[catalog->command_count++];
 }
 
+struct alarm_def *catalog_alarm(struct catalog *catalog, struct alarm_def alarm)
+{
+    catalog->alarms = with_room(catalog->alarms, catalog->alarm_count, sizeof alarm);
+    catalog->alarms[catalog->alarm_count] = alarm;
+    return &catalog->alarms[catalog->alarm_count++];
+}
+
 void catalog_points(struct catalog *catalog, const struct point_def *points, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -41,9 +48,16 @@ void catalog_commands(struct catalog *catalog, const struct command_def *command
         catalog_command(catalog, commands[i]);
 }
 
+void catalog_alarms(struct catalog *catalog, const struct alarm_def *alarms, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        catalog_alarm(catalog, alarms[i]);
+}
+
 void catalog_free(struct catalog *catalog)
 {
     free(catalog->blocks);
     free(catalog->points);
     free(catalog->commands);
+    free(catalog->alarms);
 }

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "common/keys.h"
+#include "drivers/alarm.h"
 #include "drivers/command.h"
 
 struct catalog {
     struct block_def *blocks;
     struct point_def *points;
     struct command_def *commands;
-    size_t block_count, point_count, command_count;
+    struct alarm_def *alarms;
+    size_t block_count, point_count, command_count, alarm_count;
 
     /*
      * The point that tells this individual from others. Set it to allow `expect`; the daemon compares. It
@@ -30,7 +32,9 @@ struct catalog {
 struct block_def *catalog_block(struct catalog *catalog, struct block_def block);
 struct point_def *catalog_point(struct catalog *catalog, struct point_def point);
 struct command_def *catalog_command(struct catalog *catalog, struct command_def command);
+struct alarm_def *catalog_alarm(struct catalog *catalog, struct alarm_def alarm);
 
 void catalog_points(struct catalog *catalog, const struct point_def *points, size_t count);
 void catalog_commands(struct catalog *catalog, const struct command_def *commands, size_t count);
+void catalog_alarms(struct catalog *catalog, const struct alarm_def *alarms, size_t count);
 void catalog_free(struct catalog *catalog);

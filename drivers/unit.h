@@ -31,6 +31,12 @@ struct record {
     const char *what;        /* printable */
     const char *device_time; /* may be NULL */
     const char *fields;      /* further members of the JSON object, each after a comma; may be NULL */
+    /*
+     * The alarm that it raises (alarm.h); a companion may name one of its device's. Leave it NULL for an
+     * entry that was there at the very first start, and for a trip that was ordered.
+     */
+    const char *alarm;
+    const char *detail; /* printable, for {detail} in that alarm's message; may be NULL */
 };
 
 /* A reason that is handed over must last as long as the device. */
