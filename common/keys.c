@@ -67,6 +67,12 @@ static void reject(struct key_reader *reader, const struct key *key, const struc
 {
     char storage[400];
     struct buffer wanted = BUFFER_ON(storage);
+    if (key->advise && node->kind == NODE_SCALAR)
+        key->advise(node->text, &wanted);
+    if (wanted.length) {
+        mistake(reader->mistakes, node->origin, "%s cannot be '%.60s'; %s", key->name, node->text, storage);
+        return;
+    }
     key_describe(key, &wanted);
     if (node->kind == NODE_SCALAR && !*node->text)
         mistake(reader->mistakes, node->origin, "%s has no value; give %s", key->name, storage);
@@ -388,6 +394,25 @@ static void check_known(struct key_reader *reader, const struct node *value, con
                 storage);
 }
 
+static bool takes_decimals(const char *name, const struct key_set *sets, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (const struct key *key = sets[i].keys; key && key->name; key++)
+            if (same_word(name, key->name))
+                return key->type == KEY_NUMBER || key->type == KEY_DURATION || key->type == KEY_SIZE;
+    return false;
+}
+
+/* YAML reads {scale: 0,1} as a scale of 0, and a key 1 that has no value. */
+static bool has_decimal_comma(const struct node *value, const struct key_set *sets, size_t count)
+{
+    const struct node *rest = value->next;
+    int64_t whole;
+    return rest && rest->kind == NODE_SCALAR && !*rest->text && isdigit((unsigned char)*rest->key->text) &&
+           value->kind == NODE_SCALAR && parse_integer(value->text, &whole) &&
+           takes_decimals(value->key->text, sets, count);
+}
+
 bool keys_read(struct key_reader *reader, const struct node *map, const struct key_set *sets,
                size_t set_count)
 {
@@ -395,8 +420,15 @@ bool keys_read(struct key_reader *reader, const struct node *map, const struct k
     map = keys_expand(reader, map);
     if (!map)
         return false;
-    for (const struct node *child = map->first; child && !reader->ignore_unknown; child = child->next)
+    for (const struct node *child = map->first; child && !reader->ignore_unknown; child = child->next) {
         check_known(reader, child, sets, set_count);
+        if (!has_decimal_comma(child, sets, set_count))
+            continue;
+        mistake(reader->mistakes, child->origin,
+                "%s has a decimal comma; write it with a point, as %.30s.%.30s", child->key->text,
+                child->text, child->next->key->text);
+        child = child->next;
+    }
     for (size_t i = 0; i < set_count; i++)
         for (const struct key *key = sets[i].keys; key && key->name; key++)
             read_key(reader, map, key, sets[i].target);

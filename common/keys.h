@@ -21,6 +21,9 @@ enum key_type {
     KEY_NODE,     /* const struct node *, for the caller to read while the tree lives */
 };
 
+/* Appends what to write in place of a refused value, if that is a known slip. */
+typedef void key_adviser(const char *text, struct buffer *advice);
+
 struct key {
     const char *name; /* NULL ends a table */
     enum key_type type;
@@ -32,6 +35,7 @@ struct key {
     const char *const *choices;
     const struct key *items;
     size_t item_size; /* KEY_LIST: each item begins with a struct origin */
+    key_adviser *advise;
 };
 
 struct list {

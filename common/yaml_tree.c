@@ -41,25 +41,39 @@ static const char *utf16_encoding(const struct buffer *contents)
     return NULL;
 }
 
+/* To UTF-8. If that fails, the contents stay as they are. */
+static bool convert(struct buffer *contents, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return false;
+    size_t left = contents->length, room = 3 * left;
+    char *in = contents->data, *converted = must_alloc(room), *out = converted;
+    bool whole = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
+    iconv_close(converter);
+    if (whole) {
+        buffer_clear(contents);
+        buffer_append(contents, converted, (size_t)(out - converted));
+    }
+    free(converted);
+    return whole;
+}
+
 bool decode_text_file(struct buffer *contents)
 {
     const char *encoding = utf16_encoding(contents);
-    bool whole = true;
-    if (encoding) {
-        iconv_t converter = iconv_open("UTF-8", encoding);
-        if ((intptr_t)converter == -1)
-            return false;
-        size_t left = contents->length, room = 2 * left;
-        char *in = contents->data, *converted = must_alloc(room), *out = converted;
-        whole = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
-        iconv_close(converter);
-        buffer_clear(contents);
-        buffer_append(contents, converted, (size_t)(out - converted));
-        free(converted);
-    }
+    if (encoding && !convert(contents, encoding))
+        return false;
     if (strncmp(buffer_text(contents), "\xef\xbb\xbf", 3) == 0)
         buffer_drop(contents, 3);
-    return whole;
+    return true;
+}
+
+/* A file that is not UTF-8 was most likely saved by Windows. If it is neither, the parser says where. */
+static void convert_from_windows(struct buffer *source)
+{
+    if (source->length && !convert(source, "UTF-8"))
+        convert(source, "WINDOWS-1252");
 }
 
 static struct origin origin_of(const struct builder *builder, yaml_mark_t mark)
@@ -255,8 +269,9 @@ struct node *yaml_tree_parse(struct arena *arena, struct mistakes *mistakes, con
     struct buffer source = {0};
     buffer_append(&source, bytes, length);
     struct builder builder = {.arena = arena, .mistakes = mistakes, .file = name, .source = &source};
-    bool good = decode_text_file(&source) ? build(&builder)
-                                          : fail(&builder, start, "broken UTF-16; save the file as UTF-8");
+    bool good = decode_text_file(&source) || fail(&builder, start, "broken UTF-16; save the file as UTF-8");
+    convert_from_windows(&source);
+    good = good && build(&builder);
     buffer_free(&source);
     if (!good)
         return NULL;

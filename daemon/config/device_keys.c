@@ -158,6 +158,7 @@ void device_keys_read(struct device_config *device, const struct port_config *po
     keys_read(reader, map, sets, COUNT_OF(sets));
     device_config_declare(device, reader->keep, mistakes);
     if (failures == mistakes->failures && !device->catalog.block_count)
-        mistake(mistakes, device->origin, "there is nothing to read; list at least one point");
+        mistake(mistakes, device->origin,
+                "there is nothing to read; list at least one point that is readable");
     check_against_driver(device, port, mistakes, map);
 }

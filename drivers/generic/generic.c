@@ -1,12 +1,17 @@
 /* Any Modbus device, from a list of points. */
+#include <string.h>
+
 #include "drivers/generic/blocks.h"
 #include "drivers/generic/point.h"
+#include "drivers/generic/sentinels.h"
+#include "drivers/generic/slips.h"
 
 enum { MOST_POINTS = 10000 };
 
 static const char *const orders[] = {"default", "big", "little", NULL};
-static const char *const type_names[] = {"default", "bool", "bit", "u16", "i16",    "u32", "i32",
-                                         "u64",     "i64",  "f32", "f64", "string", NULL};
+static const char *const type_names[] = {"default", "bool", "bit", "u16", "i16", "u32", "i32",    "u48",
+                                         "i48",     "u64",  "i64", "f16", "f32", "f64", "string", NULL};
+static const char *const encodings[] = {"binary", "bcd", "mod10000", "sign_magnitude", NULL};
 static const char *const kind_names[] = {"default", "state", "measurement", "info", NULL};
 
 #define SETTING(member) offsetof(struct generic_settings, member)
@@ -30,12 +35,20 @@ static const struct key point_keys[] = {
      .offset = FIELD(address),
      .help = "As on the wire, counting from 0",
      .required = true,
-     .max = UINT16_MAX},
+     .max = UINT16_MAX,
+     .advise = generic_advise_on_address},
     {.name = "type",
      .type = KEY_CHOICE,
      .offset = FIELD(type_choice),
      .help = "By default bool in a table of bits, else u16",
-     .choices = type_names},
+     .choices = type_names,
+     .advise = generic_advise_on_type},
+    {.name = "encoding",
+     .type = KEY_CHOICE,
+     .offset = FIELD(encoding),
+     .help = "How a whole number is packed",
+     .fallback = "binary",
+     .choices = encodings},
     {.name = "bit",
      .type = KEY_INTEGER,
      .offset = FIELD(bit),
@@ -43,12 +56,23 @@ static const struct key point_keys[] = {
      .fallback = "-1",
      .min = -1,
      .max = 15},
+    {.name = "bits",
+     .type = KEY_TEXT,
+     .offset = FIELD(bits),
+     .help = "For a number in some of the bits, as 8-15",
+     .max = 16},
     {.name = "length",
      .type = KEY_INTEGER,
      .offset = FIELD(length),
      .help = "Registers in a string",
      .min = 1,
      .max = LONGEST_TEXT / 2},
+    {.name = "chars_per_register",
+     .type = KEY_INTEGER,
+     .offset = FIELD(chars_per_register),
+     .help = "In a string; by default it is read either way, and written with 2",
+     .min = 1,
+     .max = 2},
     {.name = "word_order",
      .type = KEY_CHOICE,
      .offset = FIELD(word_order),
@@ -64,6 +88,14 @@ static const struct key point_keys[] = {
      .offset = FIELD(scale),
      .help = "value = raw x scale + offset",
      .fallback = "1"},
+    {.name = "scale_register",
+     .type = KEY_INTEGER,
+     .offset = FIELD(scale_register),
+     .help = "The address of an i16; raw is multiplied by 10 to that power",
+     .fallback = "-1",
+     .min = -1,
+     .max = UINT16_MAX,
+     .advise = generic_advise_on_address},
     {.name = "offset", .type = KEY_NUMBER, .offset = FIELD(offset), .help = "See scale", .fallback = "0"},
     {.name = "unit", .type = KEY_TEXT, .offset = FIELD(unit), .help = "Such as V", .max = 16},
     {.name = "states",
@@ -71,10 +103,9 @@ static const struct key point_keys[] = {
      .offset = FIELD(state_map),
      .help = "Names for codes, as {0: off, 1: on}"},
     {.name = "no_value",
-     .type = KEY_TEXT,
+     .type = KEY_NODE,
      .offset = FIELD(no_value),
-     .help = "The raw number, or bits in hexadecimal, that make it invalid",
-     .max = 32},
+     .help = "Raw numbers, or bits in hexadecimal, that make it invalid; one needs no brackets"},
     {.name = "poll",
      .type = KEY_DURATION,
      .offset = FIELD(poll),
@@ -91,6 +122,11 @@ static const struct key point_keys[] = {
      .offset = FIELD(description),
      .help = "Your own words",
      .max = 200},
+    {.name = "readable",
+     .type = KEY_FLAG,
+     .offset = FIELD(readable),
+     .help = "false for a command register that must never be read",
+     .fallback = "true"},
     {.name = "writable",
      .type = KEY_FLAG,
      .offset = FIELD(writable),
@@ -101,7 +137,8 @@ static const struct key point_keys[] = {
      .offset = FIELD(function),
      .help = "To write with: 5 or 15, 6 or 16; by default the lower that fits",
      .min = 5,
-     .max = 16},
+     .max = 16,
+     .advise = generic_advise_on_function},
     {.name = "min",
      .type = KEY_NUMBER,
      .offset = FIELD(min),
@@ -153,6 +190,19 @@ static const struct key keys[] = {
      .fallback = "2000",
      .min = 1,
      .max = MAX_READ_BITS},
+    {.name = "min_count",
+     .type = KEY_INTEGER,
+     .offset = SETTING(min_count),
+     .help = "Registers in one request at least; it adds their neighbours",
+     .fallback = "1",
+     .min = 1,
+     .max = MAX_READ_REGISTERS},
+    {.name = "no_value", .type = KEY_NODE, .offset = SETTING(no_value), .help = "For numbers that give none"},
+    {.name = "high_addresses",
+     .type = KEY_FLAG,
+     .offset = SETTING(high_addresses),
+     .help = "Addresses such as 40001 are really those on the wire: no warning",
+     .fallback = "false"},
     {.name = "word_order",
      .type = KEY_CHOICE,
      .offset = SETTING(word_order),
@@ -168,12 +218,34 @@ static const struct key keys[] = {
     {NULL},
 };
 
+/* The daemon compares the names of points, and one that is not readable is only a command. */
+static void check_command_names(struct catalog *catalog, const struct generic_point *points, size_t count)
+{
+    for (const struct generic_point *point = points; point != points + count; point++) {
+        if (point->readable)
+            continue;
+        bool is_taken = strcmp(point->name, "online") == 0 || strcmp(point->name, "raw") == 0;
+        for (const struct generic_point *other = points; other != points + count && !is_taken; other++)
+            is_taken = other != point && strcmp(other->name, point->name) == 0;
+        if (is_taken)
+            mistake(catalog->mistakes, point->origin,
+                    "the point name '%s' is taken twice in this device; rename one", point->name);
+    }
+}
+
 static void declare(struct catalog *catalog, const void *given)
 {
     const struct generic_settings *settings = given;
     struct generic_point *points = settings->points.items;
     for (size_t i = 0; i < settings->points.count; i++)
         generic_declare_point(catalog, settings, &points[i]);
+    check_command_names(catalog, points, settings->points.count);
+    generic_check_device_sentinels(catalog->mistakes, settings);
+    if (settings->max_count && settings->min_count > settings->max_count)
+        mistake(catalog->mistakes, catalog->origin, "min_count is more than max_count; correct one of them");
+    if (!settings->high_addresses)
+        generic_warn_of_register_numbers(catalog);
+    generic_warn_of_overlaps(catalog);
     generic_declare_blocks(catalog, settings);
     catalog->splits_blocks = true;
 }

@@ -1,11 +1,13 @@
 #include "drivers/generic/point.h"
 
-#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/scalars.h"
 #include "common/text.h"
 #include "drivers/generic/format.h"
+#include "drivers/generic/sentinels.h"
+#include "drivers/generic/text.h"
 #include "drivers/generic/write.h"
 
 static const char *read_states(struct catalog *catalog, struct generic_point *point)
@@ -39,12 +41,16 @@ static const char *check_writing(struct generic_point *point)
         return "function is for writing; add writable: true or remove it";
     if (point->read_back_time && (!point->writable || !point->read_back))
         return "read_back_time is for a writable point that is read back; remove it";
+    if (!point->readable && (!point->writable || point->expect || point->scale_register >= 0))
+        return "readable: false needs writable: true, and cannot have expect or scale_register";
     if (!point->writable)
         return NULL;
     if (!coil && generic_read_function(point) != FC_READ_HOLDING)
         return "only coil and holding points can be writable";
     if (point->type == TYPE_BIT)
         return "one bit cannot be written without its neighbours; make the whole register writable";
+    if (point->bits)
+        return "bits cannot be written without their neighbours; make the whole register writable";
     int64_t single = coil ? FC_WRITE_COIL : FC_WRITE_REGISTER;
     int64_t multiple = coil ? FC_WRITE_COILS : FC_WRITE_REGISTERS;
     if (!point->function)
@@ -70,7 +76,49 @@ static void fill_in_defaults(const struct catalog *catalog, const struct generic
         point->byte_order = settings->byte_order;
     if (!point->poll)
         point->poll = catalog->poll;
-    point->has_sentinel = point->no_value != NULL;
+    point->width = point->type == TYPE_STRING ? 0 : (uint8_t)(16 * point->span);
+    point->first = point->address;
+    point->end = point->address + point->span;
+    if (point->scale_register >= 0 && point->scale_register < point->first)
+        point->first = point->scale_register;
+    if (point->scale_register >= point->end)
+        point->end = point->scale_register + 1;
+}
+
+/* As 8-15, or 15-8 as some manuals have it. */
+static bool read_bits(struct generic_point *point)
+{
+    const char *dash = strchr(point->bits, '-');
+    char *end;
+    int64_t from = strtol(point->bits, &end, 10), to = from;
+    if (end == point->bits || end[strspn(end, " ")] != (dash ? '-' : '\0'))
+        return false;
+    if (dash && !parse_integer(dash + 1 + strspn(dash + 1, " "), &to))
+        return false;
+    if (from < 0 || to < 0 || from >= point->width || to >= point->width)
+        return false;
+    point->shift = (uint8_t)(from < to ? from : to);
+    point->width = (uint8_t)(llabs(to - from) + 1);
+    return true;
+}
+
+static const char *check_packing(const struct generic_settings *settings, struct generic_point *point)
+{
+    if ((point->bits || point->encoding) && !generic_is_integer(point))
+        return "bits and encoding are for whole numbers in registers; remove them, or correct type";
+    if (point->bits && !read_bits(point))
+        return "bits must be a range within the type, such as 8-15; 0 is the lowest";
+    if (point->encoding == ENCODING_MOD10000 && (point->span < 2 || point->bits))
+        return "mod10000 takes two to four whole registers; give a type such as u32, u48 or u64";
+    if (point->chars_per_register && point->type != TYPE_STRING)
+        return "chars_per_register is for type: string; remove it";
+    if (point->scale_register < 0)
+        return NULL;
+    if (point->scale_register >= point->address && point->scale_register < point->address + point->span)
+        return "scale_register is a register of the value itself; correct one of them";
+    if (point->end - point->first > MAX_READ_REGISTERS || point->end - point->first > settings->max_count)
+        return "the value and its scale_register must fit in one request, of 125 registers or max_count";
+    return NULL;
 }
 
 /* Returns NULL, or what is wrong with the keys. */
@@ -90,32 +138,20 @@ static const char *check(struct catalog *catalog, const struct generic_settings 
         return "scale 0 would make every value the same; remove it or correct it";
     if (generic_is_scaled(point) &&
         (point->type < TYPE_U16 || point->type == TYPE_STRING || point->state_map))
-        return "scale and offset are for numbers; remove them";
-    if (point->no_value &&
-        (point->type == TYPE_STRING || !generic_parse_raw(point, point->no_value, &point->sentinel)))
-        return "no_value must be a raw number that the type can hold, such as 0x8000";
-    const char *wrong = point->state_map ? read_states(catalog, point) : NULL;
+        return "scale, scale_register and offset are for numbers; remove them";
+    const char *wrong = check_packing(settings, point);
+    if (!wrong)
+        wrong = generic_read_sentinels(settings, point);
+    if (!wrong && point->state_map)
+        wrong = read_states(catalog, point);
     return wrong ? wrong : check_writing(point);
-}
-
-/* Manuals number from 1, behind a digit for the table. */
-static void warn_of_reference_number(struct catalog *catalog, const struct generic_point *point)
-{
-    static const int64_t firsts[] = {
-        [FC_READ_DISCRETE] = 10001, [FC_READ_HOLDING] = 40001, [FC_READ_INPUT] = 30001};
-    int64_t first = firsts[generic_read_function(point)];
-    if (first && point->address >= first && point->address < first + 9999)
-        caution(catalog->mistakes, point->origin,
-                "address %" PRId64 " goes on the wire as it is (0x%04" PRIX64
-                "); if it is a manual's register number, write %" PRId64,
-                point->address, (uint64_t)point->address, point->address - first);
 }
 
 /* `expect`, spelled as the point shows that value; or NULL if it cannot have it. */
 static const char *spell_expected(struct catalog *catalog, const struct generic_point *point)
 {
     if (point->type == TYPE_STRING)
-        return strlen(point->expect) <= 2u * point->span ? point->expect : NULL;
+        return strlen(point->expect) <= generic_text_room(point) ? point->expect : NULL;
     if (point->states) {
         int state = parse_choice(point->expect, point->states);
         return state >= 0 ? point->states[state] : NULL;
@@ -128,9 +164,9 @@ static const char *spell_expected(struct catalog *catalog, const struct generic_
     }
     uint64_t bits;
     struct reading reading = {0};
-    if (generic_encode(point, point->expect, &bits))
+    if (generic_encode(point, point->expect, 0, &bits))
         return NULL;
-    generic_decode_bits(point, bits, &reading);
+    generic_decode_bits(point, bits, 0, &reading);
     if (reading.invalid)
         return NULL;
     char storage[64];
@@ -143,6 +179,8 @@ static const char *make_name_point(struct catalog *catalog, const struct generic
 {
     if (catalog->name_point || catalog->expected)
         return "a device has only one expect; keep it on one point";
+    if (point->scale_register >= 0)
+        return "expect needs a value that never changes; remove scale_register";
     catalog->expected = spell_expected(catalog, point);
     if (!catalog->expected)
         return "expect must be a value that the point can show";
@@ -161,6 +199,19 @@ static enum point_kind kind_of(const struct generic_point *point)
     return POINT_MEASUREMENT;
 }
 
+/* A write needs the exponent as it is just then. */
+static void declare_exponent(struct catalog *catalog, struct generic_point *point, struct point_def value)
+{
+    point->exponent_name = arena_printf(catalog->arena, "%s.exponent", point->name);
+    catalog_point(catalog, (struct point_def){.name = point->exponent_name,
+                                              .place = value.place,
+                                              .span = value.span,
+                                              .decode = generic_decode_exponent,
+                                              .kind = POINT_INFO,
+                                              .description = "The power of ten in its scale register",
+                                              .detail = point});
+}
+
 void generic_declare_point(struct catalog *catalog, const struct generic_settings *settings,
                            struct generic_point *point)
 {
@@ -172,12 +223,11 @@ void generic_declare_point(struct catalog *catalog, const struct generic_setting
         mistake(catalog->mistakes, point->origin, "%s: %s", point->name, wrong);
         return;
     }
-    warn_of_reference_number(catalog, point);
     uint8_t text_length = point->type == TYPE_STRING ? (uint8_t)(2 * point->span) : 0;
     const struct point_def definition = {
         .name = point->name,
-        .place = TEXT((uint16_t)point->address, text_length),
-        .span = point->span,
+        .place = TEXT((uint16_t)point->first, text_length),
+        .span = (uint8_t)(point->end - point->first),
         .decode = generic_decode,
         .kind = kind_of(point),
         .description = point->description ? point->description : "",
@@ -185,7 +235,10 @@ void generic_declare_point(struct catalog *catalog, const struct generic_setting
         .states = point->states,
         .detail = point,
     };
-    catalog_point(catalog, definition);
+    if (point->readable)
+        catalog_point(catalog, definition);
+    if (point->writable && point->scale_register >= 0)
+        declare_exponent(catalog, point, definition);
     if (point->writable)
-        catalog_command(catalog, generic_command(point));
+        catalog_command(catalog, generic_command(catalog->arena, point));
 }

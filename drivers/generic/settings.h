@@ -11,42 +11,73 @@ enum generic_type {
     TYPE_I16,
     TYPE_U32,
     TYPE_I32,
+    TYPE_U48,
+    TYPE_I48,
     TYPE_U64,
     TYPE_I64,
+    TYPE_F16,
     TYPE_F32,
     TYPE_F64,
     TYPE_STRING,
 };
 
 enum { ORDER_DEFAULT, ORDER_BIG, ORDER_LITTLE };
+enum { ENCODING_BINARY, ENCODING_BCD, ENCODING_MOD10000, ENCODING_SIGN_MAGNITUDE };
+enum { MOST_SENTINELS = 8 };
 
 struct generic_point {
     struct origin origin;
     const char *name, *unit, *description;
-    int table, type_choice, kind_choice, word_order, byte_order;
-    int64_t address, bit, length, function;
+    int table, type_choice, kind_choice, word_order, byte_order, encoding;
+    int64_t address, bit, length, function, scale_register, chars_per_register;
     double scale, offset, min, max;
-    const char *no_value, *expect;
-    const struct node *state_map;
+    const char *bits, *expect;
+    const struct node *state_map, *no_value;
     nanos poll, read_back_time;
-    bool writable, read_back;
+    bool readable, writable, read_back;
 
     /* Worked out from the above. */
     enum generic_type type;
     uint8_t span;
-    bool has_sentinel;
-    uint64_t sentinel;
+    uint8_t shift, width; /* the bits that hold the number */
+    int64_t first, end;   /* the addresses that one reply must hold: the value and its scale register */
+    uint8_t sentinel_count;
+    uint64_t sentinels[MOST_SENTINELS];
+    const char *exponent_name; /* of the point that shows the scale register, if it is written too */
     const char **states;
     uint64_t *codes; /* as bits */
 };
 
 struct generic_settings {
     struct list points;
-    int64_t max_gap, max_count;
+    int64_t max_gap, max_count, min_count;
     int word_order, byte_order;
+    const struct node *no_value;
+    bool high_addresses;
 };
 
 static inline unsigned generic_read_function(const struct generic_point *point)
 {
     return (unsigned)point->table + 1;
+}
+
+static inline bool generic_is_integer(const struct generic_point *point)
+{
+    return point->type >= TYPE_U16 && point->type <= TYPE_I64;
+}
+
+static inline bool generic_is_float(const struct generic_point *point)
+{
+    return point->type >= TYPE_F16 && point->type <= TYPE_F64;
+}
+
+static inline bool generic_is_signed(const struct generic_point *point)
+{
+    return point->type == TYPE_I16 || point->type == TYPE_I32 || point->type == TYPE_I48 ||
+           point->type == TYPE_I64;
+}
+
+static inline uint64_t generic_all_bits(const struct generic_point *point)
+{
+    return point->width >= 64 ? UINT64_MAX : (UINT64_C(1) << point->width) - 1;
 }

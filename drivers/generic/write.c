@@ -1,12 +1,11 @@
 #include "drivers/generic/write.h"
 
-#include <string.h>
-
 #include "common/scalars.h"
 #include "drivers/generic/format.h"
+#include "drivers/generic/text.h"
 
-static const char *encode_number(const struct generic_point *point, const char *text, struct plan *plan,
-                                 uint64_t *bits)
+static const char *encode_number(const struct generic_point *point, const char *text, int exponent,
+                                 struct plan *plan, uint64_t *bits)
 {
     double number;
     if (!parse_number(text, &number))
@@ -15,12 +14,12 @@ static const char *encode_number(const struct generic_point *point, const char *
         return plan_refuse(plan, "the configuration allows no less than %.15g", point->min);
     if (number > point->max)
         return plan_refuse(plan, "the configuration allows no more than %.15g", point->max);
-    return generic_encode(point, text, bits);
+    return generic_encode(point, text, exponent, bits);
 }
 
 /* Both fill `bytes`, the most significant first, and what the plan expects. */
 
-static const char *encode_value(const struct generic_point *point, const struct order *order,
+static const char *encode_value(const struct generic_point *point, const struct order *order, int exponent,
                                 struct plan *plan, uint8_t *bytes)
 {
     uint64_t bits = 0;
@@ -30,11 +29,11 @@ static const char *encode_value(const struct generic_point *point, const struct 
     else if (point->type == TYPE_BOOL)
         bits = (uint64_t)order->integer;
     else
-        refusal = encode_number(point, order->text, plan, &bits);
+        refusal = encode_number(point, order->text, exponent, plan, &bits);
     if (refusal)
         return refusal;
     struct reading reading = {0};
-    generic_decode_bits(point, bits, &reading);
+    generic_decode_bits(point, bits, exponent, &reading);
     if (reading.invalid)
         return "this number is the point's no_value";
     plan->expected = reading.value;
@@ -47,9 +46,9 @@ static const char *encode_value(const struct generic_point *point, const struct 
 static void encode_text(const struct generic_point *point, const struct order *order, struct plan *plan,
                         uint8_t *bytes)
 {
-    const struct request *unordered = plan_text(plan, (unsigned)point->address, point->span, order->text);
-    memcpy(bytes, unordered->bytes + PDU_WRITE_DATA_AT, 2u * point->span);
+    plan_text(plan, (unsigned)point->address, point->span, order->text);
     plan->count = 0;
+    generic_encode_text(point, order->text, bytes);
 }
 
 static struct request write_request(const struct generic_point *point, const uint8_t *bytes)
@@ -72,32 +71,37 @@ static struct request write_request(const struct generic_point *point, const uin
 
 static const char *plan_write(const struct unit *unit, const struct order *order, struct plan *plan)
 {
-    (void)unit;
     const struct generic_point *point = order->command->detail;
     uint8_t bytes[LONGEST_TEXT] = {0};
+    const struct value *exponent =
+        point->exponent_name ? unit->calls->value(unit, point->exponent_name) : NULL;
+    if (point->exponent_name && !exponent)
+        return "its scale_register cannot be read now";
     const char *refusal = NULL;
     if (point->type == TYPE_STRING)
         encode_text(point, order, plan, bytes);
     else
-        refusal = encode_value(point, order, plan, bytes);
+        refusal = encode_value(point, order, exponent ? (int)exponent->integer : 0, plan, bytes);
     if (refusal)
         return refusal;
-    if (!point->read_back)
+    if (!point->read_back || !point->readable)
         plan->expected.type = VALUE_NONE;
     plan->patience = point->read_back_time;
     plan_add(plan, STEP_COMMAND, write_request(point, bytes));
     return NULL;
 }
 
-struct command_def generic_command(const struct generic_point *point)
+struct command_def generic_command(struct arena *arena, const struct generic_point *point)
 {
     struct command_def command = {
         .name = point->name,
         .effect = "Writes the value to the device.",
-        .shows = point->name,
+        .shows = point->readable ? point->name : NULL,
         .plan = plan_write,
         .detail = point,
     };
+    if (point->exponent_name)
+        command.shows = arena_printf(arena, "%s %s", point->name, point->exponent_name);
     if (point->states) {
         command.takes = TAKES_CHOICE;
         command.choices = point->states;
@@ -105,7 +109,7 @@ struct command_def generic_command(const struct generic_point *point)
         command.takes = TAKES_FLAG;
     } else if (point->type == TYPE_STRING) {
         command.takes = TAKES_TEXT;
-        command.max = 2 * point->length;
+        command.max = (int64_t)generic_text_room(point);
     } else {
         command.takes = TAKES_OTHER;
         command.syntax = "a number";

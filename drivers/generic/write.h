@@ -3,4 +3,4 @@
 
 #include "drivers/generic/settings.h"
 
-struct command_def generic_command(const struct generic_point *point);
+struct command_def generic_command(struct arena *arena, const struct generic_point *point);

@@ -6,9 +6,9 @@
 
 enum { PAGE_WORDS = 1024, PAGES = 65536 / PAGE_WORDS, MAX_SET = 16 };
 
-static const char *const types[] = {"bool", "bit", "u16", "i16", "u32",    "i32",
-                                    "f32",  "u64", "i64", "f64", "string", NULL};
-static const int64_t type_widths[] = {1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 0};
+static const char *const types[] = {"bool", "bit", "u16",    "i16", "u32", "i32", "f32", "u64",
+                                    "i64",  "f64", "string", "u48", "i48", "f16", NULL};
+static const int64_t type_widths[] = {1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 0, 3, 3, 1};
 
 enum data {
     DATA_PATTERN,
