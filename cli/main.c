@@ -161,7 +161,7 @@ static const struct verb {
      .fewest_words = 2,
      .most_words = ANY,
      .run = run_raw,
-     .options = WRITE_OPTIONS,
+     .options = WRITE_OPTIONS | OPTION(OPT_TYPES),
      .summary = "read or write any Modbus address",
      .details = "  cimctl raw [PORT] UNIT read coil|discrete|input|holding ADDRESS [COUNT]\n"
                 "  cimctl raw [PORT] UNIT read loopback\n"

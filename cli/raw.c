@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/connect.h"
+#include "cli/raw_types.h"
 #include "cli/write.h"
 #include "client/active_methods.h"
 #include "client/read_methods.h"
@@ -71,16 +72,28 @@ static bool parse_read(const struct cli *cli, const struct target *target, struc
     }
     read->table = modbus_tables[table];
     read->bits = function_reads_bits((unsigned)table + 1);
+    if (option(cli, OPT_TYPES))
+        read->count = 2;
     return argument_integer("ADDRESS", target->words[1], 0, UINT16_MAX, &read->address) &&
            (target->word_count == 2 ||
             argument_integer("COUNT", target->words[2], 1, read->bits ? MAX_READ_BITS : MAX_READ_REGISTERS,
                              &read->count));
 }
 
+static int reject_types(void)
+{
+    complain("--types is for reading holding or input registers");
+    return EXIT_USAGE;
+}
+
 static int read_raw(struct cli *cli, const struct target *target)
 {
     struct raw_read read;
-    int failure = parse_read(cli, target, &read) ? connect_for(cli, TO_USE_LINE) : EXIT_USAGE;
+    if (!parse_read(cli, target, &read))
+        return EXIT_USAGE;
+    if (option(cli, OPT_TYPES) && (read.bits || read.loopback))
+        return reject_types();
+    int failure = connect_for(cli, TO_USE_LINE);
     if (failure)
         return failure;
     json_t *params = json_pack("{ss* si ss si si}", "port", target->port, "unit", (int)target->unit, "table",
@@ -91,7 +104,9 @@ static int read_raw(struct cli *cli, const struct target *target)
     if (!result)
         return EXIT_FAILED;
     bool ok = text_at_is(result, "result", "ok");
-    if (cli->json)
+    if (ok && option(cli, OPT_TYPES))
+        raw_types_print(json_object_get(result, "values"), (unsigned)read.address, cli->json);
+    else if (cli->json)
         print_json(result);
     else if (!ok)
         complain("unit %d: %s", (int)target->unit, text_at(result, "reason"));
@@ -135,6 +150,8 @@ static const char *find_command(struct cli *cli, const struct target *target)
 
 static int write_raw(struct cli *cli, const struct target *target)
 {
+    if (option(cli, OPT_TYPES))
+        return reject_types();
     if (target->word_count < 3) {
         complain("usage: cimctl raw [PORT] UNIT write holding ADDRESS VALUE..., or coil ADDRESS on|off");
         return EXIT_USAGE;

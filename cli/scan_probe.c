@@ -166,6 +166,16 @@ static void note_units_behind(struct scan_reader *reader, const struct relatives
         note_unit_behind(reader->survey, reader->unit, addresses[i], relatives->behind);
 }
 
+/* A port file needs one point to start from. */
+static uint8_t find_table(struct scan_reader *reader)
+{
+    static const uint8_t functions[] = {FC_READ_HOLDING, FC_READ_INPUT};
+    for (size_t i = 0; i < COUNT_OF(functions); i++)
+        if (scan_read(reader, &(struct question){.function = functions[i], .count = 1}).result == RESULT_OK)
+            return functions[i];
+    return 0;
+}
+
 bool scan_unit(struct dialogue *cimd, struct survey *survey, uint8_t unit, nanos timeout)
 {
     struct scan_reader reader = {.cimd = cimd, .survey = survey, .unit = unit, .timeout = timeout};
@@ -179,5 +189,7 @@ bool scan_unit(struct dialogue *cimd, struct survey *survey, uint8_t unit, nanos
         survey->units[unit] = (struct surveyed_unit){.answered = true, .driver = driver};
     if (driver && driver_behind(driver))
         note_units_behind(&reader, driver->relatives);
+    if (!survey->units[unit].driver)
+        survey->units[unit].answered_function = find_table(&reader);
     return !reader.broken;
 }

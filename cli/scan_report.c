@@ -49,6 +49,12 @@ static void print_stranger(const struct surveyed_unit *found, unsigned unit)
     printf("  # Unit %u answers, but is not identified. The generic driver reads any Modbus device.\n", unit);
     if (found->suspect)
         printf("  # A %s that wants a login may also answer like this.\n", found->suspect->name);
+    if (!found->answered_function)
+        puts("  # It gives nothing at address 0. Take an address from its manual.");
+    printf("  - name: unit-%u\n    driver: generic\n    address: %u\n"
+           "    points:  # or a file that cimctl import has made\n"
+           "      - {name: first_register, table: %s, address: 0}\n",
+           unit, unit, found->answered_function == FC_READ_INPUT ? "input" : "holding");
 }
 
 static void print_port_file(struct cli *cli, const struct survey *survey)
@@ -58,8 +64,8 @@ static void print_port_file(struct cli *cli, const struct survey *survey)
     cli->arguments.values[OPT_PARITY] = survey->parity;
     compose_line(cli, &line);
     printf("# Found by cimctl scan. Rename the devices, and give the passwords of those that have any.\n"
-           "%sdevices:%s\n",
-           buffer_text(&line), score(survey) < UNIT_COUNT ? " []" : "");
+           "%sdevices:\n",
+           buffer_text(&line));
     buffer_free(&line);
     for (unsigned unit = 1; unit < UNIT_COUNT; unit++) {
         const struct surveyed_unit *found = &survey->units[unit];

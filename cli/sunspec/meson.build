@@ -1,1 +1,1 @@
-cimctl_sources += files('sunspec.c')
+cimctl_sources += files('models.c', 'sunspec.c')

@@ -15,8 +15,9 @@ TABLE_SIZE = 1000
 
 
 def load(tables):
+    size = max([TABLE_SIZE, *(int(address) + 1 for table in tables.values() for address in table)])
     blocks = {name: ModbusSequentialDataBlock(0, [tables.get(name, {}).get(str(address), 0)
-                                                  for address in range(TABLE_SIZE)])
+                                                  for address in range(size)])
               for name in ("co", "di", "ir", "hr")}
     return ModbusSlaveContext(zero_mode=True, **blocks)
 

@@ -35,7 +35,9 @@ def test_every_family_is_told_apart_and_the_file_runs(site):
     site.start_daemon()
     site.wait("tsc800-200.load_on", "src1")
     assert {device["address"]: device["driver"] for device in site.call("status")["ports"][0]["devices"]} == {
-        1: "breaker-cim", 5: "melpro", 9: "tsc800", 10: "kohler-cim", 20: "sel2533", 200: "tsc800"}
+        1: "breaker-cim", 5: "melpro", 9: "tsc800", 10: "kohler-cim", 20: "sel2533", 30: "generic",
+        200: "tsc800"}
+    site.wait("unit-30.first_register", site.sim("meter peek holding 0")["value"])
 
 
 def test_the_baud_rate_is_found_through_an_echo(site):
