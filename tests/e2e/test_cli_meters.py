@@ -59,10 +59,12 @@ INVERTER = model(103, 50, {0: i16(1234, 411, -1), 4: i16(-2), 8: i16(2301), 11: 
                            32: i16(415, -32768), 35: i16(-1), 36: i16(4), 48: u32(6)})
 METER = model(203, 105, {10: i16(400), 14: i16(500, -1), 19: i16(-7, 2), 34: i16(-9850, -2), 44: u32(123456),
                          52: i16(-1), 100: u32(8), 102: i16(3), 103: u32(4)})
-FLOAT_INVERTER = model(113, 60, {20: f32(1500.5), 30: f32(2e6), 44: f32(float("nan")), 46: i16(7), 58: u32(1)})
+FLOAT_INVERTER = model(113, 60, {20: f32(1500.5), 30: f32(2e6), 44: f32(float("nan")), 46: i16(7),
+                                 58: u32(1)})
 FLOAT_METER = model(213, 124, {24: f32(50.25), 56: f32(0.5), 66: f32(99.0), 120: f32(3.0), 122: u32(16)})
 EXPECTED = {
-    "common.manufacturer": "Acme", "common.model": "SI-5", "common.serial_number": "A12345", "common.address": 1,
+    "common.manufacturer": "Acme", "common.model": "SI-5", "common.serial_number": "A12345",
+    "common.address": 1,
     "inverter.current": 12.34, "inverter.current.a": 4.11, "inverter.current.b": None,
     "inverter.voltage.a": 230.1, "inverter.power": -2500, "inverter.frequency": 49.98,
     "inverter.apparent_power": None, "inverter.energy": 700000, "inverter.dc.power": 900,
@@ -109,10 +111,11 @@ def test_a_device_that_is_not_sunspec_throughout_is_explained(site, registers, c
 
 
 def test_registers_are_shown_as_every_type_in_every_order(site):
-    line = serve(site, dict(enumerate([0x2000, 0x47F1, 0x8064, 5678, 1234, 9, 0x1234, 0xC100, *[0xFFFF] * 4])))
+    registers = [0x2000, 0x47F1, 0x8064, 5678, 1234, 9, 0x1234, 0xC100, *[0xFFFF] * 4]
+    line = serve(site, dict(enumerate(registers)))
     rows = objects(site.cimctl(*line, "raw", 1, "read", "holding", 0, 12, "--types", "--json"))
-    shown = {(row["address"], row["type"], row.get("encoding"), row["word_order"], row["byte_order"]): row["value"]
-             for row in rows}
+    shown = {(row["address"], row["type"], row.get("encoding"), row["word_order"], row["byte_order"]):
+             row["value"] for row in rows}
     expected = {
         (0, "f32", None, "little", "big"): 123456, (0, "u32", None, "big", "little"): 0x0020F147,
         (2, "i16", "sign_magnitude", "big", "big"): -100, (2, "i16", None, "big", "big"): -32668,
