@@ -62,8 +62,8 @@ static const struct verb {
      .run = run_top,
      .options = DIRECT_OPTIONS | OPTION(OPT_TITLE),
      .summary = "one live screen of the whole site",
-     .details = "Ports, devices, abnormal points and recent events. With patterns, those points are shown\n"
-                "in place of the abnormal ones. q leaves. Without a terminal it prints the screen once."},
+     .details = "Alarms, ports and recent events. With patterns, those points are shown too.\n"
+                "q leaves. Without a terminal it prints the screen once."},
     {.name = "status",
      .usage = "",
      .run = run_status,
@@ -198,7 +198,7 @@ static const struct verb {
      .most_words = 1,
      .run = run_points,
      .options = OPTION(OPT_MARKDOWN),
-     .summary = "list a family's keys, points and commands",
+     .summary = "list a family's keys, points, commands and alarms",
      .details = "As they are with the default settings. No daemon is needed."},
     {.name = "complete", .usage = "KIND [TYPED]", .fewest_words = 1, .most_words = 2, .run = run_complete},
 };
