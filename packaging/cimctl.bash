@@ -48,7 +48,9 @@ _cimctl()
     fi
     [[ $option ]] || case $verb:${#words[@]} in
         :0 | help:1) kind=verbs ;;
-        get:* | read:* | watch:* | top:* | events:*) kind=points ;;
+        history:1 | get:* | read:* | watch:* | top:* | events:*) kind=points ;;
+        alarms:* | acknowledge:* | shelve:1) kind=alarms ;;
+        import:1) compopt -o default 2>/dev/null ;;
         write:1 | commands:*) kind=commands ;;
         trace:1 | raw:1) kind=ports ;;
         points:1) kind=drivers ;;
