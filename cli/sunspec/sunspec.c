@@ -123,6 +123,8 @@ static void name_model(const struct walk *walk, size_t index, struct buffer *out
 static bool print_points(const struct walk *walk)
 {
     struct buffer list = {0};
+    buffer_puts(&list, "# These are addresses on the wire. Give the device \"high_addresses: true\" if cimd "
+                       "warns of them.\n");
     for (size_t i = 0; i < walk->model_count; i++) {
         struct sunspec_place place = walk->models[i];
         char storage[32];
