@@ -81,8 +81,10 @@ static void begin_locating(struct melpro_faults *faults)
 /* Whether the shift pushes out a place that may have held a new record, for all that is known of it. */
 static bool may_have_lost_records(const struct fault_list *known, unsigned shift)
 {
-    for (unsigned record = RECORDS - shift; record < RECORDS; record++)
-        if (mask_has(known->waiting & ~known->backlog, record) && !fault_list_surely_has(known, record))
+    unsigned new_places = known->waiting & ~known->backlog;
+    for (unsigned record = 0; record < RECORDS; record++)
+        if (record + shift >= RECORDS && mask_has(new_places, record) &&
+            !fault_list_surely_has(known, record))
             return true;
     return false;
 }
