@@ -319,8 +319,9 @@ void melpro_faults_answered(struct unit *unit, struct content content, const uin
         if (mask_has(fields, spot.field))
             note_field(unit, spot, field_in(data + 2 * i, spot.field), belief);
     }
-    for (unsigned i = 0; i < content.count && belief == BELIEVED; i++)
-        faults->stale[content.record] &= ~mask_of(content.first + i);
+    unsigned end = belief == BELIEVED ? content.first + content.count : 0;
+    for (unsigned field = content.first; field < end && field < RECORD_FIELDS; field++)
+        faults->stale[content.record] &= ~mask_of(field);
     if (!faults->got_only_zero)
         advance(unit);
 }
