@@ -240,3 +240,9 @@ int connect_for(struct cli *cli, enum purpose purpose)
     return dialogue_connect(&cli->cimd, socket_path_or_default(option(cli, OPT_SOCKET))) ? EXIT_DONE
                                                                                          : EXIT_FAILED;
 }
+
+/* Only Modbus TCP has a unit 0. Whether a server or the daemon's port speaks that is for cimd to say. */
+bool connect_parse_unit(const struct cli *cli, const char *word, int64_t *unit)
+{
+    return argument_integer("UNIT", word, option(cli, OPT_PORT) ? 1 : 0, UINT8_MAX, unit);
+}

@@ -178,7 +178,7 @@ int run_raw(struct cli *cli)
                             .unit_word = cli->words[action_at - 1],
                             .words = cli->words + action_at + 1,
                             .word_count = cli->word_count - action_at - 1};
-    if (!argument_integer("UNIT", target.unit_word, 1, UINT8_MAX, &target.unit))
+    if (!connect_parse_unit(cli, target.unit_word, &target.unit))
         return EXIT_USAGE;
     if (option(cli, OPT_DRIVER) && !option(cli, OPT_ADDRESS))
         cli->arguments.values[OPT_ADDRESS] = target.unit_word;

@@ -151,7 +151,7 @@ static bool print_points(const struct walk *walk)
 int run_sunspec(struct cli *cli)
 {
     struct walk walk = {.cli = cli, .port = cli->word_count == 2 ? cli->words[0] : NULL};
-    if (!argument_integer("UNIT", cli->words[cli->word_count - 1], 1, UINT8_MAX, &walk.unit) ||
+    if (!connect_parse_unit(cli, cli->words[cli->word_count - 1], &walk.unit) ||
         !argument_timeout(&cli->arguments, &walk.timeout))
         return EXIT_USAGE;
     int failure = connect_for(cli, TO_USE_LINE);
