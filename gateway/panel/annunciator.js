@@ -1,10 +1,12 @@
 // An annunciator: ten windows in five rows, lit and flashing as on the device.
 import {box, element} from './dom.js';
-import {alarm, qualityTag, reading, unvouched, warning, words} from './values.js';
+import {plainReading, qualityTag, reading} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
 const WINDOWS = [...'abcde'].flatMap((row) => [`${row}1`, `${row}2`]);
+const WINDOW_PART = /^window\.([a-e][12])\.(?!state$)/;
+const WINDOW_BIT = /^(?:bit\.)?(?:alin|ap|alm|frst|fast|slow|col)_([a-e][12])$/;
 
 /**
  * @param {Device} device
@@ -37,17 +39,17 @@ export const annunciator = {
 
   draw: (device) => [box('div.windows', WINDOWS.map((place) => drawWindow(device, place)))],
 
-  problems: (device) => [
-    ...WINDOWS.map((place) => {
-      const state = device.good(`window.${place}.state`);
-      const label = labelOf(device, place);
-      if (state === 'alarm') return alarm(label);
-      return Boolean(state) && state !== 'normal' && warning(`${label} (${state})`);
-    }),
-    unvouched(device, /^window\..*\.state$/),
-    device.good('enabled') === false && alarm('Out of service'),
-    ...device.names(/^selftest\./).map((name) =>
-      (device.good(name) === 'fail' && alarm(`Failed: ${words(name)}`)) ||
-      (device.good(name) === 'warn' && warning(`Warning: ${words(name)}`))),
-  ],
+  summary(device) {
+    const states = WINDOWS.map((place) => device.point(`window.${place}.state`));
+    const lit = states.filter(({value}) => value !== 'normal').length;
+    const doubtful = states.find(({quality}) => quality !== 'good');
+    return plainReading(doubtful ? {...doubtful, value: null} : states[0], () => `${lit || 'none'} lit`);
+  },
+
+  // The unit tells of one window's alarm in its state, its parts, its bits and its recorder.
+  partOf(name, recorded) {
+    const [, place] = WINDOW_PART.exec(name) || WINDOW_BIT.exec(recorded.toLowerCase() || name) || [];
+    if (place) return `window.${place}.state`;
+    return name.startsWith('bit.') ? '' : undefined;
+  },
 };

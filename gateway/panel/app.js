@@ -1,37 +1,39 @@
 // Chooses the view from the address, and draws it when something has changed.
-import {byId, inputById} from './dom.js';
+import {listenToAcknowledgeButtons} from './acknowledge.js';
+import {addressParts} from './address.js';
+import {drawDevice} from './device.js';
+import {byId, inputById, setText} from './dom.js';
 import {drawEvents, listenToEventTools} from './events.js';
 import {drawLines} from './lines.js';
 import {follow} from './live.js';
 import {drawOverview} from './overview.js';
 import {drawPoints} from './points.js';
+import {drawReports} from './reports.js';
 import {Site} from './site.js';
+import {drawTrend, listenToTrendTools} from './trend.js';
 
-const VIEWS = new Map([['overview', drawOverview], ['points', drawPoints], ['events', drawEvents],
-  ['lines', drawLines]]);
+/** @type {Map<string, (site: Site, parts: string[]) => void>} */
+const VIEWS = new Map(Object.entries({overview: drawOverview, device: drawDevice, trend: drawTrend,
+  points: drawPoints, events: drawEvents, reports: drawReports, lines: drawLines}));
+const SEARCH_FIELDS = new Map([['points', 'point-search'], ['events', 'event-search']]);
 // After drawing, rest this many times as long, so that a busy site leaves a slow panel usable.
 const REST_FACTOR = 2;
 
 const site = new Site();
 let view = 'overview';
+/** @type {string[]} what follows the view in the address */
+let parts = [];
 let heard = false;
 let scheduled = false;
 let restUntil = 0;
 
-/**
- * @param {HTMLElement} node
- * @param {string} text
- */
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
-
 function drawHeader() {
-  const names = [...site.devices.values()].map((device) => device.point('site_name').value);
-  const name = String(names.find(Boolean) || 'cimd');
-  const title = site.outage ? `NOT LIVE · ${name}` : name;
+  const name = site.name();
+  const count = site.alarms && site.alarms.length ? `(${site.alarms.length})` : '';
+  const title = site.outage ? `NOT LIVE · ${name}` : `${count} ${name}`.trim();
   if (document.title !== title) document.title = title;
   setText(byId('site-name'), name);
+  setText(byId('alarm-count'), site.outage ? '' : count);
   setText(byId('connection'), site.outage ? '✕ Not live' : '● Live');
   setText(byId('banner'), site.outage && `✕ NOT LIVE: ${site.outage}. Nothing below is current.`);
   byId('banner').hidden = !site.outage;
@@ -41,7 +43,7 @@ function draw() {
   const start = performance.now();
   scheduled = false;
   drawHeader();
-  (VIEWS.get(view) || drawOverview)(site);
+  (VIEWS.get(view) || drawOverview)(site, parts);
   const end = performance.now();
   restUntil = end + (end - start) * REST_FACTOR;
 }
@@ -52,25 +54,30 @@ function drawSoon() {
   setTimeout(draw, restUntil - performance.now());
 }
 
-/** The address is #VIEW, or #points/SEARCH. */
 function navigate() {
-  const [name, search] = location.hash.slice(1).split('/');
-  view = VIEWS.has(name) ? name : 'overview';
-  if (search) inputById('point-search').value = new URLSearchParams(`text=${search}`).get('text') || '';
+  [view, ...parts] = addressParts();
+  if (!VIEWS.has(view)) view = 'overview';
+  const field = SEARCH_FIELDS.get(view);
+  if (field && parts[0]) inputById(field).value = parts[0];
   for (const each of VIEWS.keys()) byId(`${each}-view`).hidden = each !== view;
   for (const link of document.querySelectorAll('nav a')) {
     link.setAttribute('aria-current', String(link.getAttribute('href') === `#${view}`));
   }
+  scrollTo(0, 0);
   drawSoon();
 }
 
 addEventListener('hashchange', navigate);
+addEventListener('input', drawSoon);
+addEventListener('fetched', drawSoon);
 // All windows flash in step, as on the device.
 addEventListener('animationstart', () => document.getAnimations().forEach((animation) => {
   animation.startTime = 0;
 }));
-byId('points-view').addEventListener('input', drawSoon);
+byId('print-report').addEventListener('click', () => print());
+listenToAcknowledgeButtons();
 listenToEventTools(drawSoon);
+listenToTrendTools(drawSoon);
 navigate();
 follow(site, () => {
   heard = true;

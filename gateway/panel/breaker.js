@@ -1,6 +1,6 @@
 // A medium-voltage breaker: its one-line symbol, position and trip cause.
 import {box, element} from './dom.js';
-import {alarm, facts, reading, stateWords, unvouched, warning} from './values.js';
+import {facts, plainReading, reading, stateWords} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -42,17 +42,5 @@ export const breaker = {
         .map(([flag, label]) => [label, reading(device.point(flag))]))))];
   },
 
-  problems(device) {
-    const position = device.good('position');
-    const cause = device.good('trip_cause');
-    const opened = cause && cause !== 'none' ? `Open (${cause})` : 'Open';
-    return [
-      unvouched(device, /^position$/),
-      position === 'open' && (cause === 'relay' ? alarm('Tripped by the relay') : warning(opened)),
-      (position === 'intermediate' || position === 'bad') && alarm(`Position is ${position}`),
-      device.good('trip_coil_ok') === false && alarm('Trip coil has failed'),
-      device.good('lockout') === true && warning('Locked out'),
-      device.good('scada_disabled') === true && warning('SCADA is disabled'),
-    ];
-  },
+  summary: (device) => plainReading(device.point('position')),
 };

@@ -1,6 +1,6 @@
 // A BLOCK electronic circuit breaker: each DC channel's state, and its current against its rating.
 import {box, element} from './dom.js';
-import {alarm, facts, reading, unvouched, warning} from './values.js';
+import {facts, plainReading, reading} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -51,12 +51,5 @@ export const dcBreaker = {
       channels(device).map((channel) => drawChannel(device, channel))),
   ],
 
-  problems: (device) => [
-    unvouched(device, /\.(on|tripped)$/),
-    ...channels(device).map((channel) =>
-      (device.good(`channel.${channel}.tripped`) === true && alarm(`Channel ${channel} tripped`)) ||
-      (device.good(`channel.${channel}.overcurrent`) === true &&
-        warning(`Channel ${channel} is in overcurrent`)) ||
-      ((loadOf(device, channel) || 0) > NEAR_RATING && warning(`Channel ${channel} is near its rating`))),
-  ],
+  summary: (device) => plainReading(device.point('input_voltage')),
 };

@@ -1,88 +1,137 @@
-// The journal, newest first, a page at a time.
-import {box, byId, inputById, patchChildren, table} from './dom.js';
-import {fetchJson} from './live.js';
-import {localTime, valueText} from './values.js';
+// The journal, newest first. Only the panel knows the sentences, so it searches them itself, page by page.
+import {box, byId, inputById, patchChildren} from './dom.js';
+import {eventRows, eventTable, rowMatches} from './event_rows.js';
+import {explain, fetchJson} from './live.js';
+import {chosenTimes, matchersFor} from './search.js';
+import {localTime} from './values.js';
 
-/** @typedef {{id: number, time: string, kind: string, point: string} & Record<string, any>} JournalEvent */
+/** @typedef {import('./site.js').Site} Site */
+/** @typedef {import('./site.js').JournalEvent} JournalEvent */
 
-const PAGE_SIZE = 100;
+const ROWS_A_STEP = 100;
+const PAGE_SIZE = 1000;
+const MOST_RECENT_EVENTS = 3 * PAGE_SIZE;
+const RETRY_MS = 2000;
 
-/** @type {Record<string, (event: JournalEvent) => string>} by kind */
-const WORDING = {
-  change: ({previous, value, quality}) =>
-    [valueText(previous), quality || valueText(value)].filter(Boolean).join(' → '),
-  link: ({value}) => (value ? 'back' : 'lost'),
-  control: ({value, outcome, user}) => `${valueText(value)} ${outcome}${user ? ` (${user})` : ''}`.trim(),
-};
-
-/** @type {{events: JournalEvent[], more: boolean}} */
-let page = {events: [], more: false};
-let note = 'Loading';
-/** The page ends before this id; 0 follows the newest events. */
-let before = 0;
-/** The query, and the journal's last id, that `page` belongs to. */
-let loaded = '';
-let loading = false;
-
-/** @param {JournalEvent} event */
-function row(event) {
-  const what = WORDING[event.kind] ? WORDING[event.kind](event) : valueText(event.value);
-  const elements = Array.isArray(event.elements) && event.elements.join(', ');
-  const detail = [event.reason, elements && `elements ${elements}`,
-    event.device_time && `device time ${event.device_time}`].filter(Boolean);
-  return [box('time', localTime(event.time)), box('code', event.point),
-    [what, detail.length > 0 && box('small.note', detail.join('; '))], event.kind];
-}
-
-function filter() {
-  const typed = inputById('event-search').value.trim().toLowerCase();
-  return new URLSearchParams(typed ? {points: /[*?]/.test(typed) ? typed : `*${typed}*`} : {});
-}
-
-/**
- * @param {string} query
- * @param {string} key
- */
-async function load(query, key) {
-  loading = true;
-  try {
-    page = await fetchJson(`api/events?${query}`);
-    note = page.events.length ? '' : 'No events.';
-    loaded = key;
-  } catch (error) {
-    note = `The events cannot be read: ${error instanceof Error ? error.message : error}`;
+class Search {
+  /**
+   * @param {Site} site
+   * @param {string} typed
+   * @param {string} filter what the daemon can narrow down
+   */
+  constructor(site, typed, filter) {
+    this.site = site;
+    this.typed = typed;
+    this.filter = filter;
+    this.descriptions = site.descriptions;
+    /** @type {JournalEvent[]} kept as they are, as a new event may belong to one of their rows */
+    this.recent = [];
+    /** @type {import('./event_rows.js').Row[]} */
+    this.recentRows = [];
+    /** @type {import('./event_rows.js').Row[]} */
+    this.olderRows = [];
+    /** @type {JournalEvent | undefined} */
+    this.oldest = undefined;
+    this.lastId = -1;
+    this.more = true;
+    this.wanted = ROWS_A_STEP;
+    this.busy = false;
+    this.problem = '';
   }
-  loading = false;
-  show();
+
+  rows() {
+    return [...this.recentRows, ...this.olderRows];
+  }
+
+  /** @param {JournalEvent[]} events */
+  matching(events) {
+    const matchers = matchersFor(this.typed);
+    return eventRows(this.site, events).filter((row) => rowMatches(row, matchers));
+  }
+
+  /** @param {string} which */
+  page(which) {
+    return fetchJson(`api/events?limit=${PAGE_SIZE}&${which}${this.filter && `&${this.filter}`}`);
+  }
+
+  async readNewer() {
+    const first = this.lastId < 0;
+    const {events, more, last_id: lastId} = await this.page(first ? 'newest=true' : `after=${this.lastId}`);
+    if (first) [this.oldest, this.more] = [events[0], more];
+    const newest = events.length ? events[events.length - 1].id : 0;
+    this.lastId = more && !first ? newest : Math.max(lastId, newest);
+    this.recent.push(...events);
+    this.recentRows = this.matching(this.recent);
+  }
+
+  /** @param {number} before */
+  async readOlder(before) {
+    const {events, more} = await this.page(`newest=true&before=${before}`);
+    [this.oldest, this.more] = [events[0], more];
+    this.olderRows.push(...this.matching(events));
+  }
+
+  /** Begins to read the next page that is needed, if there is one. */
+  readNext() {
+    const {status} = this.site;
+    if (this.lastId < (status ? status.journal.last_id : 0)) return this.readNewer();
+    if (this.more && this.oldest && this.rows().length < this.wanted) return this.readOlder(this.oldest.id);
+    return null;
+  }
+
+  note() {
+    if (this.problem) return `The events cannot be read: ${this.problem}`;
+    if (this.lastId < 0) return 'Loading';
+    const found = this.rows().length;
+    if (this.more && this.oldest && found < this.wanted) return `Searching: ${localTime(this.oldest.time)}`;
+    return found ? '' : 'No events.';
+  }
 }
 
-function show() {
-  byId('older-events').toggleAttribute('disabled', !page.more);
-  byId('newest-events').toggleAttribute('disabled', !before);
+/** @type {Search | undefined} */
+let search;
+let redraw = () => {};
+
+/** @param {Search} asked */
+async function advance(asked) {
+  const reading = !asked.busy && !asked.site.outage && asked.readNext();
+  if (!reading) return;
+  asked.busy = true;
+  try {
+    await reading;
+    asked.problem = '';
+  } catch (error) {
+    asked.problem = explain(error);
+    await new Promise((resume) => setTimeout(resume, RETRY_MS));
+  }
+  asked.busy = false;
+  redraw();
+}
+
+/** @param {Site} site */
+export function drawEvents(site) {
+  const typed = inputById('event-search').value.trim().toLowerCase();
+  const filter = chosenTimes('event');
+  if (/^\S*[*?]\S*$/.test(typed)) filter.set('points', typed);
+  if (!search || search.typed !== typed || search.filter !== String(filter) ||
+      search.descriptions !== site.descriptions || search.recent.length > MOST_RECENT_EVENTS) {
+    search = new Search(site, typed, String(filter));
+  }
+  advance(search);
+
+  if (site.devices.has(typed)) filter.set('points', `*${typed}*`);
+  byId('download-events').setAttribute('href', `api/events.csv?${filter}`);
+  const rows = search.rows();
+  byId('older-events').hidden = rows.length < search.wanted + (search.more ? 0 : 1);
   patchChildren(byId('event-table'),
-    [box('p.note', note), table(['Time', 'Point', 'Event', 'Kind'], page.events.map(row).reverse())]);
-}
-
-/** @param {import('./site.js').Site} site */
-export function drawEvents({status, outage}) {
-  const query = filter();
-  byId('download-events').setAttribute('href', `api/events.csv?${query}`);
-  query.set('newest', 'true');
-  query.set('limit', String(PAGE_SIZE));
-  if (before) query.set('before', String(before));
-  const key = `${query} ${!before && status && status.journal.last_id}`;
-  if (key !== loaded && !loading && !outage) load(String(query), key);
-  show();
+    [box('p.note', search.note()), eventTable(rows.slice(0, search.wanted))]);
 }
 
 /** @param {() => void} changed */
 export function listenToEventTools(changed) {
-  /** @param {number} id */
-  const turnTo = (id) => {
-    before = id;
+  redraw = changed;
+  byId('older-events').addEventListener('click', () => {
+    if (search) search.wanted += ROWS_A_STEP;
     changed();
-  };
-  byId('event-search').addEventListener('input', () => turnTo(0));
-  byId('newest-events').addEventListener('click', () => turnTo(0));
-  byId('older-events').addEventListener('click', () => turnTo(page.events[0].id));
+  });
 }

@@ -1,6 +1,6 @@
 // Each line's health, and its devices' counters.
 import {box, byId, element, patchChildren, table} from './dom.js';
-import {facts, localTime, reading, valueText, words} from './values.js';
+import {facts, localTime, plainReading, valueText, words} from './values.js';
 
 /** @param {number | null} value */
 function milliseconds(value) {
@@ -11,7 +11,8 @@ function milliseconds(value) {
 export function drawLines({status, outage}) {
   if (!status) return;
   /** @param {string} value */
-  const current = (value) => reading({point: '', value, quality: outage ? 'stale' : 'good', reason: outage});
+  const current = (value) =>
+    plainReading({point: '', value, quality: outage ? 'stale' : 'good', reason: outage});
 
   /** @param {import('./site.js').DeviceStatus} device */
   const deviceRow = (device) => [
@@ -24,7 +25,7 @@ export function drawLines({status, outage}) {
 
   /** @param {import('./site.js').PortStatus} port */
   const portCard = (port) => element('article.card', {'data-port': port.name,
-    'data-level': port.up ? 'normal' : 'alarm', 'data-doubtful': Boolean(outage)},
+    'data-doubtful': Boolean(outage)},
   box('header', box('h2', port.name),
     box('span.kind', [port.path, port.settings].filter(Boolean).join(' · '))),
   box('div.figures', facts([

@@ -12,17 +12,23 @@ const FETCH_MS = 20000;
 
 /**
  * @param {string} path
+ * @param {RequestInit} options
  * @returns {Promise<any>}
  */
-export async function fetchJson(path) {
+export async function fetchJson(path, options = {}) {
   const patience = new AbortController();
   setTimeout(() => patience.abort(), FETCH_MS);
   // Built anew, as fetch refuses an address that is relative to one with a password in it.
   const response = await fetch(new URL(path, location.origin + location.pathname).href,
-    {signal: patience.signal});
+    {...options, signal: patience.signal});
   const body = await response.json();
   if (!response.ok) throw new Error(body.error);
   return body;
+}
+
+/** @param {unknown} error */
+export function explain(error) {
+  return error instanceof Error ? error.message : String(error);
 }
 
 /**
@@ -90,11 +96,27 @@ export function follow(site, changed) {
     }
   }
 
+  async function fetchShelved() {
+    try {
+      /** @type {{alarms: import('./site.js').Alarm[]}} */
+      const {alarms} = await fetchJson('api/alarms?shelved=true');
+      site.shelved = alarms.filter((alarm) => alarm.shelved_until);
+      changed();
+    } catch (error) {
+      site.shelved = []; // the list comes again when the daemon is back
+    }
+  }
+
   source.addEventListener('error', () => lose());
-  on('status', ({connected, reason, layout, cimd}) => {
+  on('status', ({connected, reason, layout, cimd, acknowledge}) => {
+    site.mayAcknowledge = acknowledge;
     daemonOutage = connected ? '' : reason;
     site.setStatus(cimd);
     if (connected && layout !== describedLayout) describe(layout);
+  });
+  on('alarms', (alarms) => {
+    site.setAlarms(alarms);
+    if (alarms) fetchShelved();
   });
   on('points', (points) => {
     for (const point of points) {

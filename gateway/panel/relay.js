@@ -1,6 +1,7 @@
 // A protection relay: its LEDs, measurements and fault records.
+import {address} from './address.js';
 import {box, element} from './dom.js';
-import {alarm, namedFacts, qualityTag, warning, words} from './values.js';
+import {namedFacts, plainReading, qualityTag, words} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -15,7 +16,9 @@ function led(device, name) {
   const lit = device.good(name);
   return element('li.led', {'data-point': point.point, 'data-lit': lit === true},
     element('span.lamp', {role: 'img', 'aria-label': lit === undefined ? 'unknown' : lit ? 'lit' : 'dark'},
-      lit === undefined ? '?' : lit ? '●' : '○'), words(name.slice('led.'.length)), qualityTag(point));
+      lit === undefined ? '?' : lit ? '●' : '○'),
+    element('a.trend', {href: address('trend', point.point)}, words(name.slice('led.'.length))),
+    qualityTag(point));
 }
 
 /**
@@ -45,13 +48,18 @@ function faultRecords(device) {
   return box('p.note', allRead ? 'None recorded.' : 'None seen, but not all records are current.');
 }
 
+/** @param {Device} device */
+function measurementsOf(device) {
+  return device.names(/^(?!fault\.|setting\.)/)
+    .filter((name) => device.describe(name).kind === 'measurement');
+}
+
 /** @type {import('./site.js').Card} */
 export const relay = {
   title: 'Relay',
 
   draw(device) {
-    const measurements = device.names(/^(?!fault\.|setting\.)/)
-      .filter((name) => device.describe(name).kind === 'measurement');
+    const measurements = measurementsOf(device);
     const rest = measurements.slice(MEASUREMENTS_SHOWN);
     return [box('ul.leds', device.names(/^led\./).map((name) => led(device, name))),
       box('div', box('h3', 'Measurements'), namedFacts(device, measurements.slice(0, MEASUREMENTS_SHOWN)),
@@ -59,10 +67,5 @@ export const relay = {
       box('div', box('h3', 'Fault records'), faultRecords(device))];
   },
 
-  // Which LED means what depends on the model, so only one that the user has named can be judged.
-  problems: (device) => [
-    device.good('selfdiag.alarm') === true && alarm('Self-diagnosis alarm'),
-    ...device.names(/^led\..*(trip|alarm|fault|fail)/).map((name) =>
-      device.good(name) === true && (/trip/.test(name) ? alarm : warning)(`LED ${words(name.slice(4))}`)),
-  ],
+  summary: (device) => plainReading(device.point(measurementsOf(device)[0] || 'online')),
 };

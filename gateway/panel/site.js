@@ -5,7 +5,7 @@
  * @typedef {{point: string, value: Value, quality: string, unit?: string, reason?: string,
  *   changed?: string | null, gone?: boolean}} Point
  * @typedef {{point: string, kind: string, description: string, label?: string, headline?: boolean,
- *   normal?: string[], abnormal?: string[]}} Description
+ *   states?: string[], unit?: string}} Description
  * @typedef {{name: string, driver: string, address: number | null, online: boolean, reason?: string,
  *   cycle_ms: number | null, reply_ms: number | null, requests: number, replies: number,
  *   errors: Record<string, number>}} DeviceStatus
@@ -14,9 +14,20 @@
  *   devices: DeviceStatus[]}} PortStatus
  * @typedef {{version: string, started: string, ports: PortStatus[],
  *   journal: {ok: boolean, reason?: string, last_id: number, dropped: number}}} Status
- * @typedef {{level: 'alarm' | 'warning', text: string}} Problem
- * @typedef {{title: string, draw: (device: Device) => Element[],
- *   problems: (device: Device) => (Problem | false)[]}} Card
+ * @typedef {{alarm: string, message: string, priority: string, active: boolean, acknowledged: boolean,
+ *   since: string, count?: number, device?: string, point?: string, acknowledged_by?: string,
+ *   shelved_until?: string, shelf_reason?: string}} Alarm
+ * @typedef {{id: number, time: string, kind: string, point: string} & Record<string, any>} JournalEvent
+ */
+
+/**
+ * How a family is shown.
+ * @typedef {object} Card
+ * @property {string} title
+ * @property {(device: Device) => Element[]} draw
+ * @property {(device: Device) => Element} summary the one line on its tile
+ * @property {(name: string, recorded: string) => string | undefined} [partOf] if the events of a point, or of
+ *   a recorded element, are only details: the point whose details they are, or '' for any
  */
 
 export const byName = new Intl.Collator('en', {numeric: true}).compare;
@@ -89,7 +100,12 @@ export class Site {
     this.status = null;
     /** Why nothing is current; empty while all is well. */
     this.outage = '';
-    /** @type {Set<string>} devices whose cards are out of date */
+    /** @type {Alarm[] | null} the daemon's list, the most urgent first; null until it is known */
+    this.alarms = null;
+    /** @type {Alarm[]} */
+    this.shelved = [];
+    this.mayAcknowledge = false;
+    /** @type {Set<string>} devices whose tiles are out of date */
     this.changed = new Set();
   }
 
@@ -127,6 +143,18 @@ export class Site {
       const earlier = before.get(name);
       if (!earlier || earlier.driver !== driver || earlier.reason !== reason) this.changed.add(name);
     }
+  }
+
+  /** @param {Alarm[] | null} alarms */
+  setAlarms(alarms) {
+    for (const {device} of [...this.alarms || [], ...alarms || []]) this.changed.add(device || '');
+    this.alarms = alarms;
+  }
+
+  /** The site's name, if a device knows it. */
+  name() {
+    const names = [...this.devices.values()].map((device) => device.point('site_name').value);
+    return String(names.find(Boolean) || 'cimd');
   }
 
   /** @param {string} outage */

@@ -1,6 +1,6 @@
 // A transfer switch: a one-line diagram of both sources and the load, and its display.
 import {box, element} from './dom.js';
-import {alarm, facts, qualityTag, reading, stateWords, unvouched, valueText, warning} from './values.js';
+import {facts, plainReading, qualityTag, reading, stateWords, valueText} from './values.js';
 
 /** @typedef {import('./site.js').Device} Device */
 
@@ -83,21 +83,5 @@ export const transferSwitch = {
       display(device)];
   },
 
-  problems(device) {
-    const loadOn = device.good('load_on');
-    const test = device.good('test_mode');
-    return [
-      unvouched(device, /^load_on$/),
-      device.good('transfer_failed') === true && alarm('Transfer failed'),
-      loadOn === 'none' && alarm('Load is on neither source'),
-      loadOn === 'both' && warning('Load is on both sources'),
-      loadOn === 'src2' && warning('Load is on source 2'),
-      // Source 2 is usually an engine at rest, so its readings matter only while it carries the load.
-      ...SOURCES.filter(({name}) => name === 'src1' || loadOn === name).map(({name, label}) => {
-        const faults = faultsOf(device, name);
-        return faults.length > 0 && alarm(`${label}: ${faults.join(', ')}`);
-      }),
-      Boolean(test) && test !== 'none' && warning(`Test: ${stateWords(test || '')}`),
-    ];
-  },
+  summary: (device) => plainReading(device.point('load_on'), (source) => `load on ${source}`),
 };

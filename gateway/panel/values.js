@@ -1,16 +1,29 @@
 // How a value is shown, with its quality. Every view uses these, so none can forget the quality.
+import {address} from './address.js';
 import {box, element} from './dom.js';
 
 /** @typedef {import('./site.js').Point} Point */
 /** @typedef {import('./site.js').Device} Device */
-/** @typedef {import('./site.js').Problem} Problem */
 
 /** @param {string} name */
 export function words(name) {
   return name.replace(/[._]/g, ' ');
 }
 
-/** @param {string | null | undefined} iso */
+/** @param {string} text */
+export function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export function counted(count, noun) {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** @param {string | number | null | undefined} iso or milliseconds since 1970 */
 export function localTime(iso) {
   if (!iso) return '';
   const time = new Date(iso);
@@ -34,10 +47,19 @@ export function qualityTag(point) {
  * @param {Point} point
  * @param {(value: import('./site.js').Value) => string} format
  */
-export function reading(point, format = valueText) {
+export function plainReading(point, format = valueText) {
   const text = point.value === null ? '' : format(point.value) + (point.unit ? ` ${point.unit}` : '');
   return element('span.reading', {'data-point': point.point, 'data-quality': point.quality},
     text && box('span.value', text), qualityTag(point));
+}
+
+/**
+ * A reading that opens the point's trend.
+ * @param {Point} point
+ * @param {(value: import('./site.js').Value) => string} format
+ */
+export function reading(point, format = valueText) {
+  return element('a.trend', {href: address('trend', point.point)}, plainReading(point, format));
 }
 
 /** @param {import('./site.js').Value} value */
@@ -57,31 +79,4 @@ export function facts(rows) {
  */
 export function namedFacts(device, names, prefix = '') {
   return facts(names.map((name) => [name.slice(prefix.length), reading(device.point(name))]));
-}
-
-/**
- * @param {string} text
- * @returns {Problem}
- */
-export function alarm(text) {
-  return {level: 'alarm', text};
-}
-
-/**
- * @param {string} text
- * @returns {Problem}
- */
-export function warning(text) {
-  return {level: 'warning', text};
-}
-
-/**
- * A device that answers without vouching for its main points must not pass for a normal one.
- * @param {Device} device
- * @param {RegExp} pattern
- */
-export function unvouched(device, pattern) {
-  const invalid = device.names(pattern).map((name) => device.point(name))
-    .find((point) => point.quality === 'invalid');
-  return invalid ? warning(`State not known: ${invalid.reason}`) : false;
 }

@@ -1,0 +1,85 @@
+// Each test and each outage of the transfer switches, as a page to print.
+import {address} from './address.js';
+import {box, byId, element, patchChildren, table} from './dom.js';
+import {Latest} from './latest.js';
+import {fetchJson} from './live.js';
+import {chosenTimes} from './search.js';
+import {capitalised, counted, localTime} from './values.js';
+
+/** @typedef {import('./site.js').JournalEvent} JournalEvent */
+
+const NOT_KNOWN = '–';
+/** @type {Record<string, string>} */
+const VERDICTS = {pass: '✓ Pass', fail: '✕ Fail', incomplete: '? Incomplete'};
+/** @type {Latest<JournalEvent[]>} */
+const transfers = new Latest();
+
+/** @param {URLSearchParams} times */
+async function fetchTransfers(times) {
+  const query = new URLSearchParams([...times, ['points', '*.transfer'], ['limit', '1000']]);
+  /** @type {JournalEvent[]} */
+  const found = [];
+  for (;;) {
+    const {events, more} = await fetchJson(`api/events?${query}`);
+    found.push(...events);
+    if (!more) return found.filter(({kind}) => kind === 'device');
+    query.set('after', String(found[found.length - 1].id));
+  }
+}
+
+/**
+ * @param {{min: number, max: number} | null} ends
+ * @param {string} unit
+ */
+function range(ends, unit) {
+  if (!ends) return NOT_KNOWN;
+  return `${ends.min === ends.max ? ends.min : `${ends.min} to ${ends.max}`}\u00a0${unit}`;
+}
+
+/** @param {number | null} seconds rounded down, so that a run which was too short never looks long enough */
+function duration(seconds) {
+  if (typeof seconds !== 'number') return NOT_KNOWN;
+  return `${seconds >= 60 ? `${Math.floor(seconds / 60)}\u00a0min ` : ''}${Math.floor(seconds % 60)}\u00a0s`;
+}
+
+/** @param {JournalEvent} transfer */
+function row(transfer) {
+  const [device] = transfer.point.split('.', 1);
+  /** @type {string[]} */
+  const findings = transfer.findings || [];
+  const trend = address('trend', `${device}.load_on`, transfer.began);
+  return [element('a.trend', {href: trend}, localTime(transfer.began)), box('b', device),
+    [capitalised(transfer.value), box('small.note', transfer.reason)],
+    range(transfer.start_s, 's'), range(transfer.transfer_s, 's'), duration(transfer.on_load_s),
+    range(transfer.voltage, 'V'), range(transfer.frequency, 'Hz'), localTime(transfer.returned) || NOT_KNOWN,
+    [element('span.verdict', {'data-verdict': transfer.verdict},
+      VERDICTS[transfer.verdict] || transfer.verdict),
+    ...findings.map((finding) => box('small.note', finding))]];
+}
+
+/** @param {JournalEvent[]} found */
+function totals(found) {
+  const tests = found.filter(({value}) => value === 'test');
+  const passed = tests.filter(({verdict}) => verdict === 'pass');
+  return `${counted(tests.length, 'test')}, ${passed.length} passed. ` +
+    `${counted(found.length - tests.length, 'outage')}.`;
+}
+
+/** @param {import('./site.js').Site} site */
+export function drawReports(site) {
+  const times = chosenTimes('report');
+  transfers.want(`?${times}`, String(site.status && site.status.journal.last_id),
+    () => fetchTransfers(times));
+  const {value: found, problem} = transfers;
+  const period = `From ${localTime(times.get('since')) || 'the start of the journal'} until ` +
+    `${localTime(times.get('until')) || localTime(Date.now()).slice(0, -3)}`;
+  const waiting = problem ? `The reports cannot be read: ${problem}` : 'Loading';
+  patchChildren(byId('report'), [
+    box('h2', `Transfer report: ${site.name()}`),
+    box('p', `${period}, in the time zone ${Intl.DateTimeFormat().resolvedOptions().timeZone}. `,
+      found ? totals(found) : waiting, site.outage && ' Not live: newer transfers may be missing.'),
+    table(['Began', 'Switch', 'Kind', 'To start', 'To transfer', 'On load', 'Voltage', 'Frequency',
+      'Returned', 'Verdict'], (found || []).map(row)),
+    box('p.note', 'The switch is polled, so each time is known only to lie within its range. ',
+      `${NOT_KNOWN} means that it did not happen or was not seen. This is a record, not a certification.`)]);
+}
