@@ -34,7 +34,7 @@ function stateOf({active, acknowledged, acknowledged_by: user, count = 1, shelve
  */
 function acknowledgeButton(site, alarms, label) {
   const names = alarms.filter((alarm) => !alarm.acknowledged && !alarm.shelved_until).map(({alarm}) => alarm);
-  return site.mayAcknowledge && !site.outage && names.length > 0 &&
+  return site.mayAcknowledge && site.knowsAlarms() && names.length > 0 &&
     element('button', {type: 'button', 'data-acknowledge': JSON.stringify(names)}, label);
 }
 
@@ -58,7 +58,7 @@ export function alarmRows(site, alarms) {
  */
 function heading(site, alarms) {
   const count = counted(alarms.length, 'alarm');
-  if (site.outage || !site.alarms) {
+  if (!site.knowsAlarms()) {
     return box('h2', `The alarms are not known${alarms.length ? `; last seen: ${count}` : ''}`);
   }
   const unseen = alarms.filter((alarm) => !alarm.acknowledged).length;
@@ -71,14 +71,14 @@ function heading(site, alarms) {
  * @param {(alarm: Alarm) => boolean} isWanted
  */
 export function alarmList(site, isWanted = () => true) {
-  const [alarms, shelved] = [site.alarms || [], site.shelved].map((list) => list.filter(isWanted));
+  const [alarms, shelved] = [site.alarms, site.shelved].map((list) => list.filter(isWanted));
   /**
    * @param {Alarm[]} list
    * @param {string} label
    */
   const folded = (list, label) =>
     list.length > 0 && box('details', box('summary', `${list.length} ${label}`), alarmRows(site, list));
-  return element('div.alarms', {'data-doubtful': Boolean(site.outage)},
+  return element('div.alarms', {'data-doubtful': !site.knowsAlarms()},
     box('header', heading(site, alarms),
       alarms.length > 1 && acknowledgeButton(site, alarms, 'Acknowledge all')),
     alarms.length > 0 && alarmRows(site, alarms.slice(0, ALARMS_SHOWN)),

@@ -29,11 +29,12 @@ let restUntil = 0;
 
 function drawHeader() {
   const name = site.name();
-  const count = site.alarms && site.alarms.length ? `(${site.alarms.length})` : '';
-  const title = site.outage ? `NOT LIVE · ${name}` : `${count} ${name}`.trim();
+  const count = site.knowsAlarms() ? site.alarms.length : '?';
+  const mark = count ? `(${count})` : '';
+  const title = site.outage ? `NOT LIVE · ${name}` : `${mark} ${name}`.trim();
   if (document.title !== title) document.title = title;
   setText(byId('site-name'), name);
-  setText(byId('alarm-count'), site.outage ? '' : count);
+  setText(byId('alarm-count'), mark);
   setText(byId('connection'), site.outage ? '✕ Not live' : '● Live');
   setText(byId('banner'), site.outage && `✕ NOT LIVE: ${site.outage}. Nothing below is current.`);
   byId('banner').hidden = !site.outage;
@@ -69,15 +70,15 @@ function navigate() {
 
 addEventListener('hashchange', navigate);
 addEventListener('input', drawSoon);
-addEventListener('fetched', drawSoon);
+addEventListener('redraw', drawSoon);
 // All windows flash in step, as on the device.
 addEventListener('animationstart', () => document.getAnimations().forEach((animation) => {
   animation.startTime = 0;
 }));
 byId('print-report').addEventListener('click', () => print());
 listenToAcknowledgeButtons();
-listenToEventTools(drawSoon);
-listenToTrendTools(drawSoon);
+listenToEventTools();
+listenToTrendTools();
 navigate();
 follow(site, () => {
   heard = true;

@@ -91,6 +91,8 @@ export function drawChart(series, marked, zoomed) {
     setText(byId('readout'), '');
     return;
   }
+  // Its own legend needs inline styles, which the page forbids.
+  Dygraph.PLUGINS = [Dygraph.Plugins.Axes, Dygraph.Plugins.Grid];
   const {mousedown, willDestroyContextMyself} = Dygraph.defaultInteractionModel;
   graph = new Dygraph(holder, corners(series), {
     labels: series.step ? ['time', 'min', 'mean', 'max'] : ['time', 'value'],
@@ -101,9 +103,6 @@ export function drawChart(series, marked, zoomed) {
     yRangePad: 8,
     gridLineColor: '#cfd5db',
     highlightCircleSize: 0,
-    // Its own legend needs inline styles, which the page forbids.
-    legend: 'never',
-    legendFormatter: () => '',
     // Without its touch gestures, a finger still scrolls the page.
     interactionModel: {mousedown, willDestroyContextMyself},
     underlayCallback: underlay(series, marked),

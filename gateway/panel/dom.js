@@ -44,6 +44,11 @@ export function table(headings, rows) {
       box('tr', cells.map((cell, column) => element('td', {'data-heading': headings[column]}, cell))))));
 }
 
+/** Has the present view drawn again soon. */
+export function askForRedraw() {
+  dispatchEvent(new Event('redraw'));
+}
+
 /** @param {string} id */
 export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));

@@ -1,5 +1,5 @@
 // The journal, newest first. Only the panel knows the sentences, so it searches them itself, page by page.
-import {box, byId, inputById, patchChildren} from './dom.js';
+import {askForRedraw, box, byId, inputById, patchChildren} from './dom.js';
 import {eventRows, eventTable, rowMatches} from './event_rows.js';
 import {explain, fetchJson} from './live.js';
 import {chosenTimes, matchersFor} from './search.js';
@@ -79,6 +79,21 @@ class Search {
     return null;
   }
 
+  async advance() {
+    const reading = !this.busy && !this.site.outage && this.readNext();
+    if (!reading) return;
+    this.busy = true;
+    try {
+      await reading;
+      this.problem = '';
+    } catch (error) {
+      this.problem = explain(error);
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+    this.busy = false;
+    askForRedraw();
+  }
+
   note() {
     if (this.problem) return `The events cannot be read: ${this.problem}`;
     if (this.lastId < 0) return 'Loading';
@@ -90,23 +105,6 @@ class Search {
 
 /** @type {Search | undefined} */
 let search;
-let redraw = () => {};
-
-/** @param {Search} asked */
-async function advance(asked) {
-  const reading = !asked.busy && !asked.site.outage && asked.readNext();
-  if (!reading) return;
-  asked.busy = true;
-  try {
-    await reading;
-    asked.problem = '';
-  } catch (error) {
-    asked.problem = explain(error);
-    await new Promise((resume) => setTimeout(resume, RETRY_MS));
-  }
-  asked.busy = false;
-  redraw();
-}
 
 /** @param {Site} site */
 export function drawEvents(site) {
@@ -117,7 +115,7 @@ export function drawEvents(site) {
       search.descriptions !== site.descriptions || search.recent.length > MOST_RECENT_EVENTS) {
     search = new Search(site, typed, String(filter));
   }
-  advance(search);
+  search.advance();
 
   if (site.devices.has(typed)) filter.set('points', `*${typed}*`);
   byId('download-events').setAttribute('href', `api/events.csv?${filter}`);
@@ -127,11 +125,9 @@ export function drawEvents(site) {
     [box('p.note', search.note()), eventTable(rows.slice(0, search.wanted))]);
 }
 
-/** @param {() => void} changed */
-export function listenToEventTools(changed) {
-  redraw = changed;
+export function listenToEventTools() {
   byId('older-events').addEventListener('click', () => {
     if (search) search.wanted += ROWS_A_STEP;
-    changed();
+    askForRedraw();
   });
 }

@@ -1,4 +1,5 @@
 // What was last fetched for a view. One fetch runs at a time, and a failure is kept as words.
+import {askForRedraw} from './dom.js';
 import {explain} from './live.js';
 
 const RETRY_MS = 2000;
@@ -32,6 +33,6 @@ export class Latest {
       await new Promise((resume) => setTimeout(resume, RETRY_MS));
     }
     this.busy = false;
-    dispatchEvent(new Event('fetched'));
+    askForRedraw();
   }
 }

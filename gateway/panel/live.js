@@ -96,17 +96,6 @@ export function follow(site, changed) {
     }
   }
 
-  async function fetchShelved() {
-    try {
-      /** @type {{alarms: import('./site.js').Alarm[]}} */
-      const {alarms} = await fetchJson('api/alarms?shelved=true');
-      site.shelved = alarms.filter((alarm) => alarm.shelved_until);
-      changed();
-    } catch (error) {
-      site.shelved = []; // the list comes again when the daemon is back
-    }
-  }
-
   source.addEventListener('error', () => lose());
   on('status', ({connected, reason, layout, cimd, acknowledge}) => {
     site.mayAcknowledge = acknowledge;
@@ -114,10 +103,7 @@ export function follow(site, changed) {
     site.setStatus(cimd);
     if (connected && layout !== describedLayout) describe(layout);
   });
-  on('alarms', (alarms) => {
-    site.setAlarms(alarms);
-    if (alarms) fetchShelved();
-  });
+  on('alarms', ({alarms, current}) => site.setAlarms(alarms, current));
   on('points', (points) => {
     for (const point of points) {
       if (firstPoints) firstPoints.push(point);

@@ -21,7 +21,7 @@ function summaryOf(device) {
 /** @param {Device} device */
 function drawTile(device) {
   const {name, site} = device;
-  const alarms = (site.alarms || []).filter((alarm) => alarm.device === name);
+  const alarms = site.alarms.filter((alarm) => alarm.device === name);
   const worst = PRIORITIES.find((priority) => alarms.some((alarm) => alarm.priority === priority));
   const wanted = element('a.tile', {href: address('device', name), title: name, 'data-device': name,
     'data-priority': worst, 'data-doubtful': device.good('online') !== true},

@@ -100,8 +100,9 @@ export class Site {
     this.status = null;
     /** Why nothing is current; empty while all is well. */
     this.outage = '';
-    /** @type {Alarm[] | null} the daemon's list, the most urgent first; null until it is known */
-    this.alarms = null;
+    /** @type {Alarm[]} the daemon's list, the most urgent first */
+    this.alarms = [];
+    this.alarmsCurrent = false;
     /** @type {Alarm[]} */
     this.shelved = [];
     this.mayAcknowledge = false;
@@ -145,10 +146,19 @@ export class Site {
     }
   }
 
-  /** @param {Alarm[] | null} alarms */
-  setAlarms(alarms) {
-    for (const {device} of [...this.alarms || [], ...alarms || []]) this.changed.add(device || '');
-    this.alarms = alarms;
+  /**
+   * @param {Alarm[]} alarms with the shelved ones
+   * @param {boolean} current
+   */
+  setAlarms(alarms, current) {
+    for (const {device} of [...this.alarms, ...alarms]) this.changed.add(device || '');
+    this.alarms = alarms.filter((alarm) => !alarm.shelved_until);
+    this.shelved = alarms.filter((alarm) => alarm.shelved_until);
+    this.alarmsCurrent = current;
+  }
+
+  knowsAlarms() {
+    return this.alarmsCurrent && !this.outage;
   }
 
   /** The site's name, if a device knows it. */

@@ -2,7 +2,7 @@
 import {address} from './address.js';
 import {alarmRows} from './alarms.js';
 import {chartLibrary, drawChart} from './chart.js';
-import {box, byId, element, patchChildren, setText} from './dom.js';
+import {askForRedraw, box, byId, element, patchChildren, setText} from './dom.js';
 import {eventRows, eventTable} from './event_rows.js';
 import {Latest} from './latest.js';
 import {fetchJson} from './live.js';
@@ -58,12 +58,12 @@ async function fetchEvents({since, until}, moment, pattern) {
  * @param {string} alarmName
  */
 function heading(site, point, alarmName) {
-  const alarms = [...site.alarms || [], ...site.shelved].filter(({alarm}) => alarm === alarmName);
+  const alarms = [...site.alarms, ...site.shelved].filter(({alarm}) => alarm === alarmName);
   const [name] = point.split('.', 1);
   const device = site.devices.get(name);
   const {label = '', description = ''} = site.descriptions.get(point) || {};
   return [box('div', alarms.length > 0 &&
-    element('div.alarms', {'data-doubtful': Boolean(site.outage)}, alarmRows(site, alarms))),
+    element('div.alarms', {'data-doubtful': !site.knowsAlarms()}, alarmRows(site, alarms))),
   box('h2', device ? [element('a', {href: address('device', name)}, name), point.slice(name.length)] : point),
   box('p', [label, description].filter(Boolean).join(': '),
     device && ['. Now: ', box('b', plainReading(device.point(point.slice(name.length + 1))))])];
@@ -87,7 +87,7 @@ function chartNote({since, until}) {
  */
 function zoomTo(since, until) {
   [length, middle] = [Math.max(until - since, SHORTEST_MS), (since + until) / 2];
-  dispatchEvent(new Event('fetched'));
+  askForRedraw();
 }
 
 /**
@@ -129,8 +129,7 @@ export function drawTrend(site, [point = '', time = '', alarm = '']) {
     eventTable(rows)]);
 }
 
-/** @param {() => void} changed */
-export function listenToTrendTools(changed) {
+export function listenToTrendTools() {
   byId('chart').addEventListener('pointerdown', () => {
     dragging = true;
   });
@@ -144,6 +143,6 @@ export function listenToTrendTools(changed) {
     const {minutes, move} = target.dataset;
     if (minutes) length = Number(minutes) * MINUTE_MS;
     else middle = move ? shownSpan().until + (Number(move) - 1) * length / 2 : NaN;
-    changed();
+    askForRedraw();
   });
 }

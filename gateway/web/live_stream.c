@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "client/json_values.h"
 #include "common/arena.h"
 
 enum { MAX_STREAMS = 32, BATCH_BYTES = 30 * 1024 };
@@ -10,18 +11,27 @@ enum { MAX_STREAMS = 32, BATCH_BYTES = 30 * 1024 };
 struct stream {
     struct cursor cursor;
     nanos opened;
-    uint64_t beat_sent;
+    uint64_t beat_sent, alarms_sent;
     size_t points_at_start;
     bool synced;
 };
 
-static void write_status(struct buffer *out, const struct stream *stream, const struct feed *feed)
+static void write_status(struct buffer *out, const struct stream *stream, const struct http_site *site)
 {
+    const struct feed *feed = site->feed;
     buffer_printf(out, "event: status\ndata: {\"connected\":%s,\"layout\":%" PRIu64 ",\"reason\":",
                   feed->connected ? "true" : "false", feed->layouts);
     buffer_json_string(out, feed->problem);
     buffer_printf(out, ",\"clock_ms\":%" PRId64, (monotonic_now() - stream->opened) / MILLISECOND);
+    buffer_printf(out, ",\"acknowledge\":%s", site->config->acknowledge ? "true" : "false");
     buffer_printf(out, ",\"cimd\":%s}\n\n", feed->status.length ? feed->status.data : "null");
+}
+
+static void write_alarms(struct buffer *out, const struct alarm_list *list)
+{
+    buffer_printf(out, "event: alarms\ndata: {\"current\":%s,\"alarms\":", list->current ? "true" : "false");
+    json_append_text(out, list->alarms, EXACT_DIGITS);
+    buffer_puts(out, "}\n\n");
 }
 
 static void write_points(struct buffer *out, struct cursor *cursor)
@@ -46,8 +56,11 @@ static void produce(struct http_request *request)
     struct stream *stream = request->state;
     const struct feed *feed = request->site->feed;
     if (stream->beat_sent != feed->beats)
-        write_status(&request->output, stream, feed);
+        write_status(&request->output, stream, request->site);
     stream->beat_sent = feed->beats;
+    if (stream->alarms_sent != feed->alarms.changes)
+        write_alarms(&request->output, &feed->alarms);
+    stream->alarms_sent = feed->alarms.changes;
     if (cursor_is_behind(&stream->cursor))
         write_points(&request->output, &stream->cursor);
     if (!stream->synced && stream->cursor.taken >= stream->points_at_start) {
@@ -59,7 +72,9 @@ static void produce(struct http_request *request)
 static bool is_ready(const struct http_request *request)
 {
     const struct stream *stream = request->state;
-    return cursor_is_behind(&stream->cursor) || stream->beat_sent != request->site->feed->beats;
+    const struct feed *feed = request->site->feed;
+    return cursor_is_behind(&stream->cursor) || stream->beat_sent != feed->beats ||
+           stream->alarms_sent != feed->alarms.changes;
 }
 
 static void release(struct http_request *request)
@@ -82,8 +97,10 @@ void live_stream_serve(struct http_request *request)
     request->site->streams++;
     struct stream *stream = request->state = must_alloc(sizeof *stream);
     request->producer = &producer;
-    *stream = (struct stream){
-        .opened = monotonic_now(), .beat_sent = feed->beats - 1, .points_at_start = feed->mirror.count};
+    *stream = (struct stream){.opened = monotonic_now(),
+                              .beat_sent = feed->beats - 1,
+                              .alarms_sent = feed->alarms.changes - 1,
+                              .points_at_start = feed->mirror.count};
     cursor_open(&stream->cursor, &feed->mirror);
     http_reply_in_pieces(request, "text/event-stream");
     /* Or nginx, as a reverse proxy, holds the events back. */

@@ -1,4 +1,4 @@
-/* Server-sent events: every point, then each change, and the state of the connection to cimd. */
+/* Server-sent events: every point, then each change, the alarms, and the state of the connection to cimd. */
 #pragma once
 
 #include "gateway/web/request.h"

@@ -1,3 +1,4 @@
 web_sources = files(
-  'events_download.c', 'live_stream.c', 'output.c', 'request.c', 'routes.c',
+  'acknowledge.c', 'chart_library.c', 'events_download.c', 'live_stream.c', 'output.c', 'request.c',
+  'routes.c',
 )

@@ -5,14 +5,10 @@
 #include <strings.h>
 
 #include "common/log.h"
+#include "gateway/web/acknowledge.h"
 #include "gateway/web/routes.h"
 
 enum { MAX_CONNECTIONS = 128, CONNECTION_MEMORY = 32 * 1024, IDLE_SECONDS = 20, MAX_PEM_FILE = 1024 * 1024 };
-
-static const char *header_of(const struct http_request *request, const char *name)
-{
-    return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
-}
 
 /* A web page can point a name of its own at 127.0.0.1, but the browser then sends that name as Host. */
 static bool is_own_host(const struct http_config *config, const char *host)
@@ -52,20 +48,26 @@ static bool is_authorised(const struct http_config *config, struct MHD_Connectio
     return authorised;
 }
 
-static void screen(const struct http_config *config, struct http_request *request, const char *method)
+static void screen(const struct http_config *config, struct http_request *request, const char *method,
+                   const char *path)
 {
-    const char *length = header_of(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
-    if (!is_own_host(config, header_of(request, MHD_HTTP_HEADER_HOST))) {
+    bool acknowledges = strcmp(path, ACKNOWLEDGE_PATH) == 0;
+    bool reads = strcmp(method, MHD_HTTP_METHOD_GET) == 0 || strcmp(method, MHD_HTTP_METHOD_HEAD) == 0;
+    const char *length = http_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
+    if (!is_own_host(config, http_header(request, MHD_HTTP_HEADER_HOST))) {
         http_refuse(request, MHD_HTTP_FORBIDDEN, "this host name is not the gateway's; see public_host");
     } else if (!is_authorised(config, request->connection)) {
         http_refuse(request, MHD_HTTP_UNAUTHORIZED, "a user and a password are needed");
         MHD_add_response_header(request->response, MHD_HTTP_HEADER_WWW_AUTHENTICATE,
                                 "Basic realm=\"cimd\", charset=\"UTF-8\"");
-    } else if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0) {
-        http_refuse(request, MHD_HTTP_METHOD_NOT_ALLOWED, "the gateway is read-only");
+    } else if (acknowledges && strcmp(method, MHD_HTTP_METHOD_POST) != 0) {
+        http_refuse(request, MHD_HTTP_METHOD_NOT_ALLOWED, "acknowledging needs POST");
+        MHD_add_response_header(request->response, MHD_HTTP_HEADER_ALLOW, "POST");
+    } else if (!acknowledges && !reads) {
+        http_refuse(request, MHD_HTTP_METHOD_NOT_ALLOWED, "this address is read-only");
         MHD_add_response_header(request->response, MHD_HTTP_HEADER_ALLOW, "GET, HEAD");
     } else if ((length && strcmp(length, "0") != 0) ||
-               header_of(request, MHD_HTTP_HEADER_TRANSFER_ENCODING)) {
+               http_header(request, MHD_HTTP_HEADER_TRANSFER_ENCODING)) {
         http_refuse(request, MHD_HTTP_CONTENT_TOO_LARGE, "a request cannot have a body");
     }
 }
@@ -80,7 +82,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     struct http_request *request = *slot;
     if (!request) {
         request = *slot = http_request_new(&output->site, connection);
-        screen(output->config, request, method);
+        screen(output->config, request, method, path);
     } else if (!request->routed) {
         request->routed = true;
         routes_serve(request, path);
@@ -206,7 +208,7 @@ static void forget_pems(struct web_output *output)
 bool web_output_start(struct web_output *output, uv_loop_t *loop, const struct http_config *config,
                       struct feed *feed)
 {
-    *output = (struct web_output){.config = config, .site = {.feed = feed}};
+    *output = (struct web_output){.config = config, .site = {.config = config, .feed = feed}};
     if (!start_daemon(output)) {
         forget_pems(output);
         return false;

@@ -37,6 +37,11 @@ void http_request_free(struct http_request *request)
     free(request);
 }
 
+const char *http_header(const struct http_request *request, const char *name)
+{
+    return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
+}
+
 void http_pause(struct http_request *request)
 {
     request->paused = true;
@@ -85,6 +90,9 @@ static void respond(struct http_request *request, unsigned status, const char *t
     MHD_add_response_header(request->response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
     for (size_t i = 0; i < COUNT_OF(common_headers); i++)
         MHD_add_response_header(request->response, common_headers[i][0], common_headers[i][1]);
+    /* Or another page could hide the panel in a frame, and have the visitor press its buttons. */
+    if (request->site->config->acknowledge)
+        MHD_add_response_header(request->response, MHD_HTTP_HEADER_X_FRAME_OPTIONS, "DENY");
     http_resume(request);
 }
 
@@ -129,11 +137,21 @@ bool http_refuse_if_failed(struct http_request *request, const struct rpc_answer
     return answer->problem != NULL;
 }
 
+void http_pass_on(void *context, const struct rpc_answer *answer)
+{
+    struct http_request *request = context;
+    if (http_refuse_if_failed(request, answer))
+        return;
+    buffer_append(&request->output, answer->result.text, answer->result.length);
+    http_reply(request, HTTP_JSON);
+}
+
 void http_ask_daemon(struct http_request *request, const struct rpc_method *method, json_t *params,
                      rpc_answered *answered)
 {
     struct feed *feed = request->site->feed;
-    struct rpc *rpc = method == &METHOD_EVENTS ? &feed->journal_queries : &feed->table_queries;
+    bool needs_disk = method == &METHOD_EVENTS || method == &METHOD_HISTORY || method == &METHOD_ACKNOWLEDGE;
+    struct rpc *rpc = needs_disk ? &feed->journal_queries : &feed->table_queries;
     const char *problem = feed->problem;
     if (feed->connected)
         problem = rpc_call(rpc, method, params, answered, request);
@@ -149,6 +167,13 @@ static json_t *read_id(const char *text)
     return parse_integer(text, &number) && number >= 0 ? json_integer(number) : NULL;
 }
 
+static json_t *read_seconds(const char *text)
+{
+    json_t *whole = read_id(text);
+    double number;
+    return !whole && parse_number(text, &number) && number > 0 ? json_real(number) : whole;
+}
+
 static json_t *read_flag(const char *text)
 {
     bool flag;
@@ -161,7 +186,11 @@ static const struct parameter {
     bool repeats;
 } parameters[] = {
     {.name = "points", .takes = "a pattern in UTF-8", .read = json_string, .repeats = true},
-    {.name = "after", .takes = "an event's id", .read = read_id},
+    {.name = "alarms", .takes = "a pattern in UTF-8", .read = json_string, .repeats = true},
+    {.name = "point", .takes = "a name in UTF-8", .read = json_string},
+    {.name = "step", .takes = "a number of seconds", .read = read_seconds},
+    {.name = "shelved", .takes = "true or false", .read = read_flag},
+    {.name = "after", .takes = "an event's id, or a page's next", .read = read_id},
     {.name = "before", .takes = "an event's id", .read = read_id},
     {.name = "since", .takes = "a time in ISO 8601", .read = json_string},
     {.name = "until", .takes = "a time in ISO 8601", .read = json_string},

@@ -3,12 +3,14 @@
 
 #include <microhttpd.h>
 
+#include "gateway/config.h"
 #include "gateway/feed.h"
 
 #define HTTP_JSON "application/json"
 
 /* What the requests share. */
 struct http_site {
+    const struct http_config *config;
     struct feed *feed;
     LIST_HEAD(, http_request) requests;
     size_t unsent_bytes; /* of answers that clients have yet to take */
@@ -43,6 +45,9 @@ struct http_request {
 struct http_request *http_request_new(struct http_site *site, struct MHD_Connection *connection);
 void http_request_free(struct http_request *request);
 
+/* NULL if the request has no such header. */
+const char *http_header(const struct http_request *request, const char *name);
+
 /* A request is answered once, at once or later, by one of these. The first two send request->output. */
 void http_reply(struct http_request *request, const char *type);
 void http_reply_in_pieces(struct http_request *request, const char *type);
@@ -50,6 +55,9 @@ void http_refuse(struct http_request *request, unsigned status, const char *why)
 
 /* Refuses with what cimd said, if it gave no result. */
 bool http_refuse_if_failed(struct http_request *request, const struct rpc_answer *answer);
+
+/* An rpc_answered that answers the request, its context, with what cimd said. */
+void http_pass_on(void *context, const struct rpc_answer *answer);
 
 /* A paused request takes no CPU, and is not freed before it is resumed. */
 void http_pause(struct http_request *request);

@@ -6,26 +6,19 @@
 #include "client/read_methods.h"
 #include "common/arena.h"
 #include "gateway/prometheus/metrics.h"
+#include "gateway/web/acknowledge.h"
 #include "gateway/web/assets.h"
+#include "gateway/web/chart_library.h"
 #include "gateway/web/events_download.h"
 #include "gateway/web/live_stream.h"
 
 static const char *const point_parameters[] = {"points", NULL};
 
-static void pass_on(void *context, const struct rpc_answer *answer)
-{
-    struct http_request *request = context;
-    if (http_refuse_if_failed(request, answer))
-        return;
-    buffer_append(&request->output, answer->result.text, answer->result.length);
-    http_reply(request, HTTP_JSON);
-}
-
 static void relay(struct http_request *request, const struct rpc_method *method, const char *const *names)
 {
     json_t *params = http_parameters(request, names);
     if (params)
-        http_ask_daemon(request, method, params, pass_on);
+        http_ask_daemon(request, method, params, http_pass_on);
 }
 
 static bool matches_any(const json_t *patterns, const char *name)
@@ -75,9 +68,21 @@ static void serve_events(struct http_request *request)
     relay(request, &METHOD_EVENTS, names);
 }
 
+static void serve_alarms(struct http_request *request)
+{
+    static const char *const names[] = {"alarms", "shelved", NULL};
+    relay(request, &METHOD_ALARMS, names);
+}
+
+static void serve_history(struct http_request *request)
+{
+    static const char *const names[] = {"point", "since", "until", "step", "limit", "after", NULL};
+    relay(request, &METHOD_HISTORY, names);
+}
+
 static void serve_status(struct http_request *request)
 {
-    http_ask_daemon(request, &METHOD_STATUS, NULL, pass_on);
+    http_ask_daemon(request, &METHOD_STATUS, NULL, http_pass_on);
 }
 
 static void serve_metrics(struct http_request *request)
@@ -90,9 +95,17 @@ static const struct route {
     const char *path;
     void (*serve)(struct http_request *request);
 } routes[] = {
-    {"/api/points", serve_points}, {"/api/describe", serve_descriptions},
-    {"/api/events", serve_events}, {"/api/events.csv", events_download_serve},
-    {"/api/status", serve_status}, {"/api/stream", live_stream_serve},
+    {"/api/points", serve_points},
+    {"/api/describe", serve_descriptions},
+    {"/api/events", serve_events},
+    {"/api/events.csv", events_download_serve},
+    {"/api/status", serve_status},
+    {"/api/stream", live_stream_serve},
+    {"/api/alarms", serve_alarms},
+    {"/api/history", serve_history},
+    {ACKNOWLEDGE_PATH, acknowledge_serve},
+    {"/dygraph.js", chart_library_serve_script},
+    {"/dygraph.css", chart_library_serve_style},
     {"/metrics", serve_metrics},
 };
 

@@ -182,6 +182,45 @@ def test_only_reading_is_served_and_only_under_the_own_name(rig):
     assert rig.daemon.methods_called == {"subscribe", "describe", "status", "get", "events", "alarms"}
 
 
+def test_alarms_are_served_and_streamed_with_whether_they_are_current(rig):
+    rig.daemon.alarm("meter.door")
+    rig.daemon.alarm("meter.door", "shelved")
+    gateway = rig.gateway(http=HTTP)
+    assert gateway.json("/api/alarms")["alarms"] == []
+    listed = list(rig.daemon.alarms.values())
+    assert gateway.json("/api/alarms?shelved=true")["alarms"] == listed
+    stream = gateway.open("/api/stream")
+    wait_for(lambda: next_event(stream, "alarms") == {"current": True, "alarms": listed})
+    rig.daemon.stop()
+    assert next_event(stream, "alarms") == {"current": False, "alarms": listed}
+    assert gateway.open("/api/alarms").status == 503
+
+
+def test_acknowledging_needs_the_key_the_password_and_our_own_page(rig):
+    rig.daemon.alarm("meter.door")
+    login = {"Authorization": "Basic " + base64.b64encode(b"cimd:sesame").decode()}
+    own = {**login, "X-Requested-With": "test"}
+    path = "/api/acknowledge?alarms=meter.door"
+    gateway = rig.gateway(http={**HTTP, "password": "sesame"})
+    assert gateway.open(path, "POST", headers=own).status == 403
+    gateway.finish()
+
+    gateway = rig.gateway(http={**HTTP, "password": "sesame", "acknowledge": True,
+                                "public_host": "panel.example"})
+    for method, headers, status in [
+            ("POST", {"X-Requested-With": "test"}, 401), ("POST", login, 403), ("GET", own, 405),
+            ("OPTIONS", own, 405), ("POST", {**own, "Sec-Fetch-Site": "same-site"}, 403),
+            *(("POST", {**own, "Origin": origin}, 403)
+              for origin in ("null", "http://127.0.0.1:1", "https://panel.example.org"))]:
+        response = gateway.open(path, method, headers=headers)
+        assert (response.status, response.headers["Access-Control-Allow-Origin"]) == (status, None), headers
+    assert gateway.open("/api/acknowledge", "POST", headers=own).status == 400
+    assert gateway.open("/", headers=login).headers["X-Frame-Options"] == "DENY"
+    assert rig.daemon.acknowledgements == []
+    response = gateway.open(path, "POST", headers={**own, "Origin": "https://panel.example"})
+    assert json.load(response) == {"acknowledged": ["meter.door"]}
+
+
 def test_password_and_tls(rig):
     certificate, key = rig.certificate()
     (rig.directory / "password").write_text("sésame:1\n")
