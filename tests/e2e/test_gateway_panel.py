@@ -268,7 +268,7 @@ def test_lost_connection_is_unmistakable_and_mends_itself(rig, browser, outage, 
         assert browser.each('[data-quality="good"], .all-normal') == []
     finally:
         rig.daemon.start() if outage == "daemon" else gateway.process.send_signal(signal.SIGCONT)
-    browser.await_text('[data-point="meter.power"][data-quality="good"]')
+    browser.await_text('[data-point="meter.frequency"][data-quality="good"]')
     assert not browser.find("#banner").is_displayed()
 
 
