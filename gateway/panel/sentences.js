@@ -19,7 +19,7 @@ import {capitalised, localTime, stateWords, valueText, words} from './values.js'
  */
 function labelOf(site, point) {
   const {label = ''} = site.descriptions.get(point) || {};
-  return label;
+  return label && `"${label}"`;
 }
 
 /**
@@ -53,6 +53,11 @@ function alarm({message, value, user, via}) {
   return `${message}: alarm ${value}${user ? ` by ${user}` : ''}${via ? ` (${via})` : ''}`;
 }
 
+/** @param {string | number} element its name, or its number if the user has given it none */
+function elementName(element) {
+  return stateWords(element).replace(/^(?=\d+$)/, 'element ');
+}
+
 /**
  * @param {JournalEvent} event
  * @param {string} subject
@@ -64,7 +69,7 @@ function record({value, gap, verdict, began, findings, elements, state}, subject
     return [summary, ...findings || []].join('. ');
   }
   if (Array.isArray(elements)) {
-    return `Recorded a fault${elements.length ? `: ${elements.map(stateWords).join(', ')}` : ''}`;
+    return `Recorded a fault${elements.length ? `: ${elements.map(elementName).join(', ')}` : ''}`;
   }
   if (state) return `Recorded: ${subject} ${state}`;
   return `Recorded: ${/^[a-z0-9_]+$/.test(value) ? words(value) : valueText(value)}`;
@@ -89,10 +94,11 @@ export function tell(site, event) {
   const partOf = whole && `${device}.${whole}`;
 
   const wholeLabel = partOf && labelOf(site, partOf);
-  const subject = wholeLabel ? `${wholeLabel}: ${event.element || words(name.replace(/^.*\./, ''))}`
+  const subject = wholeLabel ? `${wholeLabel} ${event.element || words(name.replace(/^.*\./, ''))}`
     : labelOf(site, event.point) || event.element || capitalised(words(name));
   const sentence = WORDING[event.kind] ? WORDING[event.kind](event, subject)
     : `${subject}: ${valueText(event.value)}`;
-  const details = [event.reason, event.device_time && `device time ${event.device_time}`].filter(Boolean);
+  const details = [event.reason, event.device_time && `device time ${event.device_time.replace('T', ' ')}`]
+    .filter(Boolean);
   return {event, device, partOf, text: sentence + (details.length ? ` (${details.join('; ')})` : '')};
 }

@@ -313,7 +313,7 @@ def test_one_windows_alarm_is_one_row_with_its_label(rig, browser):
                       source="panel.window.a1.state")
     show(rig, browser, "events")
     wait_for(lambda: browser.each("#event-table td > a") == [
-        "Smoke: alarm raised", "Low oil changed from normal to alarm"])
+        "Smoke: alarm raised", '"Low oil" changed from normal to alarm'])
     assert len(browser.each("#event-table a")) == len(rig.daemon.journal)
     browser.find("#event-search").send_keys("oil")
     wait_for(lambda: len(browser.each("#event-table tbody tr")) == 1)
