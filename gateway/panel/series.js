@@ -10,8 +10,8 @@ import {valueText} from './values.js';
 
 const STEPS_A_CHART = 600;
 const LONGEST_UNTHINNED_MS = 3600 * 1000;
-const PAGE_SIZE = 1000;
-const MOST_PAGES = 10;
+const PAGE_SIZE = 5000;
+const MOST_PAGES = 2;
 
 /**
  * @param {string} point
@@ -27,7 +27,7 @@ async function fetchRows(point, {since, until}, step) {
     const page = await fetchJson(`api/history?${query}`);
     rows.push(...page.rows);
     if (!page.more || pages === MOST_PAGES) return {rows, step, unit: page.unit, cut: Boolean(page.more)};
-    query.set('after', String(page.next));
+    query.set('after', page.next);
   }
 }
 

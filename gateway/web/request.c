@@ -184,13 +184,15 @@ static const struct parameter {
     const char *name, *takes;
     json_t *(*read)(const char *text);
     bool repeats;
+    const char *beside; /* replaces the row before it, at an address that also takes this parameter */
 } parameters[] = {
     {.name = "points", .takes = "a pattern in UTF-8", .read = json_string, .repeats = true},
     {.name = "alarms", .takes = "a pattern in UTF-8", .read = json_string, .repeats = true},
     {.name = "point", .takes = "a name in UTF-8", .read = json_string},
     {.name = "step", .takes = "a number of seconds", .read = read_seconds},
     {.name = "shelved", .takes = "true or false", .read = read_flag},
-    {.name = "after", .takes = "an event's id, or a page's next", .read = read_id},
+    {.name = "after", .takes = "an event's id", .read = read_id},
+    {.name = "after", .takes = "the next of an earlier answer", .read = json_string, .beside = "point"},
     {.name = "before", .takes = "an event's id", .read = read_id},
     {.name = "since", .takes = "a time in ISO 8601", .read = json_string},
     {.name = "until", .takes = "a time in ISO 8601", .read = json_string},
@@ -211,7 +213,8 @@ static enum MHD_Result take_parameter(void *context, enum MHD_ValueKind kind, co
     struct query *query = context;
     const struct parameter *parameter = NULL;
     for (size_t i = 0; i < COUNT_OF(parameters); i++)
-        if (same_word(name, parameters[i].name) && parse_choice(name, query->names) >= 0)
+        if (same_word(name, parameters[i].name) && parse_choice(name, query->names) >= 0 &&
+            (!parameters[i].beside || parse_choice(parameters[i].beside, query->names) >= 0))
             parameter = &parameters[i];
     if (!parameter) {
         buffer_puts(&query->problem, "unknown parameter; this address takes");

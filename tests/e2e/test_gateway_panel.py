@@ -51,9 +51,10 @@ def keep_history(rig, rows):
 
     def history(params, client):
         asked.append(params)
-        first = params.get("after", 0)
+        first = len(params.get("after", ""))
         answer = rows(params)
-        return {"rows": answer[first:first + 2], "more": first + 2 < len(answer), "next": first + 2}
+        return {"rows": answer[first:first + 2], "more": first + 2 < len(answer),
+                "next": "x" * (first + 2)}
 
     rig.daemon._history = history
     return asked
