@@ -15,12 +15,13 @@ struct request keypad_press(enum tsc800_key key)
     return pdu_write_word(TSC_KEY, (unsigned)key << 8 | 1);
 }
 
-/* A key that waits. That one may is remembered, as a byte of 1, so that a restart does not displace it. */
+/* A key that waits. That one may is remembered, so that a restart does not displace it. */
 
 static void remember_waiting(struct unit *unit, bool waits)
 {
-    uint8_t memory = waits ? 1 : 0;
-    unit->calls->remember(unit, &memory, sizeof memory);
+    struct tsc800_memory *memory = &tsc800_state(unit)->memory;
+    memory->key_may_wait = waits;
+    tsc800_remember(unit, memory);
 }
 
 static void key_may_wait(struct unit *unit)
@@ -38,9 +39,9 @@ static void begin_fetch(struct keypad *keypad, nanos now)
     keypad->fetch_is_old_at = NEVER;
 }
 
-void keypad_start(struct unit *unit, const void *memory, size_t size)
+void keypad_start(struct unit *unit)
 {
-    if (size == 1 && *(const uint8_t *)memory == 1)
+    if (tsc800_state(unit)->memory.key_may_wait)
         key_may_wait(unit);
 }
 

@@ -34,7 +34,7 @@ void keypad_key_sent(struct unit *unit, enum delivery delivery);
 bool keypad_key_passed(const struct unit *unit);
 
 /* The driver's hooks. */
-void keypad_start(struct unit *unit, const void *memory, size_t size);
+void keypad_start(struct unit *unit);
 void keypad_ask(struct unit *unit, unsigned block, struct request *request);
 struct verdict keypad_answered(struct unit *unit, unsigned block, const struct reply *reply, nanos now);
 void keypad_returned(struct unit *unit, nanos now);

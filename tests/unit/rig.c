@@ -132,7 +132,13 @@ static void call_discover(struct unit *unit, uint8_t address)
         buffer_printf(&rig.discovered, " %u", address);
 }
 
+static nanos call_wall_time(const struct unit *unit)
+{
+    return 20000 * DAY + call_now(unit);
+}
+
 static const struct unit_calls calls = {.now = call_now,
+                                        .wall_time = call_wall_time,
                                         .want = call_want,
                                         .awaited = call_awaited,
                                         .outdate = call_outdate,
