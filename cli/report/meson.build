@@ -1,1 +1,1 @@
-cimctl_sources += files('report.c')
+cimctl_sources += files('report.c', 'transfer_rows.c')

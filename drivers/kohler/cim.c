@@ -29,11 +29,27 @@ static const struct key keys[] = {
     {0},
 };
 
+/* The reason outlives the call, so it counts only while the CIM still wants to make it. */
+#define CALLS_OUT_FOR(reason) \
+    .point = "callout.last_reason", .is = (reason), .unless_point = "callout.requested", .unless_is = "false"
+
+static const struct alarm_def alarms[] = {
+    {.name = "switch_removed",
+     .message = "The CIM has dropped a transfer switch from its list",
+     .priority = PRIORITY_MEDIUM,
+     CALLS_OUT_FOR("controller_removed")},
+    {.name = "bad_response",
+     .message = "The CIM gets bad replies from a transfer switch",
+     .priority = PRIORITY_LOW,
+     CALLS_OUT_FOR("bad_response")},
+};
+
 static void declare(struct catalog *catalog, const void *given)
 {
     const struct cim_settings *settings = given;
     cim_declare_points(catalog);
     cim_declare_commands(catalog);
+    catalog_alarms(catalog, alarms, COUNT_OF(alarms));
     /* The controllers' states wait for the list, so it is read among the first. */
     if (settings->discover) {
         catalog->blocks[CIM_BLOCK_CONTROLLERS].urgency = URGENCY_STATE;

@@ -58,4 +58,4 @@ enum {
 /* The bits of TSC_VALID. The second also says that the last key has reached the controller. */
 enum { TSC_DATA_VALID = 1, TSC_DISPLAY_VALID = 2 };
 
-enum { TSC_TYPE_CODE = 1 };
+enum { TSC_TYPE_CODE = 1, TSC_MODE_SWITCH_OFF = 3 };

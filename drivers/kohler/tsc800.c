@@ -2,6 +2,7 @@
 
 #include "drivers/kohler/cim_port.h"
 #include "drivers/kohler/questions.h"
+#include "drivers/kohler/tsc800_alarms.h"
 #include "drivers/kohler/tsc800_commands.h"
 #include "drivers/kohler/tsc800_keypad.h"
 #include "drivers/kohler/tsc800_points.h"
@@ -41,6 +42,7 @@ static void declare(struct catalog *catalog, const void *given)
 {
     const struct tsc800_settings *settings = given;
     tsc800_declare_points(catalog, settings->display_poll);
+    tsc800_declare_alarms(catalog, settings);
     tsc800_declare_commands(catalog);
 }
 

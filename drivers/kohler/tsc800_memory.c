@@ -12,12 +12,12 @@
 
 /* Only ever append. None of them is below -1. */
 static const size_t numbers[] = {
-    AT(untested_since),         AT(transfer.cause),         AT(transfer.prime),
-    AT(transfer.prime_faults),  AT(transfer.test_mode),     AT(transfer.marks),
-    AT(transfer.began),         AT(transfer.last_seen),     AT(transfer.waited),
-    AT(transfer.start.min),     AT(transfer.start.max),     AT(transfer.transfer.min),
-    AT(transfer.transfer.max),  AT(transfer.on_load.min),   AT(transfer.on_load.max),
-    AT(transfer.volts.min),     AT(transfer.volts.max),     AT(transfer.decihertz.min),
+    AT(untested_since),         AT(transfer.cause),       AT(transfer.prime),
+    AT(transfer.prime_faults),  AT(transfer.test_mode),   AT(transfer.marks),
+    AT(transfer.began),         AT(transfer.last_seen),   AT(transfer.waited),
+    AT(transfer.start.min),     AT(transfer.start.max),   AT(transfer.transfer.min),
+    AT(transfer.transfer.max),  AT(transfer.on_load.min), AT(transfer.on_load.max),
+    AT(transfer.volts.min),     AT(transfer.volts.max),   AT(transfer.decihertz.min),
     AT(transfer.decihertz.max),
 };
 

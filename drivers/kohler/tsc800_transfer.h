@@ -34,7 +34,7 @@ enum transfer_mark {
 enum { FAULTS_UNSEEN = -1 }; /* for prime_faults: only the load on the standby told of the outage */
 
 struct transfer {
-    int64_t cause; /* CAUSE_NONE while there is none */
+    int64_t cause;                          /* CAUSE_NONE while there is none */
     int64_t prime, prime_faults, test_mode; /* as it began */
     int64_t marks;
     nanos began, last_seen;        /* wall time */

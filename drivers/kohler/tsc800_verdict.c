@@ -1,5 +1,8 @@
 #include "drivers/kohler/tsc800_verdict.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "drivers/kohler/tsc800_scene.h"
 #include "drivers/kohler/tsc800_settings.h"
 
@@ -13,6 +16,7 @@ static const char *const grade_names[] = {"pass", "incomplete", "fail"};
 struct judgement {
     enum grade grade;
     struct buffer findings; /* the members of a JSON array */
+    char worst[160];        /* the first finding of that grade */
 };
 
 static const struct {
@@ -32,16 +36,22 @@ static const struct {
     {MARK_ALREADY_RUNNING, INCOMPLETE, "The generator was already running, so its start was not tested."},
 };
 
-/* Makes the verdict no better than `grade`. The sentence needs no escapes. */
-#define FIND(judgement, grade, ...) buffer_printf(next_finding(judgement, grade), __VA_ARGS__)
-
-static struct buffer *next_finding(struct judgement *judgement, enum grade grade)
+/* Makes the verdict no better than `grade`. */
+__attribute__((format(printf, 3, 4))) static void find(struct judgement *judgement, enum grade grade,
+                                                       const char *format, ...)
 {
-    if (grade > judgement->grade)
+    char sentence[sizeof judgement->worst];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    if (grade > judgement->grade) {
         judgement->grade = grade;
+        snprintf(judgement->worst, sizeof judgement->worst, "%s", sentence);
+    }
     if (judgement->findings.length)
-        buffer_puts(&judgement->findings, "\",\"");
-    return &judgement->findings;
+        buffer_puts(&judgement->findings, ",");
+    buffer_json_string(&judgement->findings, sentence);
 }
 
 /* A range of time is rounded outwards, so that it still holds the truth. */
@@ -66,9 +76,9 @@ static void judge_start(struct judgement *judgement, const struct transfer *tran
     if (range_is_known(transfer->start) || transfer->marks & (MARKS_OF_MISSING_DATA | MARK_ALREADY_RUNNING))
         return;
     if (transfer->waited > limit)
-        FIND(judgement, FAIL, "The generator did not start.");
+        find(judgement, FAIL, "The generator did not start.");
     else
-        FIND(judgement, INCOMPLETE, "It was over before the generator had started.");
+        find(judgement, INCOMPLETE, "It was over before the generator had started.");
 }
 
 static void judge_transfer(struct judgement *judgement, const struct transfer *transfer, nanos limit)
@@ -76,14 +86,14 @@ static void judge_transfer(struct judgement *judgement, const struct transfer *t
     const struct range took = transfer->transfer;
     if (!range_is_known(took)) {
         if (transfer->waited > limit)
-            FIND(judgement, FAIL, "The load was not transferred within %g s.", seconds(limit));
+            find(judgement, FAIL, "The load was not transferred within %g s.", seconds(limit));
         else if (!(transfer->marks & MARKS_OF_MISSING_DATA))
-            FIND(judgement, INCOMPLETE, "It was over before the load was transferred.");
+            find(judgement, INCOMPLETE, "It was over before the load was transferred.");
     } else if (took.min > limit) {
-        FIND(judgement, FAIL, "The transfer took at least %.1f s; the limit is %g s.", seconds_down(took.min),
+        find(judgement, FAIL, "The transfer took at least %.1f s; the limit is %g s.", seconds_down(took.min),
              seconds(limit));
     } else if (took.max > limit) {
-        FIND(judgement, INCOMPLETE, "The transfer took %.1f to %.1f s, which may be over the limit of %g s.",
+        find(judgement, INCOMPLETE, "The transfer took %.1f to %.1f s, which may be over the limit of %g s.",
              seconds_down(took.min), seconds_up(took.max), seconds(limit));
     }
 }
@@ -95,11 +105,12 @@ static void judge_time_on_load(struct judgement *judgement, const struct transfe
     if (held.min >= least || !is_whole || !range_is_known(transfer->transfer))
         return;
     if (held.max < least)
-        FIND(judgement, FAIL, "The generator carried the load for %.1f s; a test needs %g s.",
+        find(judgement, FAIL, "The generator carried the load for %.1f s; a test needs %g s.",
              seconds_down(held.min), seconds(least));
     else
-        FIND(judgement, INCOMPLETE,
-             "The generator carried the load for %.1f to %.1f s, which may be under the %g s that a test needs.",
+        find(judgement, INCOMPLETE,
+             "The generator carried the load for %.1f to %.1f s, which may be under the %g s that a test "
+             "needs.",
              seconds_down(held.min), seconds_up(held.max), seconds(least));
 }
 
@@ -108,14 +119,14 @@ static void judge(struct judgement *judgement, const struct transfer *transfer,
 {
     for (size_t i = 0; i < COUNT_OF(marks); i++)
         if (transfer->marks & marks[i].mark)
-            FIND(judgement, marks[i].grade, "%s", marks[i].sentence);
+            find(judgement, marks[i].grade, "%s", marks[i].sentence);
     judge_start(judgement, transfer, limits->transfer_within);
     if (transfer->cause != CAUSE_OFFLOAD_TEST)
         judge_transfer(judgement, transfer, limits->transfer_within);
     if (transfer->cause == CAUSE_ONLOAD_TEST)
         judge_time_on_load(judgement, transfer, limits->test_on_load);
     if (judgement->grade == PASS && !range_is_known(transfer->volts))
-        FIND(judgement, INCOMPLETE, "The generator's voltage and frequency were not read.");
+        find(judgement, INCOMPLETE, "The generator's voltage and frequency were not read.");
 }
 
 static void add_reason(struct buffer *out, const struct transfer *transfer)
@@ -154,8 +165,8 @@ static void add_measurements(struct buffer *out, const struct transfer *transfer
 {
     if (range_is_known(transfer->volts))
         buffer_printf(out, ",\"voltage\":{\"min\":%d,\"max\":%d},\"frequency\":{\"min\":%.1f,\"max\":%.1f}",
-                      (int)transfer->volts.min, (int)transfer->volts.max, (double)transfer->decihertz.min / 10,
-                      (double)transfer->decihertz.max / 10);
+                      (int)transfer->volts.min, (int)transfer->volts.max,
+                      (double)transfer->decihertz.min / 10, (double)transfer->decihertz.max / 10);
     else
         buffer_puts(out, ",\"voltage\":null,\"frequency\":null");
 }
@@ -189,13 +200,16 @@ bool transfer_record(struct unit *unit, const struct transfer *transfer, nanos r
     else
         buffer_puts(&fields, ",\"returned\":null");
     add_limits(&fields, transfer, unit->settings);
-    const char *quote = judgement.findings.length ? "\"" : "";
-    buffer_printf(&fields, ",\"verdict\":\"%s\",\"findings\":[%s%s%s]", grade_names[judgement.grade], quote,
-                  buffer_text(&judgement.findings), quote);
+    buffer_printf(&fields, ",\"verdict\":\"%s\",\"findings\":[%s]", grade_names[judgement.grade],
+                  buffer_text(&judgement.findings));
 
-    const struct record record = {.log = "transfer",
-                                  .what = transfer->cause == CAUSE_OUTAGE ? "outage" : "test",
-                                  .fields = buffer_text(&fields)};
+    bool is_outage = transfer->cause == CAUSE_OUTAGE;
+    struct record record = {
+        .log = "transfer", .what = is_outage ? "outage" : "test", .fields = buffer_text(&fields)};
+    if (judgement.grade == FAIL) {
+        record.alarm = is_outage ? "outage_failed" : "test_failed";
+        record.detail = judgement.worst;
+    }
     unit->calls->record(unit, &record);
     return judgement.grade == PASS;
 }

@@ -14,6 +14,7 @@ enum { KEY = 0x400, VALID, VERSION, SUMMARY = 0x405, ANALOGS = 0x40c, DISPLAY = 
 enum { KEY_NULL, KEY_LAMP_TEST, KEY_NO_TEST = 6, KEY_OFFLOAD_TEST, KEY_ONLOAD_TEST, KEY_ESCAPE };
 enum test { NO_TEST, OFFLOAD_TEST, ONLOAD_TEST };
 enum load { ON_NEITHER, ON_SOURCE_1, ON_SOURCE_2 };
+enum generator { GOOD, FAILS_TO_START, SWITCHED_OFF };
 enum engine { STOPPED, CRANKING, TURNING };
 
 enum phase {
@@ -28,11 +29,12 @@ enum phase {
     TO_SOURCE_1,
     COOLING,
     FAILED,
+    NOT_STARTED,
 };
 
 /* Statuses from 14 on are a grid of what each source does, in this order. */
-enum condition { AUTO, DEAD, NORMAL, OFFLOAD, ONLOAD, READY, RUNS, STARTS, CONDITIONS = 9 };
-enum { FROM_GRID = -1, GRID_START = 14 };
+enum condition { AUTO, DEAD, NORMAL, OFFLOAD, ONLOAD, READY, RUNS, STARTS, OFF, CONDITIONS };
+enum { FROM_GRID = -1, GRID_START = 14, NOT_FORCED = 255 };
 
 static const struct {
     int status;
@@ -52,6 +54,7 @@ static const struct {
     [TO_SOURCE_1] = {7, ON_NEITHER, TURNING, SECOND / 2, RUNNING},
     [COOLING] = {13, ON_SOURCE_1, TURNING, 3 * SECOND, IDLE},
     [FAILED] = {8, ON_NEITHER, TURNING},
+    [NOT_STARTED] = {FROM_GRID, ON_SOURCE_1, STOPPED},
 };
 
 static const char *const load_names[] = {"none", "src1", "src2"};
@@ -62,7 +65,7 @@ struct tsc800 {
 
     enum phase phase;
     nanos phase_began, display_due;
-    int test, volts, decihertz;
+    int test, generator, forced_status, volts, decihertz;
     bool utility_failed, jammed, three_phase, data_valid, linked, display_valid;
     nanos key_delay, key_due; /* the CIM holds one key, until it has passed it on */
     uint8_t waiting_key[8];   /* as it was written */
@@ -94,7 +97,11 @@ static enum phase wanted_phase(const struct tsc800 *tsc)
 {
     bool needs_engine = tsc->utility_failed || tsc->test != NO_TEST;
     bool needs_transfer = tsc->utility_failed || tsc->test == ONLOAD_TEST;
+    if (tsc->generator == SWITCHED_OFF)
+        return IDLE;
     switch (tsc->phase) {
+    case NOT_STARTED:
+        return tsc->generator == FAILS_TO_START ? NOT_STARTED : IDLE;
     case IDLE:
     case START_DELAY:
         return needs_engine ? START_DELAY : IDLE;
@@ -111,6 +118,15 @@ static enum phase wanted_phase(const struct tsc800 *tsc)
     }
 }
 
+static enum phase phase_after(const struct tsc800 *tsc)
+{
+    if (tsc->phase == TO_SOURCE_2 && tsc->jammed)
+        return FAILED;
+    if (tsc->phase == STARTING && tsc->generator == FAILS_TO_START)
+        return NOT_STARTED;
+    return phases[tsc->phase].then;
+}
+
 static void run_sequence(struct tsc800 *tsc)
 {
     for (nanos at = tsc->device.now;; tsc->phase_began = at) {
@@ -119,7 +135,7 @@ static void run_sequence(struct tsc800 *tsc)
             at = tsc->phase_began + phases[next].lasts;
             if (!phases[next].lasts || at > tsc->device.now)
                 return;
-            next = next == TO_SOURCE_2 && tsc->jammed ? FAILED : phases[next].then;
+            next = phase_after(tsc);
         }
         tsc->phase = next;
     }
@@ -128,11 +144,17 @@ static void run_sequence(struct tsc800 *tsc)
 static int status(const struct tsc800 *tsc)
 {
     static const enum condition by_engine[] = {AUTO, STARTS, RUNS};
+    if (tsc->forced_status != NOT_FORCED)
+        return tsc->forced_status;
     if (phases[tsc->phase].status != FROM_GRID)
         return phases[tsc->phase].status;
     int generator = (int)by_engine[phases[tsc->phase].engine];
     if (generator == RUNS && tsc->test != NO_TEST)
         generator = tsc->test == ONLOAD_TEST ? ONLOAD : OFFLOAD;
+    if (tsc->phase == NOT_STARTED)
+        generator = DEAD;
+    if (tsc->generator == SWITCHED_OFF)
+        generator = OFF;
     return GRID_START + CONDITIONS * (tsc->utility_failed ? DEAD : NORMAL) + generator;
 }
 
@@ -250,6 +272,7 @@ static const char *start(struct sim_device *device)
     static const uint16_t version[] = {0x0001, 0x0100, 0x0203};
     struct tsc800 *tsc = (struct tsc800 *)device;
     device->holder = tsc800_find_cim(device);
+    tsc->forced_status = NOT_FORCED;
     tsc->volts = 480;
     tsc->decihertz = 600;
     tsc->three_phase = tsc->data_valid = tsc->linked = true;
@@ -333,6 +356,8 @@ static void set_frequency(struct call *call)
 static const struct verb verbs[] = {
     {"utility return|fail", SETS(struct tsc800, utility_failed)},
     {"test none|offload|onload", SETS(struct tsc800, test)},
+    {"generator good|fails|off", SETS(struct tsc800, generator)},
+    {"status <0..255>", SETS(struct tsc800, forced_status)},
     {"jammed off|on", SETS(struct tsc800, jammed)},
     {"phases 1|3", SETS(struct tsc800, three_phase)},
     {"voltage <0..65000>", SETS(struct tsc800, volts)},
