@@ -8,7 +8,7 @@
 #define REMEMBER_EVERY MINUTE
 
 /* One valid reading, and the one before it. */
-struct step {
+struct look {
     struct unit *unit;
     struct follower *follower;
     struct tsc800_memory *memory;
@@ -17,10 +17,10 @@ struct step {
     nanos now, wall;
 };
 
-static void remember(const struct step *step)
+static void remember(const struct look *look)
 {
-    step->follower->remembered_at = step->now;
-    tsc800_remember(step->unit, step->memory);
+    look->follower->remembered_at = look->now;
+    tsc800_remember(look->unit, look->memory);
 }
 
 static void widen(struct range *range, int64_t min, int64_t max)
@@ -30,29 +30,29 @@ static void widen(struct range *range, int64_t min, int64_t max)
 }
 
 /* From the beginning to something that this reading is the first to show. */
-static struct range time_taken(const struct step *step)
+static struct range time_taken(const struct look *look)
 {
-    const struct follower *follower = step->follower;
+    const struct follower *follower = look->follower;
     return (struct range){.min = later(follower->last_asked_at - follower->began_before, 0),
-                          .max = step->now - follower->began_after};
+                          .max = look->now - follower->began_after};
 }
 
-static void begin(const struct step *step, enum cause cause)
+static void begin(const struct look *look, enum cause cause)
 {
-    const struct scene *scene = step->scene, *last = step->last;
-    struct transfer *transfer = step->transfer;
+    const struct scene *scene = look->scene, *last = look->last;
+    struct transfer *transfer = look->transfer;
     bool cause_is_unseen = cause == CAUSE_OUTAGE && !scene->prime_failed;
     *transfer = (struct transfer){.cause = cause,
                                   .prime = scene->prime,
                                   .prime_faults = cause_is_unseen ? FAULTS_UNSEEN : (int)scene->prime_faults,
                                   .test_mode = scene->test_mode,
-                                  .began = step->wall,
+                                  .began = look->wall,
                                   .start = NO_RANGE,
                                   .transfer = NO_RANGE,
                                   .volts = NO_RANGE,
                                   .decihertz = NO_RANGE};
-    step->follower->began_after = step->follower->last_asked_at;
-    step->follower->began_before = step->follower->load_counted_to = step->now;
+    look->follower->began_after = look->follower->last_asked_at;
+    look->follower->began_before = look->follower->load_counted_to = look->now;
     if (!last->valid || cause_is_unseen) {
         transfer->marks = MARK_BEGINNING_MISSED;
         return;
@@ -65,42 +65,42 @@ static void begin(const struct step *step, enum cause cause)
         transfer->transfer = (struct range){0, 0};
 }
 
-static void note_times(const struct step *step)
+static void note_times(const struct look *look)
 {
-    const struct scene *scene = step->scene;
-    struct transfer *transfer = step->transfer;
+    const struct scene *scene = look->scene;
+    struct transfer *transfer = look->transfer;
     if (transfer->marks & MARKS_OF_MISSING_DATA)
         return;
     bool has_started = scene->standby_is_up || scene->on_standby;
     if (has_started && !range_is_known(transfer->start) && !(transfer->marks & MARK_ALREADY_RUNNING))
-        transfer->start = time_taken(step);
+        transfer->start = time_taken(look);
     if (scene->on_standby && !range_is_known(transfer->transfer))
-        transfer->transfer = time_taken(step);
+        transfer->transfer = time_taken(look);
     struct range awaited = transfer->cause == CAUSE_OFFLOAD_TEST ? transfer->start : transfer->transfer;
     if (!range_is_known(awaited) && scene_cause(scene) == transfer->cause)
-        transfer->waited = later(step->follower->asked_at - step->follower->began_before, 0);
+        transfer->waited = later(look->follower->asked_at - look->follower->began_before, 0);
 }
 
 /* The least time runs from the first answer that shows the load there to the last request that does. */
-static void note_time_on_load(const struct step *step)
+static void note_time_on_load(const struct look *look)
 {
-    struct follower *follower = step->follower;
-    struct range *on_load = &step->transfer->on_load;
-    bool was = step->last->valid && step->last->on_standby, is = step->scene->on_standby;
+    struct follower *follower = look->follower;
+    struct range *on_load = &look->transfer->on_load;
+    bool was = look->last->valid && look->last->on_standby, is = look->scene->on_standby;
     if (was && is && follower->asked_at > follower->load_counted_to) {
         on_load->min += follower->asked_at - follower->load_counted_to;
         follower->load_counted_to = follower->asked_at;
     } else if (!was) {
-        follower->load_counted_to = step->now;
+        follower->load_counted_to = look->now;
     }
-    if (step->last->valid && (was || is))
-        on_load->max += step->now - (was ? follower->last_answered_at : follower->last_asked_at);
+    if (look->last->valid && (was || is))
+        on_load->max += look->now - (was ? follower->last_answered_at : follower->last_asked_at);
 }
 
-static void note_failures(const struct step *step)
+static void note_failures(const struct look *look)
 {
-    const struct scene *scene = step->scene, *last = step->last;
-    struct transfer *transfer = step->transfer;
+    const struct scene *scene = look->scene, *last = look->last;
+    struct transfer *transfer = look->transfer;
     bool is_needed = scene_cause(scene) != CAUSE_NONE || scene->on_standby;
     bool was_up = last->valid && last->standby_is_up;
     bool must_be_good = scene->on_standby || (transfer->cause == CAUSE_OFFLOAD_TEST && is_needed && was_up);
@@ -116,10 +116,10 @@ static void note_failures(const struct step *step)
         transfer->marks |= MARK_LOAD_DROPPED;
 }
 
-static void note_measurements(const struct step *step)
+static void note_measurements(const struct look *look)
 {
-    const struct scene *scene = step->scene;
-    struct transfer *transfer = step->transfer;
+    const struct scene *scene = look->scene;
+    struct transfer *transfer = look->transfer;
     bool counts = transfer->cause == CAUSE_OFFLOAD_TEST ? scene->standby_is_up : scene->on_standby;
     if (!counts || !scene->measured)
         return;
@@ -128,65 +128,65 @@ static void note_measurements(const struct step *step)
 }
 
 /* The record and the memory go into one commit, so a crash neither loses nor doubles it. */
-static void finish(const struct step *step, bool returned)
+static void finish(const struct look *look, bool returned)
 {
-    bool passed = transfer_record(step->unit, step->transfer, returned ? step->wall : 0);
-    if (passed && step->transfer->cause != CAUSE_OUTAGE)
-        step->memory->untested_since = step->wall;
-    *step->transfer = (struct transfer){0};
-    remember(step);
+    bool passed = transfer_record(look->unit, look->transfer, returned ? look->wall : 0);
+    if (passed && look->transfer->cause != CAUSE_OUTAGE)
+        look->memory->untested_since = look->wall;
+    *look->transfer = (struct transfer){0};
+    remember(look);
 }
 
-static void follow(const struct step *step)
+static void follow(const struct look *look)
 {
-    struct transfer *transfer = step->transfer;
+    struct transfer *transfer = look->transfer;
     const struct transfer before = *transfer;
-    note_times(step);
-    note_time_on_load(step);
-    note_failures(step);
-    note_measurements(step);
-    transfer->last_seen = step->wall;
+    note_times(look);
+    note_time_on_load(look);
+    note_failures(look);
+    note_measurements(look);
+    transfer->last_seen = look->wall;
     bool has_news = !before.last_seen || transfer->marks != before.marks ||
                     transfer->start.max != before.start.max || transfer->transfer.max != before.transfer.max;
-    if (has_news || step->now - step->follower->remembered_at >= REMEMBER_EVERY)
-        remember(step);
+    if (has_news || look->now - look->follower->remembered_at >= REMEMBER_EVERY)
+        remember(look);
 }
 
 /* Ends the transfer in progress, if this reading belongs to another. */
-static void give_way(const struct step *step)
+static void give_way(const struct look *look)
 {
-    struct transfer *transfer = step->transfer;
-    enum cause cause = scene_cause(step->scene);
+    struct transfer *transfer = look->transfer;
+    enum cause cause = scene_cause(look->scene);
     bool is_outage = cause == CAUSE_OUTAGE && transfer->cause != CAUSE_OUTAGE;
     bool takes_load = cause == CAUSE_ONLOAD_TEST && transfer->cause == CAUSE_OFFLOAD_TEST;
-    bool was_long_unseen = !step->last->valid && step->wall - transfer->last_seen > LONGEST_ABSENCE;
-    bool has_other_prime = step->scene->prime != transfer->prime;
+    bool was_long_unseen = !look->last->valid && look->wall - transfer->last_seen > LONGEST_ABSENCE;
+    bool has_other_prime = look->scene->prime != transfer->prime;
     if (is_outage || has_other_prime)
         transfer->marks |= MARK_CUT_SHORT;
     if (is_outage || has_other_prime || takes_load || was_long_unseen)
-        finish(step, false);
+        finish(look, false);
 }
 
-static bool is_over(const struct step *step)
+static bool is_over(const struct look *look)
 {
-    const struct scene *scene = step->scene;
-    if (scene_cause(scene) == step->transfer->cause)
+    const struct scene *scene = look->scene;
+    if (scene_cause(scene) == look->transfer->cause)
         return false;
-    return scene->on_prime || step->transfer->cause == CAUSE_OFFLOAD_TEST;
+    return scene->on_prime || look->transfer->cause == CAUSE_OFFLOAD_TEST;
 }
 
-static bool load_was_seen_to_return(const struct step *step)
+static bool load_was_seen_to_return(const struct look *look)
 {
-    const struct scene *last = step->last;
-    bool has_left = range_is_known(step->transfer->transfer) || step->transfer->on_load.max > 0;
-    return step->scene->on_prime && last->valid && (has_left || !last->on_prime);
+    const struct scene *last = look->last;
+    bool has_left = range_is_known(look->transfer->transfer) || look->transfer->on_load.max > 0;
+    return look->scene->on_prime && last->valid && (has_left || !last->on_prime);
 }
 
-static enum cause new_cause(const struct step *step)
+static enum cause new_cause(const struct look *look)
 {
-    const struct scene *scene = step->scene;
-    struct follower *follower = step->follower;
-    if (step->last->valid && step->last->prime != scene->prime)
+    const struct scene *scene = look->scene;
+    struct follower *follower = look->follower;
+    if (look->last->valid && look->last->prime != scene->prime)
         follower->changing_over = true;
     if (scene->on_prime && !scene->prime_failed)
         follower->changing_over = false;
@@ -196,28 +196,28 @@ static enum cause new_cause(const struct step *step)
     return cause == CAUSE_NONE && scene->on_standby ? CAUSE_OUTAGE : cause;
 }
 
-static void take_step(const struct step *step)
+static void take_look(const struct look *look)
 {
-    struct transfer *transfer = step->transfer;
-    if (!step->memory->untested_since) {
-        step->memory->untested_since = step->wall;
-        remember(step);
+    struct transfer *transfer = look->transfer;
+    if (!look->memory->untested_since) {
+        look->memory->untested_since = look->wall;
+        remember(look);
     }
     if (transfer->cause != CAUSE_NONE) {
-        if (!step->last->valid && !(transfer->marks & MARK_RESTARTED))
+        if (!look->last->valid && !(transfer->marks & MARK_RESTARTED))
             transfer->marks |= MARK_CONTACT_LOST;
-        give_way(step);
+        give_way(look);
     }
     if (transfer->cause != CAUSE_NONE) {
-        follow(step);
-        if (!is_over(step))
+        follow(look);
+        if (!is_over(look))
             return;
-        finish(step, load_was_seen_to_return(step));
+        finish(look, load_was_seen_to_return(look));
     }
-    enum cause cause = new_cause(step);
+    enum cause cause = new_cause(look);
     if (cause != CAUSE_NONE) {
-        begin(step, cause);
-        follow(step);
+        begin(look, cause);
+        follow(look);
     }
 }
 
@@ -229,7 +229,7 @@ void follower_answered(struct unit *unit, const struct reply *reply, nanos now)
     if (now - follower->last_answered_at > LONGEST_PAUSE)
         follower->last.valid = false;
     if (scene.valid)
-        take_step(&(struct step){.unit = unit,
+        take_look(&(struct look){.unit = unit,
                                  .follower = follower,
                                  .memory = &state->memory,
                                  .transfer = &state->memory.transfer,

@@ -5,7 +5,8 @@ devices:
   - {name: feeder1, driver: breaker-cim, address: 1, password: 1111, control_password: 2222, control: true}
   - {name: cim, driver: kohler-cim, address: 10, password: user}
   - {name: ats1, driver: tsc800, via: cim, address: 11, control: true, display_poll: 3s}
-  - {name: ats2, driver: tsc800, via: cim, address: 12, display_poll: 10s}
+  # A real test lasts 30 minutes, which is the default.
+  - {name: ats2, driver: tsc800, via: cim, address: 12, display_poll: 10s, test_on_load: 15s}
   - name: panel
     driver: sel2533
     address: 20
