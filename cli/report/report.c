@@ -71,7 +71,7 @@ static bool fetch_records(struct cli *cli, json_t *patterns, const struct period
     return true;
 }
 
-static bool has_match(struct cli *cli, const struct method *method, json_t *params, const char *list)
+static bool has_match(struct cli *cli, const struct rpc_method *method, json_t *params, const char *list)
 {
     json_t *result = dialogue_call(&cli->cimd, method, params);
     bool found = json_array_size(list ? json_object_get(result, list) : result);

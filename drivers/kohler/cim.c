@@ -29,9 +29,13 @@ static const struct key keys[] = {
     {0},
 };
 
-/* The reason outlives the call, so it counts only while the CIM still wants to make it. */
-#define CALLS_OUT_FOR(reason) \
-    .point = "callout.last_reason", .is = (reason), .unless_point = "callout.requested", .unless_is = "false"
+/*
+ * The reason outlives the call, so it counts only while the CIM still wants to make one. It is read every 10
+ * s, and until then is that of the call before.
+ */
+#define CALLS_OUT_FOR(reason)                                                            \
+    .point = "callout.last_reason", .is = (reason), .unless_point = "callout.requested", \
+    .unless_is = "false", .delay = 12 * SECOND
 
 static const struct alarm_def alarms[] = {
     {.name = "switch_removed",

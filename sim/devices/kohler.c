@@ -118,8 +118,17 @@ static void fix_modbus(struct call *call)
     cim->registers[LINK_PROTOCOL] = cim->fixed_modbus ? LINK_FIXED_MODBUS : 0;
 }
 
+static void ask_to_call_out(struct call *call)
+{
+    struct kohler *cim = call->target;
+    cim->registers[ABOUT + 3] = call->value[0] != 0;
+    if (call->value[0])
+        cim->registers[CONTROLLERS - 1] = (uint16_t)(call->value[0] - 1);
+}
+
 static const struct verb verbs[] = {
     {"logout", end_login},
+    {"callout none|requested|removed|added|bad-response", ask_to_call_out},
     {"fixed-modbus off|on", fix_modbus},
     {"logged-out silence|exception|reads", SETS(struct kohler, logged_out)},
     {"refusal <1..6>", SETS(struct kohler, refusal)},

@@ -26,7 +26,7 @@ static void after(const char *command, nanos time)
     pass(time);
 }
 
-static void run_test(nanos duration)
+static void test_for(nanos duration)
 {
     after("test onload", duration);
     after("test none", 10 * SECOND);
@@ -92,7 +92,7 @@ TEST(the_ranges_hold_the_truth_at_any_rate_and_phase_of_polling)
         begin(ports[i]);
         for (size_t round = 0; round < 12; round++) {
             pass(10 * SECOND + (nanos)round * 271 * MILLISECOND);
-            run_test(20 * SECOND);
+            test_for(20 * SECOND);
             assert_holds(record(round, round + 1), "start_s", 3, widest[i]);
             assert_holds(record(round, round + 1), "transfer_s", 5.5, widest[i]);
         }
@@ -102,20 +102,20 @@ TEST(the_ranges_hold_the_truth_at_any_rate_and_phase_of_polling)
 TEST(a_test_fails_by_either_limit)
 {
     begin(SWITCH_WITH("poll: 500ms"));
-    run_test(29 * MINUTE);
+    test_for(29 * MINUTE);
     assert_verdict(record(0, 1), "fail", "a test needs 1800 s.");
     begin(SWITCH_WITH("transfer_within: 4s, test_on_load: 20s"));
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 1), "fail", "the limit is 4 s.");
 }
 
 TEST(a_limit_within_the_uncertainty_is_no_pass)
 {
     begin(SWITCH_WITH("poll: 2s, transfer_within: 5500ms, test_on_load: 20s"));
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 1), "incomplete", "may be over the limit of 5.5 s.");
     begin(SWITCH_WITH("poll: 1s, test_on_load: 57500ms"));
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 1), "incomplete", "may be under the 57.5 s");
 }
 
@@ -149,16 +149,16 @@ TEST(what_the_controller_reports_fails_a_test)
 {
     begin(SHORT_TESTS);
     sim("ats generator fails");
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 1), "fail", "that the generator failed.");
     assert_contains(record(0, 1), "\"start_s\":null,\"transfer_s\":null");
     sim("ats generator off");
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(1, 2), "fail", "switched off");
 
     begin(SHORT_TESTS);
     sim("ats jammed on");
-    run_test(MINUTE);
+    test_for(MINUTE);
     after("generator off", 2 * SECOND);
     assert_verdict(record(0, 1), "fail", "that a transfer failed.");
 }
@@ -182,7 +182,7 @@ TEST(lost_contact_is_never_a_pass)
         sim("%s", losses[i][0]);
         pass(8 * SECOND);
         sim("%s", losses[i][1]);
-        run_test(MINUTE);
+        test_for(MINUTE);
         assert_verdict(record(0, 1), "incomplete", "Contact with the controller was lost");
     }
 }
@@ -193,19 +193,19 @@ TEST(a_restart_or_a_reload_in_a_test_gives_one_incomplete_record)
     after("test onload", MINUTE);
     world_stop();
     world_start();
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 1), "incomplete", "restarted or reloaded");
     assert_holds(record(0, 1), "transfer_s", 5.5, 1.2);
 
     after("test onload", MINUTE);
     world_configure(0, SWITCH_WITH("test_on_load: 21s"));
     world_reload();
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(1, 2), "incomplete", "restarted or reloaded");
 
     after("test onload", MINUTE);
     world_reload();
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(2, 3), "pass", "");
 }
 
@@ -222,7 +222,7 @@ TEST(a_test_that_ends_or_begins_while_cimd_is_away_is_incomplete)
     world_stop();
     after("test onload", MINUTE);
     world_start();
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(1, 2), "incomplete", "The beginning was not seen.");
     assert_contains(record(1, 2), "\"transfer_s\":null");
 }
@@ -242,7 +242,7 @@ TEST(a_generator_that_already_runs_proves_no_start)
 {
     begin(SHORT_TESTS);
     after("test offload", 10 * SECOND);
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_verdict(record(0, 2), "pass", "off-load");
     assert_verdict(record(1, 2), "incomplete", "already running");
 }
@@ -252,7 +252,7 @@ TEST(a_clock_that_steps_changes_no_duration)
     begin(SHORT_TESTS);
     after("test onload", 4 * SECOND);
     world.clock_step = 2 * HOUR;
-    run_test(10 * SECOND);
+    test_for(10 * SECOND);
     assert_verdict(record(0, 1), "fail", "a test needs 20 s.");
     assert_holds(record(0, 1), "transfer_s", 5.5, 1.2);
 }
@@ -266,11 +266,11 @@ TEST(only_a_test_that_passes_ends_being_overdue_and_a_restart_forgets_nothing)
     assert_shows_within(5 * SECOND, "ats.test_overdue", "good false");
     world.clock_step = 7 * DAY;
     assert_shows_within(SECOND, "ats.test_overdue", "good true");
-    run_test(10 * SECOND);
+    test_for(10 * SECOND);
     after("utility fail", MINUTE);
     after("utility return", 10 * SECOND);
     assert_shows("ats.test_overdue", "good true");
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_shows("ats.test_overdue", "good false");
     world_stop();
     world_start();
@@ -284,7 +284,7 @@ TEST(a_discovered_switch_has_the_default_limits)
                     LINE_OF("{name: cim, driver: kohler-cim, address: 10, password: user, discover: true}"));
     world_reload();
     pass(10 * SECOND);
-    run_test(MINUTE);
+    test_for(MINUTE);
     assert_contains(buffer_text(&world.events), "\"limits\":{\"transfer_s\":10,\"on_load_s\":1800}");
 }
 

@@ -134,7 +134,8 @@ TEST(load_follows_the_inputs_and_not_the_outputs)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         slave.holding[0x405] = cases[i].summary;
         assert_reads("t.load_on", textf("\"%s\"", cases[i].load_on));
-        assert_string_equal(raised_flags("*"), textf("%s data_valid", cases[i].flags));
+        const char *sum = cases[i].summary == 0x0010 ? " on_standby" : "";
+        assert_string_equal(raised_flags("*"), textf("%s data_valid%s", cases[i].flags, sum));
         assert_shows("t.prime", cases[i].summary & 0x2000 ? "\"src2\"" : "\"src1\"");
     }
 }
@@ -310,6 +311,17 @@ TEST(no_null_key_displaces_a_key_that_waits_even_after_a_restart)
     assert_shows("t.display.line1", "\"\"");
 }
 
+TEST(a_memory_of_one_byte_still_says_that_a_key_waits)
+{
+    start_tsc_with("display_poll: 1s");
+    slave.holding[0x401] = DATA_VALID;
+    buffer_append(&rig.memory, "\1", 1);
+    rig_restart();
+    rig_run(20 * SECOND);
+    assert_lacks(rig.requests.data, NULL_KEY);
+    assert_int_equal(rig.memory.data[0], 1);
+}
+
 TEST(a_key_that_never_arrives_holds_the_display_up_for_a_minute)
 {
     start_tsc_with("display_poll: 1s");
@@ -332,4 +344,42 @@ TEST(the_display_of_an_old_key_is_not_shown_as_new)
     assert_lacks(rig.requests.data, NULL_KEY);
     rig_read("t.display.line1");
     assert_sent(NULL_KEY);
+}
+
+/* Transfers in dual prime mode, which the simulator lacks */
+
+static void show_for(nanos time, uint16_t summary, uint16_t status, uint16_t faults)
+{
+    slave.holding[0x405] = summary;
+    slave.holding[0x406] = status;
+    slave.holding[0x408] = faults;
+    rig_run(time);
+}
+
+TEST(with_source_2_as_prime_the_generator_is_source_1)
+{
+    start_tsc();
+    slave.holding[0x40d] = 240;
+    slave.holding[0x40e] = 120;
+    slave.holding[0x410] = 599;
+    show_for(2 * SECOND, 0x6010, 16, 0x05);
+    assert_shows("t.prime_failed", "false");
+    show_for(4 * SECOND, 0x6810, 78, 0x15);
+    assert_shows("t.prime_failed", "true");
+    assert_shows("t.standby_failed", "false");
+    show_for(5 * SECOND, 0x6820, 69, 0x10);
+    assert_shows("t.on_standby", "true");
+    show_for(SECOND, 0x6010, 16, 0x05);
+    assert_contains(rig.events.data, "Source 2 failed: undervoltage");
+    assert_contains(rig.events.data, "{\"min\":240,\"max\":240},\"frequency\":{\"min\":59.9,");
+    assert_contains(rig.events.data, "\"verdict\":\"pass\"");
+}
+
+TEST(a_change_of_the_prime_source_is_no_outage)
+{
+    start_tsc();
+    show_for(2 * SECOND, 0x4820, 32, 0x50);
+    show_for(20 * SECOND, 0x6c20, 39, 0x50);
+    show_for(2 * SECOND, 0x6410, 16, 0x05);
+    assert_string_equal(buffer_text(&rig.events), "");
 }
