@@ -52,7 +52,8 @@ static void note_outcome(const struct event *event, nanos now)
 
 uint64_t disk_record(const struct event *event, nanos now)
 {
-    bool is_record = strcmp(event->kind, "device") == 0;
+    /* A transfer is the driver's own work, and is in no log of the device. */
+    bool is_record = strcmp(event->kind, "device") == 0 && !strstr(event->point, ".transfer");
     if (is_record || event->opens) {
         const char *const parts[] = {event->kind, event->point, event->value,
                                      event->fields ? event->fields : ""};

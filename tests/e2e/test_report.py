@@ -8,7 +8,7 @@ from daemon_rig import ATS, CIM, await_event
 
 def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     other = "name: other, driver: tsc800, via: cim, address: 12"
-    site.port("line", CIM, ATS + ", test_on_load: 1s", other, baud=19200)
+    site.port("line", CIM, ATS + ", test_on_load: 0s", other, baud=19200)
     site.start().wait("*.load_on", "src1")
     empty = site.cimctl("report", "transfers")
     assert (empty.returncode, empty.stdout) == (0, "") and "no test or outage" in empty.stderr
@@ -25,7 +25,7 @@ def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     failed, passed = objects(site.cimctl("report", "transfers", "--json"))
     assert (failed["device"], failed["kind"], failed["verdict"]) == ("other", "outage", "fail")
     assert failed["transfer_s"] is None and "generator failed" in failed["findings"][0]
-    assert (passed["device"], passed["kind"], passed["verdict"]) == ("ats", "test", "pass")
+    assert (passed["device"], passed["kind"], passed["verdict"]) == ("ats", "test", "pass"), passed
     assert passed["transfer_s"]["min"] <= 5.5 <= passed["transfer_s"]["max"]
 
     rows = list(csv.DictReader(io.StringIO(site.cimctl("report", "transfers", "--csv").stdout)))
@@ -36,7 +36,8 @@ def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     assert "476-478 V" in table and "generator failed" in table and "certifies nothing" in table
 
     def devices(*arguments):
-        return [record["device"] for record in objects(site.cimctl("report", "transfers", "--json", *arguments))]
+        records = objects(site.cimctl("report", "transfers", "--json", *arguments))
+        return [record["device"] for record in records]
     assert devices("ats") == ["ats"]
     assert devices("--since", passed["time"]) == ["ats"]
     assert devices("--since", "1h", "--until", failed["time"]) == ["other", "ats"]
