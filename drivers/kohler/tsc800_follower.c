@@ -6,6 +6,7 @@
 #define LONGEST_PAUSE (15 * SECOND) /* between readings; a longer one is missing data */
 #define LONGEST_ABSENCE HOUR        /* after which a like test or outage is taken for another one */
 #define REMEMBER_EVERY MINUTE
+#define SLOWEST_EXCHANGE SECOND /* on the wire, at 1200 baud */
 
 /* One valid reading, and the one before it. */
 struct look {
@@ -226,6 +227,10 @@ void follower_answered(struct unit *unit, const struct reply *reply, nanos now)
     struct tsc800_state *state = tsc800_state(unit);
     struct follower *follower = &state->follower;
     const struct scene scene = scene_of(reply->data, reply->length);
+    /* The read that proves the unit is also its first reading, and passes no `ask`. */
+    if (!follower->is_asking)
+        follower->asked_at = now - unit->timeout - SLOWEST_EXCHANGE;
+    follower->is_asking = false;
     if (now - follower->last_answered_at > LONGEST_PAUSE)
         follower->last.valid = false;
     if (scene.valid)
@@ -251,10 +256,14 @@ void follower_start(struct unit *unit)
 
 void follower_ask(struct unit *unit)
 {
-    tsc800_state(unit)->follower.asked_at = unit->calls->now(unit);
+    struct follower *follower = &tsc800_state(unit)->follower;
+    follower->is_asking = true;
+    follower->asked_at = unit->calls->now(unit);
 }
 
 void follower_returned(struct unit *unit)
 {
-    tsc800_state(unit)->follower.last.valid = false;
+    struct follower *follower = &tsc800_state(unit)->follower;
+    follower->last.valid = false;
+    follower->is_asking = false;
 }

@@ -8,6 +8,7 @@
 
 /* Only tsc800_follower.c looks inside. The transfer itself is in struct tsc800_memory. */
 struct follower {
+    bool is_asking;
     nanos asked_at; /* of the request that is out */
 
     struct scene last; /* not valid if something may have been missed since */

@@ -8,7 +8,7 @@ from daemon_rig import ATS, CIM, await_event
 
 def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     other = "name: other, driver: tsc800, via: cim, address: 12"
-    site.port("line", CIM, ATS + ", test_on_load: 0s", other, baud=19200)
+    site.port("line", CIM, ATS + ", test_on_load: 0s, transfer_within: 1min", other, baud=19200)
     site.start().wait("*.load_on", "src1")
     empty = site.cimctl("report", "transfers")
     assert (empty.returncode, empty.stdout) == (0, "") and "no test or outage" in empty.stderr
@@ -25,8 +25,8 @@ def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     failed, passed = objects(site.cimctl("report", "transfers", "--json"))
     assert (failed["device"], failed["kind"], failed["verdict"]) == ("other", "outage", "fail")
     assert failed["transfer_s"] is None and "generator failed" in failed["findings"][0]
-    assert (passed["device"], passed["kind"], passed["verdict"]) == ("ats", "test", "pass"), passed
-    assert passed["transfer_s"]["min"] <= 5.5 <= passed["transfer_s"]["max"]
+    assert (passed["device"], passed["kind"], passed["verdict"]) == ("ats", "test", "pass"), passed["findings"]
+    assert 0 < passed["transfer_s"]["min"] < passed["transfer_s"]["max"] and passed["returned"]
 
     rows = list(csv.DictReader(io.StringIO(site.cimctl("report", "transfers", "--csv").stdout)))
     assert [(row["verdict"], row["voltage_min"]) for row in rows] == [("fail", ""), ("pass", "476")]

@@ -99,6 +99,18 @@ TEST(the_ranges_hold_the_truth_at_any_rate_and_phase_of_polling)
     }
 }
 
+TEST(a_test_right_after_the_first_reading_is_timed)
+{
+    begin(SHORT_TESTS);
+    world_stop();
+    pass(HOUR);
+    world_start();
+    while (point("ats.load_on")->quality != QUALITY_GOOD)
+        pass(MILLISECOND);
+    test_for(MINUTE);
+    assert_holds(record(0, 1), "transfer_s", 5.5, 3);
+}
+
 TEST(a_test_fails_by_either_limit)
 {
     begin(SWITCH_WITH("poll: 500ms"));
@@ -293,6 +305,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WORLD_TEST(half_an_hour_on_load_passes_by_default),
         WORLD_TEST(the_ranges_hold_the_truth_at_any_rate_and_phase_of_polling),
+        WORLD_TEST(a_test_right_after_the_first_reading_is_timed),
         WORLD_TEST(a_test_fails_by_either_limit),
         WORLD_TEST(a_limit_within_the_uncertainty_is_no_pass),
         WORLD_TEST(a_test_off_load_needs_only_the_start),
