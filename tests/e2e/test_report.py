@@ -25,7 +25,7 @@ def test_a_passed_test_and_a_failed_start_are_reported_in_each_form(site):
     failed, passed = objects(site.cimctl("report", "transfers", "--json"))
     assert (failed["device"], failed["kind"], failed["verdict"]) == ("other", "outage", "fail")
     assert failed["transfer_s"] is None and "generator failed" in failed["findings"][0]
-    assert (passed["device"], passed["kind"], passed["verdict"]) == ("ats", "test", "pass"), passed["findings"]
+    assert (passed["device"], passed["kind"], passed["findings"]) == ("ats", "test", [])
     assert 0 < passed["transfer_s"]["min"] < passed["transfer_s"]["max"] and passed["returned"]
 
     rows = list(csv.DictReader(io.StringIO(site.cimctl("report", "transfers", "--csv").stdout)))
