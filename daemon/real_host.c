@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/timex.h>
 
+#include "daemon/history/history.h"
 #include "daemon/journal/journal.h"
 #include "daemon/socket/subscriptions.h"
 #include "daemon/socket/trace.h"
@@ -11,6 +12,12 @@ static struct journal *journal_of(void *context)
 {
     const struct real_host *host = context;
     return host->backend->journal;
+}
+
+static struct history *history_of(void *context)
+{
+    const struct real_host *host = context;
+    return host->backend->history;
 }
 
 static nanos wall_time(void *context)
@@ -38,6 +45,8 @@ static uint64_t random_bits(void *context)
 
 static uint64_t record(void *context, const struct event *event)
 {
+    if (history_of(context))
+        history_note_event(history_of(context), event);
     return journal_of(context) ? journal_add(journal_of(context), event) : 0;
 }
 
@@ -58,6 +67,12 @@ static void point_changed(void *context, struct point *point)
     subscriptions_point_changed(host->backend->subscriptions, point);
 }
 
+static void keep_change(void *context, const struct point *point)
+{
+    if (history_of(context))
+        history_note_change(history_of(context), point);
+}
+
 static void reads_settled(void *context)
 {
     const struct real_host *host = context;
@@ -67,6 +82,8 @@ static void reads_settled(void *context)
 static void layout_changed(void *context)
 {
     const struct real_host *host = context;
+    if (history_of(context))
+        history_note_layout(history_of(context));
     subscriptions_layout_changed(host->backend->subscriptions);
     hub_wake_jobs(host->hub);
 }
@@ -88,6 +105,7 @@ struct host real_host_calls(struct real_host *host)
         .remember = remember,
         .recall = recall,
         .point_changed = point_changed,
+        .keep_change = keep_change,
         .reads_settled = reads_settled,
         .layout_changed = layout_changed,
         .trace = trace,

@@ -52,6 +52,8 @@ static json_t *apply(struct reloader *reloader, struct setup *setup)
     reloader->control_group = setup->control_group;
     if (reloader->parts.journal)
         journal_set_limits(reloader->parts.journal, setup->config.journal);
+    if (reloader->parts.history)
+        history_set_limits(reloader->parts.history, setup->config.history);
     json_t *result = json_object();
     for (size_t change = 0; change < PORT_CHANGE_COUNT; change++)
         json_object_set_new(result, change_names[change], json_array());

@@ -1,6 +1,7 @@
 /* Brings the configuration into force. A reload reads it on an errand, while the lines run on. */
 #pragma once
 
+#include "daemon/history/history.h"
 #include "daemon/journal/journal.h"
 #include "daemon/notify.h"
 #include "daemon/port/ports.h"
@@ -13,6 +14,7 @@ struct reloader_parts {
     struct site *site;
     struct ports *ports;
     struct journal *journal; /* may be NULL */
+    struct history *history; /* may be NULL */
     struct subscriptions *subscriptions;
     struct notifier *notifier;
 };

@@ -170,7 +170,10 @@ static bool open_files(struct service *service, const struct config *config)
         return true;
     service->backend.journal =
         journal_open(&service->loop, options->state_directory, config->journal, &service->journal_progressed);
-    return service->backend.journal != NULL;
+    if (!service->backend.journal || is_private(service))
+        return service->backend.journal != NULL;
+    service->backend.history = history_open(&service->loop, options->state_directory, &service->site.table);
+    return service->backend.history != NULL;
 }
 
 static void assemble(struct service *service)
@@ -188,6 +191,7 @@ static void assemble(struct service *service)
                                                                 .site = &service->site,
                                                                 .ports = service->ports,
                                                                 .journal = backend->journal,
+                                                                .history = backend->history,
                                                                 .subscriptions = backend->subscriptions,
                                                                 .notifier = &service->notifier});
     service->hub = hub_create(backend);
@@ -247,7 +251,10 @@ static bool take_apart(struct service *service)
         close(service->socket_fd);
     if (service->socket_inode)
         socket_file_remove(service->options->socket_path, service->socket_inode);
+    /* The journal goes first, so that a history that hangs costs it nothing. */
     if (backend->journal && !journal_close(backend->journal, deadline))
+        return false;
+    if (backend->history && !history_close(backend->history, deadline))
         return false;
     close_handles(service);
     if (!run_out(&service->loop, deadline))

@@ -5,7 +5,9 @@
 #include "common/keys.h"
 
 struct history_limits {
-    nanos max_age;
+    bool enabled;
+    nanos max_age, keep_whole;
+    int64_t max_size;
 };
 
 extern const struct key history_keys[];

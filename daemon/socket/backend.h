@@ -9,6 +9,7 @@ struct backend {
     uv_loop_t *loop;
     struct site *site;
     struct journal *journal; /* may be NULL */
+    struct history *history; /* may be NULL */
     struct reloader *reloader;
     struct users *users;
     struct subscriptions *subscriptions;
