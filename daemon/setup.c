@@ -6,19 +6,19 @@
 #include "daemon/poll/forecast.h"
 #include "daemon/user_directory.h"
 
-static gid_t find_control_group(const char *name)
+static gid_t find_group(const char *name, const char *right)
 {
     gid_t gid;
     int error = user_directory_group(name, &gid);
     if (error)
-        log_line(LOG_WARNING, "cannot look the group %s up: %s; its members cannot operate until a reload",
-                 name, strerror(error));
+        log_line(LOG_WARNING, "cannot look the group %s up: %s; its members cannot %s until a reload", name,
+                 strerror(error), right);
     return gid;
 }
 
 void setup_read(struct setup *setup, const struct service_options *options)
 {
-    *setup = (struct setup){.control_group = NO_GROUP};
+    *setup = (struct setup){.control_group = NO_GROUP, .acknowledge_group = NO_GROUP};
     if (options->port_text)
         setup->good = config_load_text(&setup->config, options->port_text, &setup->mistakes);
     else
@@ -31,8 +31,10 @@ void setup_read(struct setup *setup, const struct service_options *options)
     buffer_free(&forecast);
     if (options->simulated)
         config_simulate(&setup->config, options->simulated);
-    if (!options->port_text)
-        setup->control_group = find_control_group(setup->config.control_group);
+    if (options->port_text)
+        return;
+    setup->control_group = find_group(setup->config.control_group, "operate");
+    setup->acknowledge_group = find_group(setup->config.acknowledge_group, "acknowledge");
 }
 
 void setup_free(struct setup *setup)

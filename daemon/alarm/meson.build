@@ -1,2 +1,3 @@
 core_sources += files(
+  'board.c', 'condition.c', 'news.c', 'state.c', 'text.c',
 )

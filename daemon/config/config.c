@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "common/text.h"
+#include "daemon/config/alarm_check.h"
 #include "daemon/config/cross_check.h"
 #include "daemon/config/port_keys.h"
 
@@ -39,6 +40,12 @@ static const struct key main_keys[] = {
      .offset = offsetof(struct config, socket_group),
      .fallback = "cimd",
      .max = 64},
+    {.name = "acknowledge_group",
+     .type = KEY_TEXT,
+     .offset = offsetof(struct config, acknowledge_group),
+     .fallback = "cimd-alarms",
+     .max = 64},
+    {.name = "alarms", .type = KEY_NODE, .offset = offsetof(struct config, alarms_node)},
     {.name = "journal",
      .type = KEY_MAP,
      .offset = offsetof(struct config, journal),
@@ -61,6 +68,7 @@ static void load_main_file(struct config *config, const char *directory, const c
     const struct node *root = path ? yaml_tree_load(&config->arena, mistakes, path) : NULL;
     struct node empty = {NODE_MAP, {"cimd.yaml", 1, 1}};
     keys_read(&reader, root ? root : &empty, &(struct key_set){main_keys, config}, 1);
+    alarm_rules_read(&config->alarms, config->alarms_node, directory, mistakes);
 }
 
 static struct port_config *append_port(struct config *config)
@@ -169,7 +177,7 @@ static void load_ports(struct config *config, const char *directory, struct mist
 
 bool config_load(struct config *config, const char *directory, struct mistakes *mistakes)
 {
-    *config = (struct config){0};
+    *config = (struct config){.keeps_alarms = true};
     const char *yaml = arena_printf(&config->arena, "%s/cimd.yaml", directory);
     const char *yml = arena_printf(&config->arena, "%s/cimd.yml", directory);
     bool has_yaml = access(yaml, F_OK) == 0, has_yml = access(yml, F_OK) == 0;
@@ -179,6 +187,8 @@ bool config_load(struct config *config, const char *directory, struct mistakes *
     load_main_file(config, directory, has_yaml || has_yml ? main_file : NULL, mistakes);
     load_ports(config, directory, mistakes);
     cross_check(config->ports, mistakes);
+    if (!mistakes->failures)
+        alarm_check(&config->alarms, config->ports, mistakes);
     return !mistakes->failures;
 }
 
@@ -199,6 +209,7 @@ void config_free(struct config *config)
         config->ports = port->next;
         port_config_release(port);
     }
+    alarm_rules_free(&config->alarms);
     arena_free(&config->arena);
 }
 

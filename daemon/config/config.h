@@ -1,6 +1,7 @@
 /* The configuration directory, read and checked. */
 #pragma once
 
+#include "daemon/config/alarm_rules.h"
 #include "daemon/config/device_config.h"
 #include "daemon/config/history_keys.h"
 
@@ -13,9 +14,12 @@ struct journal_limits {
 
 struct config {
     struct arena arena;
-    const char *control_group, *socket_group;
+    const char *control_group, *socket_group, *acknowledge_group;
     struct journal_limits journal;
     struct history_limits history;
+    bool keeps_alarms; /* not for a port on the command line */
+    const struct node *alarms_node;
+    struct alarm_rules alarms;
     struct port_config *ports;
 };
 

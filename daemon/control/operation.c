@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "daemon/alarm/news.h"
 #include "daemon/control/commands.h"
 #include "daemon/table/demand.h"
 #include "daemon/table/table.h"
@@ -123,6 +124,7 @@ void operation_audit_request(struct operation *operation)
     operation->key = host->random(host->context) | 1;
     struct audit_entry entry = entry_of(operation, value);
     operation->receipt = audit_request(operation->audit, &entry);
+    alarm_note_order(operation->station->device);
 }
 
 static void tell(struct operation *operation, enum outcome outcome, const char *reason)
@@ -160,6 +162,9 @@ void operation_end(struct operation *operation, nanos now)
     char value[VALUE_SIZE];
     struct audit_entry entry = entry_of(operation, value);
     audit_outcome(operation->audit, &entry, operation->outcome, operation->reason, now);
+    if (operation->key)
+        alarm_note_outcome(operation->station->device,
+                           operation->outcome == OUTCOME_UNKNOWN ? operation->point : NULL, now);
     tell(operation, operation->outcome, operation->reason);
     bool did_nothing = operation->outcome == OUTCOME_REFUSED || operation->outcome == OUTCOME_FAILED;
     /* A device whose answer was lost may still be working on it, and must not be locked out for that. */

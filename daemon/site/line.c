@@ -2,8 +2,10 @@
 
 #include <stdlib.h>
 
+#include "daemon/alarm/board.h"
 #include "daemon/control/clock_sync.h"
 #include "daemon/control/raw_write.h"
+#include "daemon/site/troubles.h"
 #include "daemon/table/age.h"
 
 /* After its last order, a retiring line has this long to take back and to log out. */
@@ -14,6 +16,7 @@ struct line {
     struct poller poller;
     struct desk desk;
     struct clock_sync *clock_syncs;
+    struct alarm_group *alarms; /* the port's; NULL if the site keeps none */
     bool is_running, has_finished;
     nanos leave_by; /* once it retires and its orders have ended */
     nanos stop_at;  /* even if they have not */
@@ -30,6 +33,12 @@ struct line *line_create(struct line **list, struct audit *audit, struct port_co
     desk_init(&line->desk, &line->poller, audit);
     line->clock_syncs = clock_sync_create(&line->poller.bus);
     return line;
+}
+
+void line_keep_alarms(struct line *line, struct alarm_board *board)
+{
+    line->alarms = board_add_port(board, line_config(line)->name);
+    troubles_adopt(line->alarms, &line->poller.bus);
 }
 
 static void conclude_exchange(struct line *line, nanos now)
@@ -64,6 +73,7 @@ void line_free(struct line **list, struct line *line, nanos now)
     for (struct line *heir = line->next; heir; heir = heir->next)
         if (port_same_place(line_config(heir), line_config(line)))
             link_inherit(&heir->poller.bus.link, &line->poller.bus.link);
+    troubles_free(line->alarms, &line->poller.bus);
     clock_sync_free(line->clock_syncs);
     bus_free(&line->poller.bus);
     free(line);
@@ -142,6 +152,7 @@ void line_retire(struct line *line, nanos stop_at, nanos now)
     bool stopping = stop_at != NEVER;
     line->stop_at = earlier(line->stop_at, stop_at);
     bus_set_time(&line->poller.bus, now);
+    troubles_retire(line->alarms, &line->poller.bus);
     bus_retire(&line->poller.bus);
     desk_wind_down(&line->desk, stopping, now);
     line_wake(line);
@@ -190,6 +201,7 @@ nanos line_run(struct line *line, nanos now)
         wake = check_ages(line, now);
         wake = earlier(wake, clock_sync_advance(line->clock_syncs, &line->desk, now));
         wake = earlier(wake, desk_advance(&line->desk, now));
+        wake = earlier(wake, troubles_look(line->alarms, bus, now));
         if (bus->retiring)
             raw_queue_drop_all(&line->poller.bus.raw_reads, "the port is being closed");
     } while (now < line->stop_at && poller_proceed(&line->poller, now, &wake));

@@ -7,6 +7,7 @@
 #include "daemon/link/wire.h"
 #include "daemon/poll/raw_read.h"
 
+struct alarm_board;
 struct audit;
 struct bus;
 struct desk;
@@ -48,6 +49,7 @@ bool line_holds_secret(const struct line *line, uint8_t unit, unsigned address, 
 
 /* For the rest of site/. A new line takes over the configuration, and is added to the end of the list. */
 struct line *line_create(struct line **list, struct audit *audit, struct port_config *config, nanos now);
+void line_keep_alarms(struct line *line, struct alarm_board *board);
 void line_free(struct line **list, struct line *line, nanos now);
 void line_wake(struct line *line);
 void line_retire(struct line *line, nanos stop_at, nanos now); /* stop_at is NEVER for a reload */

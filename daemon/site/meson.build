@@ -1,3 +1,3 @@
 core_sources += files(
-  'line.c', 'orders.c', 'reload.c', 'report.c', 'site.c',
+  'line.c', 'orders.c', 'reload.c', 'report.c', 'site.c', 'troubles.c',
 )

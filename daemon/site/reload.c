@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "daemon/alarm/board.h"
+#include "daemon/alarm/news.h"
 #include "daemon/poll/poller.h"
 
 static void note(const struct reload_observer *observer, enum port_change change,
@@ -27,6 +29,7 @@ static bool take_if_unchanged(struct config *config, const struct port_config *r
 
 void site_apply(struct site *site, struct config *config, const struct reload_observer *observer, nanos now)
 {
+    bool is_start = !site->lines;
     for (struct line *line = site->lines; line; line = line_next(line)) {
         if (line_is_retiring(line))
             continue;
@@ -35,12 +38,20 @@ void site_apply(struct site *site, struct config *config, const struct reload_ob
         if (!is_kept)
             line_retire(line, NEVER, now);
     }
+    bool keeps_alarms = config->keeps_alarms && !site->table.on_demand && (site->lines || config->ports);
+    if (keeps_alarms)
+        board_configure(&site->alarms, &config->alarms);
     while (config->ports) {
         struct port_config *port = config->ports;
         config->ports = port->next;
         note(observer, PORT_STARTED, port);
-        line_create(&site->lines, &site->audit, port, now);
+        struct line *line = line_create(&site->lines, &site->audit, port, now);
+        if (keeps_alarms)
+            line_keep_alarms(line, &site->alarms);
     }
+    for (const struct device *device = site->table.devices; is_start && device; device = device->next)
+        alarm_note_crash(device, now);
+    site_wake(site);
 }
 
 /* What a driver remembers goes by the device's name, so two lines must not have one device at once. */
@@ -75,4 +86,6 @@ void site_stop(struct site *site, nanos now)
 void site_remove_line(struct site *site, struct line *line, nanos now)
 {
     line_free(&site->lines, line, now);
+    if (!site->lines)
+        board_close(&site->alarms);
 }

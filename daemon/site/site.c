@@ -1,11 +1,15 @@
 #include "daemon/site/site.h"
 
+#include "daemon/alarm/board.h"
+#include "daemon/alarm/state.h"
 #include "daemon/control/desk.h"
+#include "daemon/poll/bus.h"
 #include "daemon/table/age.h"
 
 void site_init(struct site *site, struct host host, bool on_demand)
 {
     *site = (struct site){.table = {.host = host, .on_demand = on_demand}, .audit = {.table = &site->table}};
+    board_init(&site->alarms, &site->table);
 }
 
 void site_set_traced(struct site *site, bool traced)
@@ -34,9 +38,26 @@ void site_demand(struct site *site, const struct point *point, uint64_t ticket)
     line_wake(line);
 }
 
+void site_wake(struct site *site)
+{
+    for (struct line *line = site->lines; line; line = line_next(line))
+        line_wake(line);
+}
+
+/* The journal has no time of its own, so it goes by that of the line that ran last. */
+static void follow_journal(struct site *site, bool fails)
+{
+    nanos now = 0;
+    for (struct line *line = site->lines; line; line = line_next(line))
+        now = later(now, line_bus(line)->now);
+    if (board_is_open(&site->alarms))
+        alarm_follow(site->alarms.journal->alarms, fails ? SIGN_ABNORMAL : SIGN_NORMAL, NULL, now);
+}
+
 void site_journal_progress(struct site *site, uint64_t committed, uint64_t failed)
 {
     audit_progress(&site->audit, committed, failed);
+    follow_journal(site, failed > committed);
     for (struct line *line = site->lines; line; line = line_next(line))
         if (line_desk(line)->operations)
             line_wake(line);

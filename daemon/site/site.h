@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "daemon/alarm/alarm.h"
 #include "daemon/control/audit.h"
 #include "daemon/poll/raw_read.h"
 #include "daemon/site/line.h"
@@ -13,6 +14,7 @@
 struct site {
     struct table table;
     struct audit audit;
+    struct alarm_board alarms;
     struct line *lines; /* in the order of their creation; see line_next() */
 };
 
@@ -27,6 +29,9 @@ void site_check_ages(struct site *site, nanos now);
 
 /* Asks for a fresh reading of a point's block, with a ticket from table_ticket(). See demand_is_settled(). */
 void site_demand(struct site *site, const struct point *point, uint64_t ticket);
+
+/* Has each line run, because a time that they keep has changed. */
+void site_wake(struct site *site);
 
 /* The line that polls a device of the table. */
 struct line *site_line_of(const struct site *site, const struct device *device);

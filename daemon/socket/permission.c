@@ -13,3 +13,8 @@ bool may_operate(const struct backend *backend, const struct peer *peer)
     gid_t group = reloader_control_group(backend->reloader);
     return group != NO_GROUP && peer_is_in_group(peer, group);
 }
+
+bool may_acknowledge(const struct backend *backend, const struct peer *peer)
+{
+    return may_operate(backend, peer);
+}

@@ -1,4 +1,4 @@
-/* Who may operate and reload. */
+/* Who may operate and reload, and who may acknowledge. */
 #pragma once
 
 #include "daemon/socket/backend.h"
@@ -6,3 +6,4 @@
 
 /* It rests on numbers alone, so it never waits for the user directory. */
 bool may_operate(const struct backend *backend, const struct peer *peer);
+bool may_acknowledge(const struct backend *backend, const struct peer *peer);

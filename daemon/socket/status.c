@@ -61,7 +61,8 @@ static json_t *device_status(const struct device_report *report)
     json_t *status = json_object();
     set_text(status, "name", device->name);
     set_text(status, "driver", device->driver->name);
-    json_object_set_new(status, "address", report->address ? json_integer(report->address) : json_null());
+    json_object_set_new(status, "address",
+                        device->driver->wiring.max_address ? json_integer(report->address) : json_null());
     set_flag(status, "online", report->online);
     set_flag(status, "control", device->config->control);
     set_text(status, "identity", report->identity);

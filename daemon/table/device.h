@@ -40,6 +40,9 @@ struct device {
 
     struct age online_age;
     nanos next_expiry; /* no reading turns stale before this */
+
+    struct alarm_group *alarms; /* NULL if the site keeps none */
+    bool has_news;              /* a point has changed since they were looked at */
 };
 
 extern const char NOT_READ_YET[];

@@ -39,7 +39,7 @@ struct host {
 
     void (*point_changed)(void *context, struct point *point);     /* only if it has watchers */
     void (*keep_change)(void *context, const struct point *point); /* of any point; may be NULL */
-    void (*reads_settled)(void *context);
+    void (*reads_settled)(void *context);                          /* or the list of alarms has changed */
     void (*layout_changed)(void *context);
     void (*trace)(void *context, const struct frame *frame); /* only while the site is traced */
 };

@@ -53,6 +53,7 @@ static void set_quality(struct point *point, enum quality quality, const char *r
         return;
     point->quality = quality;
     point->reason = reason;
+    point->device->has_news = true;
     const struct host *host = &point->device->table->host;
     if (host->keep_change)
         host->keep_change(host->context, point);

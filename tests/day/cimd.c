@@ -1,6 +1,7 @@
 #include "tests/day/cimd.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/log.h"
 #include "daemon/site/reload.h"
@@ -54,13 +55,18 @@ static uint64_t random_number(void *context)
 static uint64_t record(void *context, const struct event *event)
 {
     (void)context;
-    return cimd.state == DYING ? 0 : disk_record(event, cimd.now);
+    if (cimd.state == DYING)
+        return 0;
+    return strcmp(event->kind, "alarm") == 0 ? disk_record_alarm(event) : disk_record(event, cimd.now);
 }
 
 static void remember(void *context, const char *key, const void *memory, size_t size)
 {
     (void)context;
-    disk_remember(key, memory, size, cimd.now);
+    if (strncmp(key, "alarm/", strlen("alarm/")) != 0)
+        disk_remember(key, memory, size, cimd.now);
+    else if (cimd.state != DYING)
+        disk_remember_alarm(key, memory, size);
 }
 
 static const void *recall(void *context, const char *key, size_t *size)

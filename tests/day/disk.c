@@ -15,7 +15,7 @@ struct memory {
 };
 
 static struct {
-    struct memory memories[4 * MOST_ITEMS];
+    struct memory memories[32 * MOST_ITEMS];
     size_t memory_count;
     struct buffer
         waiting; /* for each event that the oracle wants: its kind, point, value and fields, with NULs */
@@ -95,9 +95,12 @@ void disk_remember(const char *key, const void *memory, size_t size, nanos now)
 
 const void *disk_recall(const char *key, size_t *size)
 {
-    const struct buffer *latest = &memory_of(key)->latest;
-    *size = latest->length;
-    return latest->length ? latest->data : NULL;
+    for (size_t i = 0; i < disk.memory_count; i++)
+        if (strcmp(disk.memories[i].key, key) == 0) {
+            *size = disk.memories[i].latest.length;
+            return *size ? disk.memories[i].latest.data : NULL;
+        }
+    return NULL;
 }
 
 void disk_fail(bool fails)
@@ -123,6 +126,19 @@ static void commit(void)
     for (size_t i = 0; i < disk.memory_count; i++)
         overwrite(&disk.memories[i].saved, disk.memories[i].latest.data, disk.memories[i].latest.length);
     disk.committed = disk.receipt;
+}
+
+uint64_t disk_record_alarm(const struct event *event)
+{
+    diary_note("journal %s %s %s", event->point, event->value, event->fields);
+    return disk.receipt;
+}
+
+void disk_remember_alarm(const char *key, const void *memory, size_t size)
+{
+    overwrite(&memory_of(key)->latest, memory, size);
+    if (disk.due == NEVER)
+        commit();
 }
 
 void disk_run(struct site *site, nanos now)

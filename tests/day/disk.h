@@ -7,6 +7,10 @@ uint64_t disk_record(const struct event *event, nanos now);
 void disk_remember(const char *key, const void *memory, size_t size, nanos now);
 const void *disk_recall(const char *key, size_t *size);
 
+/* These two roll no dice: they go with the commit that is due, or else are saved at once. */
+uint64_t disk_record_alarm(const struct event *event);
+void disk_remember_alarm(const char *key, const void *memory, size_t size);
+
 void disk_fail(bool fails);
 
 /* Commits if that is due, and tells the site. */

@@ -7,6 +7,8 @@
 #include <unistd.h>
 
 #include "common/log.h"
+#include "daemon/alarm/board.h"
+#include "daemon/alarm/state.h"
 
 #define START (1000 * SECOND)
 #define WALL_AT_ZERO (1772360102 * SECOND - START) /* 2026-03-01T10:15:02Z */
@@ -24,7 +26,7 @@ static struct {
     struct memory {
         char key[POINT_NAME_SIZE];
         struct buffer bytes;
-    } memories[64];
+    } memories[1024];
     struct buffer answer;
 } backstage;
 
@@ -78,8 +80,12 @@ static void remember(void *context, const char *key, const void *bytes, size_t s
 static const void *recall(void *context, const char *key, size_t *size)
 {
     (void)context;
-    *size = memory_of(key)->length;
-    return memory_of(key)->data;
+    for (const struct memory *memory = backstage.memories; *memory->key; memory++)
+        if (strcmp(memory->key, key) == 0) {
+            *size = memory->bytes.length;
+            return memory->bytes.data;
+        }
+    return NULL;
 }
 
 static void ignore(void *context)
@@ -222,6 +228,13 @@ static const char *file_path(size_t index)
     return path;
 }
 
+static const char *main_file_path(void)
+{
+    static char path[64];
+    snprintf(path, sizeof path, "%s/cimd.yaml", backstage.directory);
+    return path;
+}
+
 static void attach(struct line *line)
 {
     struct sim_line *far_end = sim_find_line(world.sim, line_config(line)->name);
@@ -292,6 +305,12 @@ void world_configure(size_t index, const char *port)
     assert_true(file && fputs(port, file) >= 0 && fclose(file) == 0);
 }
 
+void world_configure_main(const char *text)
+{
+    FILE *file = fopen(main_file_path(), "we");
+    assert_true(file && fputs(text, file) >= 0 && fclose(file) == 0);
+}
+
 void world_begin(const char *port, ...)
 {
     char ports[64];
@@ -332,6 +351,7 @@ int world_end(void **state)
         unlink(file_path(--backstage.files));
     snprintf(ports, sizeof ports, "%s/ports.d", backstage.directory);
     rmdir(ports);
+    unlink(main_file_path());
     rmdir(backstage.directory);
     for (size_t i = 0; i < COUNT_OF(backstage.memories); i++)
         buffer_free(&backstage.memories[i].bytes);
@@ -400,6 +420,44 @@ void assert_shows_within(nanos time, const char *name, const char *expected)
          world.now < end && strncmp(shown(name), expected, strlen(expected)) != 0;)
         pass(10 * MILLISECOND);
     assert_shows(name, expected);
+}
+
+struct alarm *alarm_named(const char *name)
+{
+    struct alarm *found = board_find(&world.site.alarms, name);
+    if (!found) {
+        fail_msg("there is no alarm %s", name);
+        abort();
+    }
+    return found;
+}
+
+void acknowledge(const char *name)
+{
+    assert_true(alarm_acknowledge(alarm_named(name), &(struct alarm_actor){.user = "operator"}));
+}
+
+static const struct alarm *first_listed_after(const char *name)
+{
+    const struct alarm_board *board = &world.site.alarms;
+    const struct alarm *first = NULL;
+    for (const struct alarm *alarm = board_next(board, NULL); alarm; alarm = board_next(board, alarm))
+        if (alarm_is_standing(alarm) && !alarm->state.shelved_until && strcmp(alarm->def->name, name) > 0 &&
+            (!first || strcmp(alarm->def->name, first->def->name) < 0))
+            first = alarm;
+    return first;
+}
+
+const char *alarms_listed(void)
+{
+    static char storage[4096];
+    struct buffer text = BUFFER_ON(storage);
+    for (const struct alarm *alarm = first_listed_after(""); alarm;
+         alarm = first_listed_after(alarm->def->name))
+        buffer_printf(&text, "%s%s%s%s", text.length ? ", " : "", alarm->def->name,
+                      alarm->state.active ? " active" : "",
+                      alarm->state.unacknowledged ? " unacknowledged" : "");
+    return storage;
 }
 
 struct device_report status_of(const char *device)

@@ -86,6 +86,8 @@ void world_shut_down(void);
 
 /* Replaces the file of a port (0 for a); the simulator's devices stay as they are. */
 void world_configure(size_t index, const char *port);
+/* Writes cimd.yaml, for the next reload or start. */
+void world_configure_main(const char *text);
 void world_reload(void);
 
 void pass(nanos duration);
@@ -100,6 +102,12 @@ struct point *point(const char *name);
 const char *shown(const char *name);
 void assert_shows(const char *name, const char *expected);
 void assert_shows_within(nanos time, const char *name, const char *expected);
+
+struct alarm *alarm_named(const char *name);
+void acknowledge(const char *name);
+
+/* The listed alarms in alphabetical order, such as "a.door active unacknowledged, b.trip unacknowledged". */
+const char *alarms_listed(void);
 
 /* What `status` says of a device, and of a port (0 for the first). */
 struct device_report status_of(const char *device);

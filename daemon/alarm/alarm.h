@@ -1,0 +1,64 @@
+/* One alarm, and the groups in which alarms are kept. */
+#pragma once
+
+#include "daemon/config/alarm_plan.h"
+#include "daemon/table/table.h"
+
+enum { ALARM_DETAIL_SIZE = 160, ALARM_USER_SIZE = 64, SHELF_REASON_SIZE = 121 };
+
+/* What outlasts a restart. All zeros is a quiet alarm. Its layout is a stored format. */
+struct alarm_state {
+    nanos since, shelved_until; /* wall time */
+    uint32_t count;
+    bool active, unacknowledged;
+    bool journalled_active; /* what the journal last said */
+    bool unannounced;       /* this episode began on the shelf */
+    bool awaits_record;     /* its condition rose, and the device's log has not told of that yet */
+    uint8_t open_orders;    /* of `unknown_outcome`: those whose outcome a crash would hide */
+    uint8_t spare[6];
+    char detail[ALARM_DETAIL_SIZE], acknowledged_by[ALARM_USER_SIZE], shelf_reason[SHELF_REASON_SIZE + 7];
+};
+
+/* What does not. These times are monotonic. */
+struct alarm_run {
+    nanos due_at;         /* when its delay is over; 0 unless that is running */
+    nanos raised_at;      /* the last time */
+    nanos recorded_at;    /* a record has raised it, and its point has not been read since; or 0 */
+    nanos record_due_by;  /* once it has cleared, a later record tells of something else */
+    unsigned quick_rises; /* in a row */
+    bool was_seen_clear;
+    bool owes_event; /* it chatters, and the journal is behind */
+};
+
+struct alarm {
+    const struct alarm_def *def; /* with the full name */
+    struct alarm_group *group;
+    const struct point *point, *unless;
+    bool enabled;
+    struct alarm_state state;
+    struct alarm_run run;
+};
+
+/* The alarms of one device, of one port, or of the journal. */
+struct alarm_group {
+    struct alarm_group *next;
+    struct alarm_board *board;
+    struct device *device; /* or NULL */
+    const char *port;      /* if it is a port's */
+    struct alarm_plan plan;
+    struct alarm *alarms; /* as many as the plan has */
+    nanos look_at;        /* when it needs looking at, even if no point changes */
+    bool is_retired;      /* its line is ending: it is no longer listed */
+};
+
+/* All of a site's alarms. */
+struct alarm_board {
+    struct table *table;
+    struct alarm_rules rules;
+    struct alarm_group *groups;
+    struct alarm_group *journal; /* NULL while the site keeps no alarms */
+    int64_t version;             /* changes with the list */
+};
+
+/* What a look at an alarm's cause has shown. */
+enum alarm_sign { SIGN_UNKNOWN, SIGN_NORMAL, SIGN_ABNORMAL };

@@ -1,0 +1,100 @@
+#include "daemon/alarm/condition.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static double number_of(const struct value *value)
+{
+    bool is_whole = value->type == VALUE_FLAG || value->type == VALUE_INTEGER;
+    return is_whole ? (double)value->integer : value->number;
+}
+
+static bool is_word(const char *word, size_t length, const char *text)
+{
+    return strlen(text) == length && strncasecmp(word, text, length) == 0;
+}
+
+static bool means(const char *word, size_t length, const struct value *value)
+{
+    static const char *const truths[2][3] = {{"false", "off", "no"}, {"true", "on", "yes"}};
+    if (value->type == VALUE_TEXT)
+        return is_word(word, length, value->text);
+    for (size_t truth = 0; truth < COUNT_OF(truths); truth++)
+        for (size_t i = 0; i < COUNT_OF(truths[truth]); i++)
+            if (is_word(word, length, truths[truth][i]))
+                return (number_of(value) != 0) == (truth != 0);
+    char *end;
+    double number = strtod(word, &end);
+    if (end != word + length)
+        return false;
+    return value->type == VALUE_SINGLE ? (float)number == (float)value->number : number == number_of(value);
+}
+
+static bool is_among(const struct value *value, const char *words)
+{
+    if (value->type == VALUE_NONE)
+        return false;
+    /* Free text may have spaces of its own. */
+    if (value->type == VALUE_TEXT && is_word(words, strlen(words), value->text))
+        return true;
+    for (; *words; words += strspn(words, " ")) {
+        size_t length = strcspn(words, " ");
+        if (means(words, length, value))
+            return true;
+        words += length;
+    }
+    return false;
+}
+
+static bool is_past_limit(const struct alarm *alarm, const struct value *value)
+{
+    const struct alarm_def *def = alarm->def;
+    if (value->type == VALUE_TEXT || value->type == VALUE_NONE)
+        return false;
+    double slack = alarm->state.active ? def->deadband : 0;
+    double limit = def->limit == LIMIT_ABOVE ? def->threshold - slack : def->threshold + slack;
+    if (value->type == VALUE_SINGLE)
+        limit = (float)limit;
+    return def->limit == LIMIT_ABOVE ? number_of(value) > limit : number_of(value) < limit;
+}
+
+static bool holds(const struct alarm *alarm, const struct value *value)
+{
+    const struct alarm_def *def = alarm->def;
+    if (def->is)
+        return is_among(value, def->is);
+    if (def->is_not)
+        return !is_among(value, def->is_not);
+    return def->limit != LIMIT_NONE && is_past_limit(alarm, value);
+}
+
+/* A point that was decoded as invalid does not apply. One whose whole block is invalid cannot be read. */
+static enum alarm_sign sign_of_invalid(const struct alarm *alarm)
+{
+    const struct point *point = alarm->point;
+    const struct device *device = point->device;
+    bool was_decoded = point != device->points && device->blocks[point->block].age.is_running;
+    if (alarm->def->when_invalid)
+        return SIGN_ABNORMAL;
+    return was_decoded && !alarm->def->keeps_if_invalid ? SIGN_NORMAL : SIGN_UNKNOWN;
+}
+
+bool alarm_has_condition(const struct alarm *alarm)
+{
+    const struct alarm_def *def = alarm->def;
+    return alarm->point && (def->is || def->is_not || def->limit != LIMIT_NONE || def->when_invalid);
+}
+
+enum alarm_sign alarm_condition(const struct alarm *alarm)
+{
+    const struct point *point = alarm->point, *unless = alarm->unless;
+    if (unless && unless->reason == NOT_READ_YET)
+        return SIGN_UNKNOWN;
+    if (unless && is_among(&unless->value, alarm->def->unless_is))
+        return SIGN_NORMAL;
+    if (point->quality == QUALITY_INVALID)
+        return sign_of_invalid(alarm);
+    if (point->quality != QUALITY_GOOD)
+        return SIGN_UNKNOWN;
+    return holds(alarm, &point->value) ? SIGN_ABNORMAL : SIGN_NORMAL;
+}

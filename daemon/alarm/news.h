@@ -1,0 +1,16 @@
+/* What raises an alarm by happening: a device's record, and an order whose outcome is unknown. */
+#pragma once
+
+#include "daemon/alarm/alarm.h"
+
+/* `name` is one of the driver's, or NULL. */
+void alarm_note_record(const struct device *device, const char *name, const char *detail, nanos now);
+
+/* An order may be sent from now on. */
+void alarm_note_order(const struct device *device);
+
+/* That order has ended. `unknown` describes it if its outcome is not known, and is NULL otherwise. */
+void alarm_note_outcome(const struct device *device, const char *unknown, nanos now);
+
+/* At a start: raises the alarm for an order that was under way when cimd ended. */
+void alarm_note_crash(const struct device *device, nanos now);

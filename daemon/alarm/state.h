@@ -1,0 +1,43 @@
+/* The states of ISA-18.2. An alarm changes here and nowhere else, and each change is journalled and kept. */
+#pragma once
+
+#include "daemon/alarm/alarm.h"
+
+/* Who acknowledges or shelves. */
+struct alarm_actor {
+    const char *user;
+    unsigned uid;
+    const char *via; /* may be NULL */
+};
+
+/* Active, or not yet acknowledged. */
+bool alarm_is_standing(const struct alarm *alarm);
+
+/* Takes up what was remembered. */
+void alarm_recall(struct alarm *alarm);
+
+/* Follows the cause, after the delay. With no `detail`, the point's value serves. */
+void alarm_follow(struct alarm *alarm, enum alarm_sign sign, const char *detail, nanos now);
+
+/* Something has happened that may be over already. */
+void alarm_strike(struct alarm *alarm, const char *detail, nanos now);
+
+/* Ends a shelf or a spell of chatter that is over. Returns when it must be called again. */
+nanos alarm_advance(struct alarm *alarm, nanos now);
+
+/* Brings the journal and the memory up to date, before the alarm is given up. */
+void alarm_settle(struct alarm *alarm);
+
+/* False if there was nothing to acknowledge. */
+bool alarm_acknowledge(struct alarm *alarm, const struct alarm_actor *actor);
+void alarm_shelve(struct alarm *alarm, nanos duration, const char *reason, const struct alarm_actor *actor);
+/* `actor` is NULL when the time is over. */
+void alarm_unshelve(struct alarm *alarm, const struct alarm_actor *actor);
+
+/* The configuration no longer has it, or has turned it off. */
+void alarm_withdraw(struct alarm *alarm);
+
+void alarm_set_open_orders(struct alarm *alarm, unsigned count);
+
+/* Tells those who wait that the list is another. */
+void alarm_list_changed(struct alarm_board *board);

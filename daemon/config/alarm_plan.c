@@ -1,0 +1,174 @@
+#include "daemon/config/alarm_plan.h"
+
+#include <fnmatch.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The delays let a trouble that explains others show first, and let a reconnection pass. */
+static const struct alarm_def own_device_alarms[OWN_DEVICE_ALARMS] = {
+    [ALARM_OFFLINE] = {.name = "offline",
+                       .message = "Communication lost: {detail}",
+                       .priority = PRIORITY_MEDIUM,
+                       .delay = 3 * SECOND,
+                       .trend = "online"},
+    [ALARM_UNREADABLE] = {.name = "unreadable",
+                          .message = "Cannot be read: {detail}",
+                          .priority = PRIORITY_MEDIUM,
+                          .delay = 5 * SECOND},
+    [ALARM_IDENTITY] = {.name = "identity",
+                        .message = "Wrong device: {detail}",
+                        .priority = PRIORITY_HIGH,
+                        .delay = 3 * SECOND},
+    [ALARM_UNKNOWN_OUTCOME] = {.name = "unknown_outcome",
+                               .message = "Outcome of a command is unknown: {detail}",
+                               .priority = PRIORITY_HIGH},
+};
+
+static const struct alarm_def port_alarm = {
+    .message = "Port lost: {detail}", .priority = PRIORITY_HIGH, .delay = 2 * SECOND};
+
+static const struct alarm_def journal_alarm = {
+    .message = "The journal cannot be written; cimctl status says why", .priority = PRIORITY_HIGH};
+
+static const struct point_def online_point = {.name = "online", .kind = POINT_STATE};
+
+bool alarm_rule_takes(const struct alarm_rule *rule, const char *device, const char *point)
+{
+    char name[256];
+    if (!rule->point)
+        return false;
+    snprintf(name, sizeof name, "%s.%s", device, point);
+    return fnmatch(rule->point, name, FNM_CASEFOLD) == 0;
+}
+
+bool alarm_rule_changes(const struct alarm_rule *rule, const char *alarm)
+{
+    return rule->alarm && fnmatch(rule->alarm, alarm, FNM_CASEFOLD) == 0;
+}
+
+static struct planned_alarm *add(struct alarm_plan *plan, struct alarm_def def, const char *name)
+{
+    plan->alarms = must_realloc(plan->alarms, (plan->count + 1) * sizeof *plan->alarms);
+    def.name = name;
+    plan->alarms[plan->count] = (struct planned_alarm){.def = def, .enabled = true};
+    return &plan->alarms[plan->count++];
+}
+
+static void take_condition(struct alarm_def *def, const struct alarm_rule *rule)
+{
+    def->is = rule->is;
+    def->is_not = rule->is_not;
+    def->limit = LIMIT_NONE;
+    if (!isnan(rule->above)) {
+        def->limit = LIMIT_ABOVE;
+        def->threshold = rule->above;
+    }
+    if (!isnan(rule->below)) {
+        def->limit = LIMIT_BELOW;
+        def->threshold = rule->below;
+    }
+}
+
+static void amend(struct planned_alarm *alarm, const struct alarm_rule *rule)
+{
+    struct alarm_def *def = &alarm->def;
+    alarm->enabled = rule->enabled;
+    if (rule->message)
+        def->message = rule->message;
+    if (rule->priority >= 0)
+        def->priority = (enum alarm_priority)rule->priority;
+    if (rule->delay >= 0)
+        def->delay = rule->delay;
+    if (!isnan(rule->deadband))
+        def->deadband = rule->deadband;
+    if (def->point && alarm_rule_has_condition(rule))
+        take_condition(def, rule);
+}
+
+static void apply_changes(struct alarm_plan *plan, const struct alarm_rules *rules)
+{
+    for (size_t rule = 0; rule < rules->count; rule++)
+        for (size_t i = 0; i < plan->count; i++)
+            if (alarm_rule_changes(&rules->list[rule], plan->alarms[i].def.name))
+                amend(&plan->alarms[i], &rules->list[rule]);
+}
+
+static const char *usual_message(struct alarm_plan *plan, const struct alarm_rule *rule)
+{
+    if (!isnan(rule->above))
+        return arena_printf(&plan->arena, "{label} above %.10g: {value}", rule->above);
+    if (!isnan(rule->below))
+        return arena_printf(&plan->arena, "{label} below %.10g: {value}", rule->below);
+    return "{label} is {value}";
+}
+
+/* Point 0 is `online`, as in the table. */
+static const struct point_def *point_at(const struct device_config *device, size_t index)
+{
+    return index ? &device->catalog.points[index - 1] : &online_point;
+}
+
+static void add_for_rule(struct alarm_plan *plan, const struct alarm_rule *rule,
+                         const struct device_config *device)
+{
+    size_t matches = 0;
+    for (size_t i = 0; i <= device->catalog.point_count; i++)
+        matches += alarm_rule_takes(rule, device->name, point_at(device, i)->name);
+    for (size_t i = 0; matches && i <= device->catalog.point_count; i++) {
+        const struct point_def *point = point_at(device, i);
+        if (!alarm_rule_takes(rule, device->name, point->name))
+            continue;
+        const char *name =
+            matches == 1 ? arena_printf(&plan->arena, "%s.%s", device->name, rule->name)
+                         : arena_printf(&plan->arena, "%s.%s.%s", device->name, rule->name, point->name);
+        /* A measurement without a value has failed; a state without one does not apply. */
+        const struct alarm_def def = {.message = usual_message(plan, rule),
+                                      .priority = PRIORITY_MEDIUM,
+                                      .point = point->name,
+                                      .keeps_if_invalid = point->kind == POINT_MEASUREMENT};
+        struct planned_alarm *alarm = add(plan, def, name);
+        alarm->rule = rule;
+        amend(alarm, rule);
+    }
+}
+
+static void add_all(struct alarm_plan *plan, const char *device, const struct alarm_def *defs, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        add(plan, defs[i], arena_printf(&plan->arena, "%s.%s", device, defs[i].name));
+}
+
+void alarm_plan_device(struct alarm_plan *plan, const struct alarm_rules *rules,
+                       const struct device_config *device)
+{
+    *plan = (struct alarm_plan){0};
+    add_all(plan, device->name, own_device_alarms, OWN_DEVICE_ALARMS);
+    add_all(plan, device->name, device->catalog.alarms, device->catalog.alarm_count);
+    for (size_t i = 0; i < rules->count; i++)
+        if (rules->list[i].point)
+            add_for_rule(plan, &rules->list[i], device);
+    apply_changes(plan, rules);
+}
+
+void alarm_plan_port(struct alarm_plan *plan, const struct alarm_rules *rules, const char *port)
+{
+    *plan = (struct alarm_plan){0};
+    add(plan, port_alarm, arena_printf(&plan->arena, "port:%s", port));
+    apply_changes(plan, rules);
+}
+
+void alarm_plan_journal(struct alarm_plan *plan, const struct alarm_rules *rules)
+{
+    *plan = (struct alarm_plan){0};
+    add(plan, journal_alarm, "journal");
+    apply_changes(plan, rules);
+}
+
+void alarm_plan_free(struct alarm_plan *plan)
+{
+    free(plan->alarms);
+    arena_free(&plan->arena);
+    *plan = (struct alarm_plan){0};
+}

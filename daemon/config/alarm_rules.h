@@ -1,0 +1,33 @@
+/* The user's `alarms` in cimd.yaml. */
+#pragma once
+
+#include "common/keys.h"
+#include "drivers/alarm.h"
+
+extern const char *const alarm_priority_names[];
+
+/* It adds an alarm (`name` and `point`), or changes those that match `alarm`. */
+struct alarm_rule {
+    struct origin origin;
+    const char *name, *point, *alarm;
+    bool enabled;
+
+    /* What is not given is NULL, not a number, or negative. */
+    const char *message, *is, *is_not;
+    double above, below, deadband;
+    nanos delay;
+    int priority;
+};
+
+struct alarm_rules {
+    struct arena arena;
+    struct alarm_rule *list;
+    size_t count;
+};
+
+/* `node` may be NULL. */
+void alarm_rules_read(struct alarm_rules *rules, const struct node *node, const char *directory,
+                      struct mistakes *mistakes);
+void alarm_rules_free(struct alarm_rules *rules);
+
+bool alarm_rule_has_condition(const struct alarm_rule *rule);

@@ -1,0 +1,90 @@
+"""Alarms through the socket, with the real journal."""
+
+import pytest
+
+from daemon_rig import FEEDER, await_commit, await_event, begin_operation, meter, run_daemon, set_step
+from rig import RpcError, until
+
+RULE = "alarms: [{name: high, point: meter.step, above: 5, priority: high, message: 'Step \"{value}\"'}]"
+
+
+def listed(site, **params):
+    return site.call("alarms", **params)["alarms"]
+
+
+def start_raised(site):
+    site.write("cimd.yaml", RULE)
+    site.port("line", meter(), baud=115200)
+    site.start_simulator()
+    site.sim("meter set holding 0 0")
+    site.start_daemon()
+    set_step(site, 6)
+
+
+def test_an_alarm_is_listed_acknowledged_and_outlasts_a_kill(site):
+    start_raised(site)
+    (alarm,) = listed(site)
+    assert alarm == {"alarm": "meter.high", "message": 'Step "6"', "priority": "high", "active": True,
+                     "acknowledged": False, "since": alarm["since"], "count": 1, "device": "meter",
+                     "point": "meter.step"}
+    assert site.call("acknowledge", alarms=["meter.*"], via="panel") == {"acknowledged": ["meter.high"]}
+    event = await_event(site, "meter.high", kind="alarm", value="acknowledged", via="panel")
+    site.kill_daemon()
+    site.start_daemon()
+    site.wait("meter.step", 6)
+    assert listed(site) == [{**alarm, "acknowledged": True, "acknowledged_by": event["user"]}]
+    set_step(site, 0)
+    assert listed(site) == []
+    await_commit(site)
+    assert [event["value"] for event in site.events("meter.high")] == ["raised", "acknowledged", "cleared"]
+
+
+def test_a_client_waits_for_a_change_and_a_shelf_ends_by_itself(site):
+    start_raised(site)
+    with site.connect() as connection:
+        connection.send("alarms", wait=True, version=site.call("alarms")["version"])
+        assert site.call("shelve", alarm="meter.high", seconds=3600, reason="work")["shelf_reason"] == "work"
+        assert connection.receive()["result"]["alarms"] == []
+    assert len(listed(site, shelved=True)) == 1
+    site.call("shelve", alarm="meter.high", seconds=1, reason="nearly done")
+    until(lambda: listed(site), "the shelf to end")
+
+
+def test_bad_requests_are_explained(site):
+    start_raised(site)
+    for method, params, cause in [
+            ("acknowledge", {"alarms": []}, "name the alarms"),
+            ("shelve", {"alarm": "meter.none", "seconds": 9, "reason": "x"}, "no alarm 'meter.none'"),
+            ("shelve", {"alarm": "meter.high", "seconds": 1e30, "reason": "x"}, "30 days"),
+            ("shelve", {"alarm": "meter.high", "seconds": 9, "reason": "x" * 121}, "120 bytes")]:
+        with pytest.raises(RpcError, match=cause):
+            site.call(method, **params)
+    assert not listed(site)[0]["acknowledged"]
+
+
+def test_a_crash_during_a_command_is_an_alarm(site):
+    site.port("line", FEEDER)
+    site.start().wait("feeder.position", "closed")
+    site.sim("feeder stuck on")
+    with site.connect() as connection:
+        begin_operation(connection, "feeder.trip")
+        await_event(site, "feeder.trip", kind="control")
+        site.kill_daemon()
+    site.start_daemon()
+    assert [alarm["alarm"] for alarm in listed(site)] == ["feeder.unknown_outcome"]
+
+
+@pytest.mark.parametrize("rule, status, words", [
+    ("{name: hot, point: meter.temp, above: 1}", 0, "'hot' matches no point"),
+    ("{alarm: meter.ofline, enabled: false}", 0, "'meter.ofline' matches no alarm"),
+    ("{name: hot, point: meter.step}", 1, "needs one of"),
+    ("{name: hot, point: meter.step, above: 1, below: 0}", 1, "only one of"),
+    ("{name: offline, point: meter.step, is: 1}", 1, "already an alarm meter.offline"),
+    ("{name: out, point: feeder.position, is: opne}", 1, "does not fit feeder.position"),
+])
+def test_check_names_a_rule_that_cannot_work(site, rule, status, words):
+    site.write("cimd.yaml", f"alarms: [{rule}]")
+    site.port("line", meter(), FEEDER)
+    result = run_daemon(site, "--check")
+    assert result.returncode == status
+    assert words in result.stdout + result.stderr
