@@ -47,10 +47,13 @@ function row(transfer) {
   const [device] = transfer.point.split('.', 1);
   /** @type {string[]} */
   const findings = transfer.findings || [];
+  const {transfer_s: longest = 0, on_load_s: shortest = 0} = transfer.limits || {};
   const trend = address('trend', `${device}.load_on`, transfer.began);
   return [element('a.trend', {href: trend}, localTime(transfer.began)), box('b', device),
     [capitalised(transfer.value), box('small.note', transfer.reason)],
-    range(transfer.start_s, 's'), range(transfer.transfer_s, 's'), duration(transfer.on_load_s),
+    range(transfer.start_s, 's'),
+    [range(transfer.transfer_s, 's'), longest > 0 && box('small.note', `at most ${longest}\u00a0s`)],
+    [duration(transfer.on_load_s), shortest > 0 && box('small.note', `at least ${duration(shortest)}`)],
     range(transfer.voltage, 'V'), range(transfer.frequency, 'Hz'), localTime(transfer.returned) || NOT_KNOWN,
     [element('span.verdict', {'data-verdict': transfer.verdict},
       VERDICTS[transfer.verdict] || transfer.verdict),

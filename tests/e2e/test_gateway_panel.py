@@ -1,7 +1,10 @@
 """The web panel in Chromium."""
 import signal
+import threading
 import time
 from datetime import datetime, timezone
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -112,6 +115,24 @@ def test_buttons_acknowledge_the_alarms_that_they_name(rig, browser):
         for names in (["meter.door"], ["feeder1.trip", "meter.fan"])]
 
 
+def test_another_page_cannot_acknowledge_through_the_browser(rig, browser, tmp_path):
+    rig.daemon.alarm("feeder1.trip")
+    port = rig.gateway(http={"listen": 0, "password": "sesame", "acknowledge": True}).http_port
+    browser.driver.get(f"http://cimd:sesame@127.0.0.1:{port}/")
+    browser.await_text("#alarms button")
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as other:
+        threading.Thread(target=other.serve_forever, daemon=True).start()
+        browser.driver.get(f"http://127.0.0.1:{other.server_port}/")
+        other.shutdown()
+    browser.driver.execute_async_script("""const [address, done] = arguments;
+        Promise.allSettled([{mode: 'no-cors'}, {headers: {'X-Requested-With': 'other'}}].map((options) =>
+            fetch(address, {method: 'POST', credentials: 'include', ...options}))).then(() => done())""",
+                                        f"http://127.0.0.1:{port}/api/acknowledge?alarms=*")
+    assert any("CORS" in error for error in browser.script_errors())
+    assert rig.daemon.acknowledgements == []
+
+
 @pytest.mark.parametrize("width, height", [(1024, 768), (360, 740)])
 def test_a_hundred_devices_fit_two_screens(rig, browser, width, height):
     for number in range(98):
@@ -171,7 +192,7 @@ def test_transfer_reports_print_without_the_controls(rig, browser):
     rig.daemon.record("ats.transfer", "test", kind="device", began=TIME, reason="Weekly", returned=TIME,
                       start_s={"min": 2, "max": 3.5}, transfer_s={"min": 7, "max": 8}, on_load_s=1859.9,
                       voltage={"min": 478, "max": 482}, frequency={"min": 60, "max": 60}, verdict="pass",
-                      findings=[])
+                      findings=[], limits={"transfer_s": 10})
     rig.daemon.record("ats.transfer", None, kind="control", outcome="refused")
     rig.daemon.record("ats.transfer", "outage", kind="device", began=TIME, reason="Utility", **unseen,
                       verdict="incomplete", findings=[MARKUP])
@@ -179,8 +200,8 @@ def test_transfer_reports_print_without_the_controls(rig, browser):
     browser.await_text("#report", "1 test, 1 passed. 1 outage.")
     test, outage = browser.each("#report tbody tr", r"""[...node.cells].map((cell) =>
         cell.textContent.replace(/\s/g, ' '))""")
-    assert test[3:8] + test[9:] == ["2 to 3.5 s", "7 to 8 s", "30 min 59 s", "478 to 482 V", "60 Hz",
-                                    "✓ Pass"]
+    assert test[3:8] + test[9:] == ["2 to 3.5 s", "7 to 8 sat most 10 s", "30 min 59 s", "478 to 482 V",
+                                    "60 Hz", "✓ Pass"]
     assert outage[3:] == ["–"] * 6 + [f"? Incomplete{MARKUP}"]
     browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     shown = [browser.find(part).is_displayed() for part in ("nav", "#print-report", "#report table")]
@@ -336,11 +357,19 @@ def test_markup_stays_text_and_every_view_fits_a_phone(rig, browser):
 
 def test_real_demo_site_shows_its_troubles(bare_rig, browser):
     bare_rig.real_site(ROOT / "etc/demo")
+    gateway = bare_rig.gateway(http={"listen": 0})
+    wait_for(lambda: gateway.point("feeder1.position")["value"] == "closed")
     for command in ("feeder1 trip relay", "panel alarm a1 on", "relay1 fault", "ats1 utility fail"):
         bare_rig.simulate(command)
-    browser.visit(bare_rig.gateway(http={"listen": 0}), "device/panel")
+    browser.visit(gateway, "device/panel")
     browser.await_text('[data-window="a1"][data-flash]', "Feeder 1 tripped")
     go(browser, "overview")
     browser.await_text('.tile[data-device="feeder1"]', "open")
     browser.await_text('.tile [data-point="relay1.current.a"]', "5.25 A")
     assert not browser.overflows()
+
+    go(browser, "events/position closed open")
+    wait_for(lambda: browser.each("#event-table b") == ["feeder1"])
+    browser.each("#event-until", """(node.value = '2001-01-01T00:00',
+        node.dispatchEvent(new Event('input', {bubbles: true})))""")
+    browser.await_text("#event-table", "No events.")
