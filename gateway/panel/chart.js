@@ -27,8 +27,8 @@ function escaped(text) {
  * Both ends of each piece, as a value holds until the next one. NaN lifts the pen.
  * @param {Series} series
  */
-function corners({pieces, step, since}) {
-  const nothing = step ? [NaN, NaN, NaN] : [NaN];
+function corners({pieces, banded, since}) {
+  const nothing = banded ? [NaN, NaN, NaN] : [NaN];
   const rows = [[new Date(since), ...nothing]];
   let drawnTo = since;
   for (const {from, to, values} of pieces) {
@@ -95,8 +95,8 @@ export function drawChart(series, marked, zoomed) {
   Dygraph.PLUGINS = [Dygraph.Plugins.Axes, Dygraph.Plugins.Grid];
   const {mousedown, willDestroyContextMyself} = Dygraph.defaultInteractionModel;
   graph = new Dygraph(holder, corners(series), {
-    labels: series.step ? ['time', 'min', 'mean', 'max'] : ['time', 'value'],
-    colors: series.step ? [BAND, INK, BAND] : [INK],
+    labels: series.banded ? ['time', 'min', 'mean', 'max'] : ['time', 'value'],
+    colors: series.banded ? [BAND, INK, BAND] : [INK],
     strokeWidth: 1.5,
     dateWindow: [series.since, series.until],
     axes: {x: {axisLabelWidth: 64, pixelsPerLabel: 80}, y: valueAxis(series.states)},

@@ -5,7 +5,7 @@ import {valueText} from './values.js';
 /**
  * @typedef {{since: number, until: number}} Span in milliseconds since 1970
  * @typedef {{from: number, to: number, values: number[] | null, text: string}} Piece null values are a gap
- * @typedef {Span & {pieces: Piece[], states: string[], step: number, cut: boolean}} Series
+ * @typedef {Span & {pieces: Piece[], states: string[], step: number, banded: boolean, cut: boolean}} Series
  */
 
 const STEPS_A_CHART = 600;
@@ -56,12 +56,15 @@ export async function fetchSeries({point, kind, states: named}, span) {
   const states = values.some((value) => typeof value === 'boolean') ? ['no', 'yes']
     : [...new Set([...named || [], ...occurring])].filter((state) => occurring.has(state));
 
+  // The daemon thins old readings, so rows may have a minimum and a maximum though no step was asked for.
+  const banded = rows.some((row) => 'min' in row);
+
   /** @param {Record<string, any>} row */
-  function plotted({value, quality, min, mean, max}) {
+  function plotted({value, quality, min, mean = value, max}) {
     if (step ? mean === null : quality !== 'good') return {values: null, text: quality || 'no data'};
-    if (step) return {values: [min, mean, max], text: `${rounded(mean)}${unit} (${min} to ${max})`};
+    if (min !== undefined) return {values: [min, mean, max], text: `${rounded(mean)}${unit} (${min} to ${max})`};
     const level = typeof value === 'number' ? value : states.indexOf(valueText(value));
-    return {values: [level], text: valueText(value) + unit};
+    return {values: banded ? [level, level, level] : [level], text: valueText(value) + unit};
   }
 
   const starts = rows.map((row) => Math.max(Date.parse(row.time), span.since));
@@ -72,5 +75,5 @@ export async function fetchSeries({point, kind, states: named}, span) {
     const to = step ? Math.min(next, Date.parse(row.time) + step * 1000) : next;
     return {from: starts[index], to, ...plotted(row)};
   });
-  return {...span, pieces, states, step, cut};
+  return {...span, pieces, states, step, banded, cut};
 }

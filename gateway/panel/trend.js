@@ -76,7 +76,7 @@ function chartNote({since, until}) {
   if (!value) return problem ? `The history cannot be read: ${problem}` : 'Loading';
   return [`${localTime(since)} to ${localTime(until)}.`,
     value.pieces.some(({values}) => values) ? 'Grey: no good reading.' : 'No good reading is stored.',
-    value.step > 0 && `Minimum, mean and maximum of each ${value.step} s.`,
+    value.banded && `Minimum, mean and maximum${value.step ? ` of each ${value.step} s` : ''}.`,
     value.cut && 'There are too many changes to show them all; choose a shorter time.',
   ].filter(Boolean).join(' ');
 }

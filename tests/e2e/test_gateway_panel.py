@@ -170,6 +170,14 @@ def test_a_reading_opens_its_trend_with_gaps_as_gaps(rig, browser):
     assert read_out(browser, 0.5) == "no data"
 
 
+def test_a_spike_shows_in_history_that_the_daemon_has_thinned(rig, browser):
+    keep_history(rig, lambda params: [
+        {"time": params["since"], "value": 2, "quality": "good", "min": 1, "max": 900}])
+    show(rig, browser, "trend/meter.power")
+    browser.await_text("#chart .dygraph-axis-label-y", "800")
+    assert read_out(browser, 0.5) == "2 (1 to 900)"
+
+
 def test_an_alarm_opens_the_trend_and_the_events_around_it(rig, browser):
     now = time.time() - 1000
     asked = keep_history(rig, lambda params: [{"time": stamp(now + after), "value": value, "quality": "good"}
