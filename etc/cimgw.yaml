@@ -3,11 +3,25 @@
 
 #socket: /run/cimd/cimd.sock
 #state: /var/lib/cimgw
+#site: North plant                    # in notifications; the default is the host's name
 
 # The web panel, the JSON API and Prometheus's /metrics.
 #http:
 #  listen: 127.0.0.1:8502
 #  password_file: http-password       # asked of the user "cimd"
+#  acknowledge: true                  # the panel may acknowledge alarms; needs the password
+
+# Who is told of alarms. cimgw --test-notify sends a test to each.
+#notify:
+#  - smtp: smtp://mail.example.org:587
+#    user: site1
+#    password_file: mail-password
+#    from: site1@example.org
+#    to: [duty@example.org]
+#    heartbeat: 1d
+#  - webhook: https://example.org/hook
+#    priority: high
+#    after: 15min                     # only what is still not acknowledged
 
 #mqtt:
 #  host: localhost

@@ -2,6 +2,9 @@
 
 #include "client/json_values.h"
 #include "client/read_methods.h"
+#include "common/scalars.h"
+
+const char *const priority_names[] = {"high", "medium", "low", NULL};
 
 void alarm_list_init(struct alarm_list *list, uv_loop_t *loop, const char *socket_path)
 {
@@ -52,6 +55,17 @@ void alarm_list_outdate(struct alarm_list *list, const char *reason)
 {
     rpc_close(&list->watch, reason);
     become_outdated(list);
+}
+
+bool alarm_list_is_loading(const struct alarm_list *list)
+{
+    return !list->current && rpc_is_waiting(&list->watch);
+}
+
+int alarm_priority(const json_t *alarm)
+{
+    int priority = parse_choice(text_at(alarm, "priority"), priority_names);
+    return priority < 0 ? 0 : priority;
 }
 
 bool alarm_is_shelved(const json_t *alarm)

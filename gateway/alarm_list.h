@@ -3,6 +3,9 @@
 
 #include "client/rpc.h"
 
+/* The most urgent first. */
+extern const char *const priority_names[];
+
 struct alarm_list {
     json_t
         *alarms;  /* an array, the most urgent first, with the shelved ones; the last known if not current */
@@ -21,5 +24,11 @@ void alarm_list_follow(struct alarm_list *list);
 
 /* Stops following. The list is then not current. */
 void alarm_list_outdate(struct alarm_list *list, const char *reason);
+
+/* Whether the list is not current only because the answer is on its way. */
+bool alarm_list_is_loading(const struct alarm_list *list);
+
+/* An index into priority_names. A priority from a later version counts as high. */
+int alarm_priority(const json_t *alarm);
 
 bool alarm_is_shelved(const json_t *alarm);

@@ -1,11 +1,13 @@
 #include "gateway/config.h"
 
 #include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "common/scalars.h"
+#include "common/text.h"
 
 #define HTTP(field) offsetof(struct http_config, field)
 static const struct key http_keys[] = {
@@ -107,6 +109,12 @@ static const struct key mqtt_keys[] = {
      .fallback = "10s",
      .min = SECOND,
      .max = HOUR},
+    {.name = "repeat",
+     .type = KEY_DURATION,
+     .offset = MQTT(repeat),
+     .help = "Publish every point this often, changed or not",
+     .min = SECOND,
+     .max = DAY},
     {.name = "deadband",
      .type = KEY_TEXT,
      .offset = MQTT(deadband.text),
@@ -182,8 +190,13 @@ static const struct key top_keys[] = {
     {.name = "state",
      .type = KEY_PATH,
      .offset = TOP(state),
-     .help = "What has been sent to the broker",
+     .help = "What has been sent to the broker and to the receivers",
      .fallback = "/var/lib/cimgw"},
+    {.name = "site",
+     .type = KEY_TEXT,
+     .offset = TOP(site),
+     .help = "The name of this site in notifications",
+     .max = 100},
     {.name = "timeout",
      .type = KEY_DURATION,
      .offset = TOP(timeout),
@@ -206,6 +219,13 @@ static const struct key top_keys[] = {
      .offset = TOP(modbus),
      .help = "A Modbus TCP server",
      .items = modbus_keys},
+    {.name = "notify",
+     .type = KEY_LIST,
+     .offset = TOP(notify),
+     .help = "Who is told of alarms",
+     .max = MAX_RECEIVERS,
+     .items = receiver_keys,
+     .item_size = sizeof(struct receiver_config)},
     {0}};
 
 /* One output's part of the file. */
@@ -325,8 +345,18 @@ static void check_outputs(struct config *config, const struct node *top, struct 
     if (config->modbus.listen)
         check_listen(section_of(top, "modbus_tcp", mistakes), config->modbus.listen, &config->modbus.address);
     register_map_arrange(&config->modbus.map, mistakes);
-    if (!mistakes->errors && !config->http.listen && !config->mqtt.host && !config->modbus.listen)
-        caution(mistakes, top->origin, "nothing is published; add http, mqtt or modbus_tcp");
+    receiver_configs_check(&config->notify, &config->arena, mistakes);
+    bool has_output =
+        config->http.listen || config->mqtt.host || config->modbus.listen || config->notify.count;
+    if (!mistakes->errors && !has_output)
+        caution(mistakes, top->origin, "nothing is published; add http, mqtt, modbus_tcp or notify");
+}
+
+static const char *host_name(struct arena *arena)
+{
+    char name[HOST_NAME_MAX + 1] = "", printable[sizeof name];
+    gethostname(name, sizeof name - 1);
+    return arena_printf(arena, "%s", text_printable(printable, sizeof printable, name, sizeof name));
 }
 
 bool config_load(struct config *config, const char *path, struct mistakes *mistakes)
@@ -344,6 +374,8 @@ bool config_load(struct config *config, const char *path, struct mistakes *mista
         keys_read(&reader, top, &(struct key_set){top_keys, config}, 1);
         check_outputs(config, top, mistakes);
     }
+    if (!config->site)
+        config->site = host_name(&config->arena);
     arena_free(&scratch);
     return !mistakes->errors;
 }

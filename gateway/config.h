@@ -5,6 +5,7 @@
 #include "common/keys.h"
 #include "gateway/listener.h"
 #include "gateway/modbus/register_map.h"
+#include "gateway/notify/receiver_config.h"
 
 struct http_config {
     const char *listen;
@@ -31,7 +32,7 @@ struct mqtt_config {
     struct secret password;
     bool tls;
     const char *ca_file, *certificate_file, *key_file;
-    nanos keepalive, heartbeat;
+    nanos keepalive, heartbeat, repeat;
     struct deadband deadband;
     struct list deadbands;
 };
@@ -43,11 +44,12 @@ struct modbus_config {
 };
 
 struct config {
-    const char *socket, *state;
+    const char *socket, *state, *site;
     nanos timeout;
     struct http_config http;
     struct mqtt_config mqtt;
     struct modbus_config modbus;
+    struct list notify; /* of struct receiver_config */
     struct arena arena;
 };
 

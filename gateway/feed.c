@@ -74,6 +74,24 @@ static void on_described(void *context, const struct rpc_answer *answer)
     alarm_list_follow(&feed->alarms);
 }
 
+static void on_reread(void *context, const struct rpc_answer *answer)
+{
+    struct feed *feed = context;
+    feed->is_rereading = false;
+    if (answer->problem)
+        return;
+    for (struct json_slice item = {0}; json_slice_next(answer->result, &item);)
+        mirror_update(&feed->mirror, item);
+    feed->rereads++;
+}
+
+/* On the subscription's own connection, so that the answer cannot overwrite a later change. */
+void feed_reread(struct feed *feed)
+{
+    if (feed->connected && !feed->is_rereading)
+        feed->is_rereading = !rpc_call(&feed->subscription, &METHOD_GET, NULL, on_reread, feed);
+}
+
 static void on_notified(void *context, struct json_slice method, struct json_slice params)
 {
     struct feed *feed = context;
@@ -106,6 +124,8 @@ static void on_tick(uv_timer_t *timer)
     start_over_after_pause(feed);
     rpc_watch(&feed->table_queries, feed->patience * QUERY_PATIENCE_FACTOR);
     rpc_watch(&feed->journal_queries, feed->patience * QUERY_PATIENCE_FACTOR);
+    if (alarm_list_is_loading(&feed->alarms))
+        rpc_watch(&feed->alarms.watch, feed->patience);
     if (feed->connected)
         alarm_list_follow(&feed->alarms);
     if (!rpc_is_open(&feed->subscription)) {

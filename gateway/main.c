@@ -1,30 +1,33 @@
-/* cimgw: republishes cimd's points to a browser, Prometheus, MQTT and Modbus TCP. */
+/* cimgw: republishes cimd's points to a browser, Prometheus, MQTT and Modbus TCP, and notifies of alarms. */
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "client/socket_path.h"
 #include "gateway/modbus/map_csv.h"
+#include "gateway/notify/output.h"
 #include "gateway/service.h"
 
 enum { EXIT_USAGE = 2 };
 
-static const char usage[] = "Usage: cimgw [--config FILE] [--socket PATH] [--check | --print-map]\n"
-                            "\n"
-                            "Republishes the points of cimd to a browser, Prometheus, MQTT and Modbus TCP.\n"
-                            "It cannot operate anything.\n"
-                            "\n"
-                            "  -c, --config FILE  the configuration (default /etc/cimgw/cimgw.yaml)\n"
-                            "  -s, --socket PATH  cimd's socket (default: `socket` in the configuration,\n"
-                            "                     else $CIMD_SOCKET, else /run/cimd/cimd.sock)\n"
-                            "      --check        report the configuration's mistakes, and exit\n"
-                            "      --print-map    print the Modbus TCP map as CSV, and exit\n"
-                            "  -h, --help         show this text\n"
-                            "  -V, --version      show the version\n";
+static const char usage[] =
+    "Usage: cimgw [--config FILE] [--socket PATH] [--check | --print-map | --test-notify]\n"
+    "\n"
+    "Republishes the points of cimd to a browser, Prometheus, MQTT and Modbus TCP.\n"
+    "Sends its alarms by mail and to webhooks. It cannot operate anything.\n"
+    "\n"
+    "  -c, --config FILE  the configuration (default /etc/cimgw/cimgw.yaml)\n"
+    "  -s, --socket PATH  cimd's socket (default: `socket` in the configuration,\n"
+    "                     else $CIMD_SOCKET, else /run/cimd/cimd.sock)\n"
+    "      --check        report the configuration's mistakes, and exit\n"
+    "      --print-map    print the Modbus TCP map as CSV, and exit\n"
+    "      --test-notify  send a test to each receiver, explain any failure, and exit\n"
+    "  -h, --help         show this text\n"
+    "  -V, --version      show the version\n";
 
 struct options {
     const char *config, *socket;
-    bool check, print_map;
+    bool check, print_map, test_notify;
 };
 
 static const char *choose_socket(const struct options *options, const struct config *config)
@@ -36,6 +39,12 @@ static const char *choose_socket(const struct options *options, const struct con
 
 static bool act(const struct options *options, const struct config *config)
 {
+    if (options->test_notify && !config->notify.count) {
+        fprintf(stderr, "cimgw: %s has no notify, so there is nobody to send a test to\n", options->config);
+        return false;
+    }
+    if (options->test_notify)
+        return notify_test(config);
     if (!options->check && !options->print_map)
         return service_run(config);
     if (options->print_map && !config->modbus.listen) {
@@ -64,13 +73,11 @@ static int run(const struct options *options)
 
 int main(int argc, char **argv)
 {
-    static const struct option known[] = {{"config", required_argument, NULL, 'c'},
-                                          {"socket", required_argument, NULL, 's'},
-                                          {"check", no_argument, NULL, 'k'},
-                                          {"print-map", no_argument, NULL, 'm'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {0}};
+    static const struct option known[] = {
+        {"config", required_argument, NULL, 'c'}, {"socket", required_argument, NULL, 's'},
+        {"check", no_argument, NULL, 'k'},        {"print-map", no_argument, NULL, 'm'},
+        {"test-notify", no_argument, NULL, 't'},  {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},      {0}};
     struct options options = {.config = "/etc/cimgw/cimgw.yaml"};
     for (int option; (option = getopt_long(argc, argv, "c:s:hV", known, NULL)) != -1;) {
         switch (option) {
@@ -86,6 +93,9 @@ int main(int argc, char **argv)
         case 'm':
             options.print_map = true;
             break;
+        case 't':
+            options.test_notify = true;
+            break;
         case 'h':
             fputs(usage, stdout);
             return EXIT_SUCCESS;
@@ -97,7 +107,7 @@ int main(int argc, char **argv)
             return EXIT_USAGE;
         }
     }
-    if (optind == argc && !(options.check && options.print_map))
+    if (optind == argc && options.check + options.print_map + options.test_notify <= 1)
         return run(&options);
     fputs(usage, stderr);
     return EXIT_USAGE;

@@ -5,6 +5,7 @@
 
 #include "gateway/modbus/output.h"
 #include "gateway/mqtt/output.h"
+#include "gateway/notify/output.h"
 #include "gateway/web/output.h"
 
 struct service {
@@ -12,7 +13,8 @@ struct service {
     struct web_output http;
     struct modbus_output modbus;
     struct mqtt mqtt;
-    bool http_runs, modbus_runs, mqtt_runs;
+    struct notify_output notify;
+    bool http_runs, modbus_runs, mqtt_runs, notify_runs;
     uv_signal_t signals[2];
     uv_timer_t watchdog;
 };
@@ -23,6 +25,8 @@ static void stop(struct service *service)
     for (size_t i = 0; i < COUNT_OF(service->signals); i++)
         uv_close((uv_handle_t *)&service->signals[i], NULL);
     uv_close((uv_handle_t *)&service->watchdog, NULL);
+    if (service->notify_runs)
+        notify_stop(&service->notify);
     feed_stop(&service->feed);
     if (service->http_runs)
         web_output_stop(&service->http);
@@ -42,9 +46,10 @@ static void on_watchdog(uv_timer_t *timer)
 {
     const struct service *service = timer->data;
     bool lacks_broker = service->mqtt_runs && service->mqtt.broker.state != BROKER_CONNECTED;
-    sd_notifyf(0, "WATCHDOG=1\nSTATUS=%s%s",
+    sd_notifyf(0, "WATCHDOG=1\nSTATUS=%s%s%s",
                service->feed.connected ? "Following cimd" : service->feed.problem,
-               lacks_broker ? "; no connection to the broker" : "");
+               lacks_broker ? "; no connection to the broker" : "",
+               notify_is_failing(&service->notify) ? "; notification fails" : "");
 }
 
 static void listen_to_supervisor(struct service *service, uv_loop_t *loop)
@@ -70,8 +75,9 @@ static bool start_outputs(struct service *service, uv_loop_t *loop, const struct
     service->modbus_runs =
         config->modbus.listen && modbus_output_start(&service->modbus, loop, &config->modbus, feed);
     service->mqtt_runs = config->mqtt.host && mqtt_start(&service->mqtt, loop, config, feed);
+    service->notify_runs = config->notify.count && notify_start(&service->notify, loop, config, feed);
     return (service->http_runs || !config->http.listen) && (service->modbus_runs || !config->modbus.listen) &&
-           (service->mqtt_runs || !config->mqtt.host);
+           (service->mqtt_runs || !config->mqtt.host) && (service->notify_runs || !config->notify.count);
 }
 
 bool service_run(const struct config *config)

@@ -1,8 +1,6 @@
 #include "gateway/mqtt/events.h"
 
 #include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "client/json_values.h"
 #include "client/read_methods.h"
@@ -35,21 +33,6 @@ void mqtt_events_save(struct mqtt_events *events)
     position_save(&events->position);
 }
 
-static struct event_mark mark_of(const json_t *event)
-{
-    struct event_mark mark = {.id = integer_at(event, "id")};
-    snprintf(mark.time, sizeof mark.time, "%s", text_at(event, "time"));
-    return mark;
-}
-
-/* `found` is the journal's first event from the last one sent on; its id is 0 if there is none. */
-static bool is_another_journal(const struct event_mark *sent, const struct event_mark *found, int64_t last_id)
-{
-    if (last_id < sent->id)
-        return true;
-    return found->id == sent->id && *sent->time && strcmp(found->time, sent->time) != 0;
-}
-
 static void on_position_found(void *context, const struct rpc_answer *answer)
 {
     struct mqtt_events *events = context;
@@ -59,8 +42,8 @@ static void on_position_found(void *context, const struct rpc_answer *answer)
         return;
     }
     struct event_mark *sent = &events->position.mark;
-    struct event_mark found = mark_of(json_array_get(json_object_get(page, "events"), 0));
-    if (is_another_journal(sent, &found, integer_at(page, "last_id"))) {
+    struct event_mark found = event_mark_of(json_array_get(json_object_get(page, "events"), 0));
+    if (event_mark_is_of_another_journal(sent, &found, integer_at(page, "last_id"))) {
         log_line(LOG_WARNING,
                  "the journal does not hold event %" PRId64 " as it was sent: it is another journal, and is "
                  "sent from its start",
@@ -93,7 +76,7 @@ static void on_page(void *context, const struct rpc_answer *answer)
         if (!message_id)
             break;
         json_t *event = json_slice_parse(text);
-        events->page[events->sent].mark = mark_of(event);
+        events->page[events->sent].mark = event_mark_of(event);
         events->page[events->sent].message_id = message_id;
         events->sent++;
         json_decref(event);

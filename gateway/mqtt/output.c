@@ -6,6 +6,7 @@ enum { POINTS_PER_TURN = 200, SAVE_EVERY_MS = 1000 };
 static void on_connected(void *context)
 {
     struct mqtt *mqtt = context;
+    mqtt->alarms.is_published = false;
     mqtt_points_connected(&mqtt->points);
     mqtt_status_begin(&mqtt->status, &mqtt->broker, &mqtt->points.cursor);
 }
@@ -63,12 +64,15 @@ static void before_sleep(uv_prepare_t *handle)
 {
     struct mqtt *mqtt = handle->data;
     mqtt_points_save(&mqtt->points);
+    mqtt_points_repeat(&mqtt->points);
     mqtt_events_advance(&mqtt->events);
     for (unsigned i = 0; i < POINTS_PER_TURN && can_publish(mqtt); i++)
         if (!mqtt_points_publish_next(&mqtt->points))
             break;
-    if (can_publish(mqtt))
+    if (can_publish(mqtt) && !alarm_list_is_loading(&mqtt->feed->alarms)) {
+        mqtt_alarms_advance(&mqtt->alarms, &mqtt->broker, &mqtt->feed->alarms);
         mqtt_status_advance(&mqtt->status, present_status(mqtt));
+    }
     broker_flush(&mqtt->broker);
     if (mqtt->stop_by != NEVER && has_said_goodbye(mqtt))
         finish_stopping(mqtt);
@@ -83,7 +87,7 @@ static void on_save_timer(uv_timer_t *timer)
 
 bool mqtt_start(struct mqtt *mqtt, uv_loop_t *loop, const struct config *config, struct feed *feed)
 {
-    if (!state_directory_prepare(config->state))
+    if (!state_directory_prepare(config->state, "mqtt"))
         return false;
     *mqtt = (struct mqtt){.feed = feed, .stop_by = NEVER};
     broker_start(&mqtt->broker, loop, &config->mqtt,

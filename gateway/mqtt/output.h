@@ -1,6 +1,7 @@
-/* The MQTT output: points, events and the status, at the pace that the broker takes them. */
+/* The MQTT output: points, alarms, events and the status, at the pace that the broker takes them. */
 #pragma once
 
+#include "gateway/mqtt/alarms.h"
 #include "gateway/mqtt/events.h"
 #include "gateway/mqtt/points.h"
 #include "gateway/mqtt/status.h"
@@ -9,6 +10,7 @@ struct mqtt {
     struct feed *feed;
     struct broker broker;
     struct mqtt_points points;
+    struct mqtt_alarms alarms;
     struct mqtt_events events;
     struct mqtt_status status;
 

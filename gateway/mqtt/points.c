@@ -62,10 +62,31 @@ void mqtt_points_save(struct mqtt_points *points)
     buffer_free(&names);
 }
 
-void mqtt_points_connected(struct mqtt_points *points)
+static void lift_deadbands_once(struct mqtt_points *points)
 {
     for (size_t i = 0; i < points->retained_count; i++)
         points->retained[i].is_good_number = false;
+}
+
+void mqtt_points_repeat(struct mqtt_points *points)
+{
+    if (points->rereads != points->feed->rereads)
+        lift_deadbands_once(points);
+    points->rereads = points->feed->rereads;
+
+    nanos interval = points->broker->config->repeat, now = monotonic_now();
+    if (!interval || points->broker->state != BROKER_CONNECTED || now < points->next_repeat)
+        return;
+    points->next_repeat += interval;
+    if (points->next_repeat <= now)
+        points->next_repeat = now + interval;
+    feed_reread(points->feed);
+}
+
+void mqtt_points_connected(struct mqtt_points *points)
+{
+    lift_deadbands_once(points);
+    points->next_repeat = monotonic_now() + points->broker->config->repeat;
     cursor_open(&points->cursor, &points->feed->mirror);
 }
 

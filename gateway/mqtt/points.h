@@ -3,7 +3,7 @@
 
 #include "gateway/feed.h"
 #include "gateway/mqtt/broker.h"
-#include "gateway/mqtt/state_file.h"
+#include "gateway/state_file.h"
 
 struct mqtt_points {
     struct broker *broker;
@@ -14,6 +14,8 @@ struct mqtt_points {
     struct state_file names; /* of the retained points, so that a later run can correct or remove them */
     uint64_t layout_saved, names_digest;
     size_t count_saved;
+    nanos next_repeat;
+    uint64_t rereads;
 };
 
 /* Adds to the mirror, as `unknown`, the points that an earlier run left on the broker. */
@@ -27,6 +29,9 @@ void mqtt_points_lost(struct mqtt_points *points);
 
 /* Deals with the next changed point. False if there was none. */
 bool mqtt_points_publish_next(struct mqtt_points *points);
+
+/* With `repeat`, has every point published again when that is due. Call before the loop sleeps. */
+void mqtt_points_repeat(struct mqtt_points *points);
 
 /* Saves the names if they have changed. */
 void mqtt_points_save(struct mqtt_points *points);

@@ -1,16 +1,8 @@
 /* The last event that the broker has acknowledged, kept in the state directory. */
 #pragma once
 
-#include <stdint.h>
-
-#include "common/clock.h"
-#include "gateway/mqtt/state_file.h"
-
-/* Two journals may use one id. The time tells their events apart. */
-struct event_mark {
-    int64_t id;                /* 0 is before the first event */
-    char time[TIME_TEXT_SIZE]; /* empty if it is not known */
-};
+#include "gateway/event_mark.h"
+#include "gateway/state_file.h"
 
 struct position {
     struct event_mark mark, saved;

@@ -236,12 +236,64 @@ static void write_status(struct buffer *out, const struct buffer *text)
     json_decref(status);
 }
 
+static bool is_active(const json_t *alarm)
+{
+    return flag_at(alarm, "active");
+}
+
+static bool is_acknowledged(const json_t *alarm)
+{
+    return flag_at(alarm, "acknowledged");
+}
+
+static const struct alarm_metric {
+    const char *name, *help;
+    bool (*holds)(const json_t *alarm);
+} alarm_metrics[] = {
+    {"cimd_alarm_active", "Whether the condition of a listed alarm still holds.", is_active},
+    {"cimd_alarm_acknowledged", "Whether a listed alarm is acknowledged.", is_acknowledged},
+    {"cimd_alarm_shelved", "Whether a listed alarm is shelved.", alarm_is_shelved},
+};
+
+static void write_alarm_metric(struct buffer *out, const struct alarm_metric *metric, const json_t *alarms)
+{
+    static const char *const labels[] = {"alarm", "device", "priority", "message"};
+    begin_family(out, metric->name, metric->help);
+    for (size_t i = 0; i < json_array_size(alarms); i++) {
+        const json_t *alarm = json_array_get(alarms, i);
+        buffer_puts(out, metric->name);
+        for (size_t j = 0; j < COUNT_OF(labels); j++)
+            if (*text_at(alarm, labels[j]))
+                add_label(out, labels[j], text_at(alarm, labels[j]));
+        end_sample(out, metric->holds(alarm) ? 1 : 0);
+    }
+}
+
+static void write_alarms(struct buffer *out, const json_t *alarms)
+{
+    begin_family(out, "cimd_alarms", "Alarms that are active or not acknowledged, and not shelved.");
+    for (int priority = 0; priority_names[priority]; priority++) {
+        unsigned count = 0;
+        for (size_t i = 0; i < json_array_size(alarms); i++) {
+            const json_t *alarm = json_array_get(alarms, i);
+            count += alarm_priority(alarm) == priority && !alarm_is_shelved(alarm);
+        }
+        buffer_puts(out, "cimd_alarms");
+        add_label(out, "priority", priority_names[priority]);
+        end_sample(out, count);
+    }
+    for (size_t i = 0; i < COUNT_OF(alarm_metrics); i++)
+        write_alarm_metric(out, &alarm_metrics[i], alarms);
+}
+
 void metrics_write(struct buffer *out, const struct feed *feed)
 {
     begin_family(out, "cimd_up", "Whether cimd answers the gateway.");
     buffer_printf(out, "cimd_up %d\n", feed->connected ? 1 : 0);
     if (feed->connected)
         write_status(out, &feed->status);
+    if (feed->alarms.current)
+        write_alarms(out, feed->alarms.alarms);
     for (const struct point_metric *metric = point_metrics; metric < point_metrics + COUNT_OF(point_metrics);
          metric++) {
         begin_family(out, metric->name, metric->help);

@@ -93,6 +93,10 @@ class FakeDaemon:
             shared = ("message", "priority", "active", "acknowledged", "since", "count", "device")
             self.record(name, change, kind="alarm", **{key: alarm[key] for key in shared})
 
+    def at_once(self):
+        """No client is answered inside this `with` block."""
+        return self._changed
+
     def broadcast(self, data):
         for client in list(self._subscribers):
             with contextlib.suppress(OSError):
@@ -147,6 +151,7 @@ class FakeDaemon:
     def _events(self, params, client):
         def found():
             return [event for event in self.journal if matches(event["point"], params)
+                    and event["time"] >= params.get("since", "")
                     and params.get("after", 0) < event["id"] < params.get("before", 2**60)]
 
         limit = params.get("limit", 100)

@@ -28,6 +28,17 @@ def registers(*entries):
     ("http: {key_file: gw.yaml}", "1:18: certificate_file and key_file go together"),
     ("http: {password: ''}", "1:18: the password is empty"),
     ("http: {password_file: absent}", "1:23: cannot read ./absent"),
+    ("http: {acknowledge: true}", "1:21: acknowledge needs a password"),
+    ("notify: [{priority: high}]", "1:10: give either smtp or webhook"),
+    ("notify: [{webhook: 'ftp://a/b'}]", "1:20: webhook must be a URL"),
+    ("notify: [{webhook: 'http://a', to: a@b}]", "1:10: from, to and tls are for smtp"),
+    ("notify: [{webhook: 'http://a', user: a}]", "1:10: user and password (or password_file) go together"),
+    ("notify: [{smtp: mail.example, from: a@b, to: a@b}]", "1:10: smtp must be a URL"),
+    ("notify: [{smtp: 'smtp://a:b@c', from: a@b, to: a@b}]", "1:10: smtp cannot hold a login"),
+    ("notify: [{smtp: 'smtp://a', to: a@b}]", "1:10: from must be a plain address"),
+    ("notify: [{smtp: 'smtp://a', from: a@b, to: []}]", "1:10: to is missing"),
+    ("notify: [{smtp: 'smtp://a', from: a@b, to: 'a@b, c@d'}]", "1:44: to takes plain addresses"),
+    ("notify: [{smtp: 'smtps://a', from: a@b, to: a@b, tls: no}]", "1:55: tls is off"),
     ("mqtt: {prefix: site/#}", "1:16: prefix cannot be"),
     ("mqtt: {host: 'localhost:1883'}", "1:14: host must be a name or an address alone"),
     ("mqtt: {password: x}", "1:18: MQTT sends no password without a user"),
@@ -60,7 +71,7 @@ def test_shipped_file_publishes_nothing_until_its_examples_are_uncommented(tmp_p
     shipped = (ROOT / "etc/cimgw.yaml").read_text()
     assert "nothing is published" in check(tmp_path, shipped).stderr
     lines = [line[1:] for line in shipped.splitlines() if line[:2] != "# " or line[:3] == "#  "]
-    for name in ("mqtt-password", "http-password"):
+    for name in ("mqtt-password", "http-password", "mail-password"):
         (tmp_path / name).write_text("secret\n")
     result = check(tmp_path, "\n".join(lines))
     assert (result.returncode, result.stderr) == (0, "")

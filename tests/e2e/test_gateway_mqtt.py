@@ -217,3 +217,24 @@ def test_tls_and_password_are_both_checked(rig):
     assert subscriber.payloads("status") == []
     publish(rig, broker.guarded_port, **right)
     subscriber.await_status("online")
+
+
+def test_alarms_are_one_retained_list_that_says_when_it_is_not_current(rig):
+    broker, subscriber, _ = online(rig)
+    assert subscriber.objects("alarms") == [{"current": True, "alarms": [], "shelved": []}]
+    for name, change in [("feeder1.trip", "raised"), ("meter.noisy", "raised"), ("meter.noisy", "shelved")]:
+        rig.daemon.alarm(name, change)
+    trip, noisy = rig.daemon.alarms.values()
+    expected = {"current": True, "alarms": [trip], "shelved": [noisy]}
+    wait_for(lambda: subscriber.objects("alarms")[-1] == expected)
+    rig.daemon.stop()
+    subscriber.await_status("no_daemon")
+    late = broker.subscribe()
+    assert wait_for(lambda: late.objects("alarms")) == [{**expected, "current": False}]
+
+
+def test_steady_value_is_repeated_with_the_time_of_its_latest_reading(rig):
+    _, subscriber, _ = online(rig, repeat="1s", deadband="5")
+    rig.daemon.points["meter.frequency"]["time"] = "2026-03-01T11:00:00.000Z"
+    subscriber.await_point("meter.frequency", value=59.9, time="2026-03-01T11:00:00.000Z")
+    wait_for(lambda: len(subscriber.payloads("points/meter.frequency")) >= 3)

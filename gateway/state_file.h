@@ -1,15 +1,16 @@
-/* Small files in the state directory. Losing one causes repeats, never a gap, so none is synced. */
+/* Small files in the state directory. */
 #pragma once
 
 #include "common/buffer.h"
 
 struct state_file {
     const char *directory, *name;
+    bool synced; /* for a file whose loss would cause a gap, and not only repeats */
     bool failing;
 };
 
 /* Makes the directory if need be. False after logging why it cannot be written. */
-bool state_directory_prepare(const char *directory);
+bool state_directory_prepare(const char *directory, const char *section);
 
 /* Appends the contents; nothing if there is no such file. */
 void state_file_read(const struct state_file *file, struct buffer *contents);

@@ -1,4 +1,4 @@
-#include "gateway/mqtt/state_file.h"
+#include "gateway/state_file.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -10,15 +10,15 @@
 
 enum { MAX_STATE_FILE = 256 * 1024 * 1024 };
 
-bool state_directory_prepare(const char *directory)
+bool state_directory_prepare(const char *directory, const char *section)
 {
     char inside[PATH_MAX];
     snprintf(inside, sizeof inside, "%s/.", directory);
     if ((mkdir(directory, 0700) == 0 || errno == EEXIST) && access(inside, W_OK) == 0)
         return true;
     log_line(LOG_ERR,
-             "cannot write in %s: %m; mqtt needs `state` to name a directory for its place in the journal",
-             directory);
+             "cannot write in %s: %m; %s needs `state` to name a directory for its place in the journal",
+             directory, section);
     return false;
 }
 
@@ -38,6 +38,8 @@ bool state_file_write(struct state_file *file, const char *contents)
     snprintf(draft, sizeof draft, "%s.new", path);
     FILE *stream = fopen(draft, "we");
     bool written = stream && fputs(contents, stream) >= 0;
+    if (written && file->synced)
+        written = fflush(stream) == 0 && fdatasync(fileno(stream)) == 0;
     written = stream && fclose(stream) == 0 && written && rename(draft, path) == 0;
     if (!written && !file->failing)
         log_line(LOG_WARNING, "cannot write %s: %m", path);
