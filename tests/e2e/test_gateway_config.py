@@ -128,4 +128,5 @@ def test_gateway_holds_no_method_that_operates_or_reaches_a_line():
         return set(re.findall(r"(?m) METHOD_(\w+)$", symbols))
 
     assert "OPERATE" in methods("cimctl")
-    assert methods("cimgw") == {"GET", "SUBSCRIBE", "DESCRIBE", "STATUS", "EVENTS"}
+    assert methods("cimgw") == {"GET", "SUBSCRIBE", "DESCRIBE", "STATUS", "EVENTS", "ALARMS", "HISTORY",
+                                "ACKNOWLEDGE"}
