@@ -20,7 +20,7 @@ struct telling {
 };
 
 struct episode {
-    uint64_t key;
+    uint64_t key, name_key;
     json_t *alarm;     /* as last known */
     json_int_t raises; /* the alarm's `count` when it was last raised */
     struct telling told, sending;
@@ -30,14 +30,21 @@ struct episode {
     nanos missing_since; /* from the list; else NEVER */
 };
 
-static uint64_t key_of(const char *name, const char *since)
+static uint64_t name_key_of(const json_t *alarm)
 {
-    return hash_bytes(hash_bytes(HASH_START, name, strlen(name) + 1), since, strlen(since));
+    const char *name = text_at(alarm, "alarm");
+    return hash_bytes(HASH_START, name, strlen(name) + 1);
+}
+
+static uint64_t key_of(const json_t *alarm)
+{
+    const char *since = text_at(alarm, "since");
+    return hash_bytes(name_key_of(alarm), since, strlen(since));
 }
 
 static struct episode *find(const struct outbox *outbox, const json_t *alarm)
 {
-    uint64_t key = key_of(text_at(alarm, "alarm"), text_at(alarm, "since"));
+    uint64_t key = key_of(alarm);
     for (size_t i = 0; i < outbox->count; i++)
         if (outbox->episodes[i].key == key)
             return &outbox->episodes[i];
@@ -60,7 +67,8 @@ static struct episode *add(struct outbox *outbox, const json_t *alarm, struct mo
         outbox->episodes = must_realloc(outbox->episodes, outbox->capacity * sizeof *outbox->episodes);
     }
     struct episode *episode = &outbox->episodes[outbox->count++];
-    *episode = (struct episode){.key = key_of(text_at(alarm, "alarm"), text_at(alarm, "since")),
+    *episode = (struct episode){.key = key_of(alarm),
+                                .name_key = name_key_of(alarm),
                                 .alarm = json_deep_copy(alarm),
                                 .raises = later(integer_at(alarm, "count"), 1),
                                 .escalates = time_to_escalate(alarm, outbox->config->after, now),
@@ -225,13 +233,24 @@ static bool nobody_has_answered(const struct outbox *outbox, const struct episod
     return is_unanswered(episode->alarm);
 }
 
+/* "Cleared" would be false comfort while a later episode of the same alarm is active. */
+static bool is_active_again(const struct outbox *outbox, const struct episode *episode)
+{
+    for (size_t i = 0; i < outbox->count; i++) {
+        const struct episode *other = &outbox->episodes[i];
+        if (other->name_key == episode->name_key && is_active(other) && (other->listed || is_own(other)))
+            return true;
+    }
+    return false;
+}
+
 static enum news news_of(const struct outbox *outbox, const struct episode *episode, nanos now)
 {
     const struct receiver_config *config = outbox->config;
     bool is_due = !config->after || (now >= episode->escalates && nobody_has_answered(outbox, episode));
     if (episode->raises > episode->told.raises && is_due)
         return NEWS_RAISED;
-    if (config->cleared && episode->told.active && !is_active(episode))
+    if (config->cleared && episode->told.active && !is_active(episode) && !is_active_again(outbox, episode))
         return NEWS_CLEARED;
     return NEWS_NONE;
 }

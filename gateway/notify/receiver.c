@@ -1,7 +1,6 @@
 #include "gateway/notify/receiver.h"
 
 #include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,6 +17,8 @@
 #define SAVE_PLACE_EVERY (10 * MINUTE)
 #define SAVE_RETRY (5 * SECOND)
 enum { MOST_OWED = 1000 };
+
+enum health { WORKS, FAILS_IN_PART, FAILS };
 
 struct receiver {
     const struct receiver_config *config;
@@ -43,7 +44,7 @@ struct receiver {
     enum message_kind kind;
     uint64_t digest;        /* of the alarms that were last tried */
     recipient_set deferred; /* if not empty, the others have those alarms */
-    char problem[sizeof((struct delivery *)0)->problem];
+    enum health health;
 };
 
 static struct moment moment_now(void)
@@ -160,16 +161,23 @@ static void *send_in_thread(void *context)
     return NULL;
 }
 
-static void report(struct receiver *receiver, const char *problem)
+static void report(struct receiver *receiver, enum health health, const char *problem)
 {
-    if (strcmp(problem, receiver->problem) == 0)
+    if (health == receiver->health)
         return;
-    /* libcurl's words hold the milliseconds that it took, so they differ at each attempt. */
-    if (*problem && !*receiver->problem)
-        log_line(LOG_WARNING, "%s fails: %s", receiver->config->name, problem);
-    if (!*problem)
+    receiver->health = health;
+    if (health == WORKS)
         log_line(LOG_NOTICE, "%s works again", receiver->config->name);
-    snprintf(receiver->problem, sizeof receiver->problem, "%s", problem);
+    else
+        log_line(LOG_WARNING, "%s fails%s: %s", receiver->config->name, health == FAILS ? "" : " in part",
+                 problem);
+}
+
+static enum health health_after(const struct delivery *delivery)
+{
+    if (!delivery->accepted)
+        return FAILS;
+    return *delivery->problem ? FAILS_IN_PART : WORKS;
 }
 
 static void start_sending(struct receiver *receiver, const struct message *message, recipient_set recipients)
@@ -183,7 +191,7 @@ static void start_sending(struct receiver *receiver, const struct message *messa
         buffer_free(&receiver->delivery.payload);
         outbox_end_message(&receiver->outbox, false);
         pace_note_attempt(&receiver->pace, false, monotonic_now());
-        report(receiver, strerror(error));
+        report(receiver, FAILS, strerror(error));
     }
 }
 
@@ -192,7 +200,7 @@ static void finish_sending(struct receiver *receiver, struct moment now)
     const struct delivery *delivery = &receiver->delivery;
     pthread_join(receiver->thread, NULL);
     receiver->is_sending = false;
-    report(receiver, delivery->problem);
+    report(receiver, health_after(delivery), delivery->problem);
     if (receiver->kind == MESSAGE_HEARTBEAT) {
         pace_note_attempt(&receiver->pace, delivery->accepted, now.monotonic);
         if (!delivery->accepted)
@@ -273,7 +281,7 @@ void receiver_advance(struct receiver *receiver)
 
 bool receiver_is_failing(const struct receiver *receiver)
 {
-    return *receiver->problem != '\0';
+    return receiver->health != WORKS;
 }
 
 void receiver_hurry(struct receiver *receiver, nanos deadline)
