@@ -286,6 +286,9 @@ static bool usage_is_right(const struct cli *cli, const struct verb *verb)
         }
     /* Ignoring --address beside a daemon would operate another device than the one that was meant. */
     option_set needing_port = verb->run == run_raw ? DIRECT_OPTIONS & ~OPTION(OPT_TIMEOUT) : DIRECT_OPTIONS;
+    /* For import, --name chooses a device of the file. */
+    if (verb->run == run_import)
+        needing_port = 0;
     const char *foreign = arguments_any(arguments, ~(verb->options | COMMON_OPTIONS));
     const char *stranded = cli->direct ? NULL : arguments_any(arguments, needing_port);
     if (foreign)
