@@ -48,7 +48,7 @@ function corners({pieces, banded, since}) {
 function underlay({pieces}, marked) {
   return (canvas, {x, y, w, h}, drawn) => {
     canvas.fillStyle = GAP;
-    canvas.fillRect(x, y, w, h);
+    canvas.fillRect(x, y, Math.max(Math.min(drawn.toDomXCoord(Date.now()) - x, w), 0), h);
     for (const {from, to} of pieces.filter(({values}) => values)) {
       const [left, right] = [from, to].map((time) => Math.round(drawn.toDomXCoord(time)));
       canvas.clearRect(left, y, right - left, h);

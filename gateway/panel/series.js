@@ -56,13 +56,15 @@ export async function fetchSeries({point, kind, states: named}, span) {
   const states = values.some((value) => typeof value === 'boolean') ? ['no', 'yes']
     : [...new Set([...named || [], ...occurring])].filter((state) => occurring.has(state));
 
-  // The daemon thins old readings, so rows may have a minimum and a maximum though no step was asked for.
+  // The daemon thins old readings, so a row may have a range though no step was asked for.
   const banded = rows.some((row) => 'min' in row);
 
   /** @param {Record<string, any>} row */
   function plotted({value, quality, min, mean = value, max}) {
     if (step ? mean === null : quality !== 'good') return {values: null, text: quality || 'no data'};
-    if (min !== undefined) return {values: [min, mean, max], text: `${rounded(mean)}${unit} (${min} to ${max})`};
+    if (min !== undefined) {
+      return {values: [min, mean, max], text: `${rounded(mean)}${unit} (${min} to ${max})`};
+    }
     const level = typeof value === 'number' ? value : states.indexOf(valueText(value));
     return {values: banded ? [level, level, level] : [level], text: valueText(value) + unit};
   }
