@@ -285,7 +285,8 @@ static bool usage_is_right(const struct cli *cli, const struct verb *verb)
             return false;
         }
     /* Ignoring --address beside a daemon would operate another device than the one that was meant. */
-    option_set needing_port = verb->run == run_raw ? DIRECT_OPTIONS & ~OPTION(OPT_TIMEOUT) : DIRECT_OPTIONS;
+    bool reads_raw = verb->run == run_raw || verb->run == run_sunspec;
+    option_set needing_port = reads_raw ? DIRECT_OPTIONS & ~OPTION(OPT_TIMEOUT) : DIRECT_OPTIONS;
     /* For import, --name chooses a device of the file. */
     if (verb->run == run_import)
         needing_port = 0;
