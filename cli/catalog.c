@@ -24,6 +24,9 @@ static const struct section point_section = {.title = "Points",
                                              .headings = "POINT,KIND,UNIT,DESCRIPTION"};
 static const struct section command_section = {
     .title = "Commands", .columns = {"command", "takes", "effect"}, .headings = "COMMAND,TAKES,EFFECT"};
+static const struct section alarm_section = {.title = "Alarms",
+                                             .columns = {"alarm", "priority", "condition", "message"},
+                                             .headings = "ALARM,PRIORITY,CONDITION,MESSAGE"};
 static const struct section driver_section = {
     .title = "Drivers", .columns = {"driver", "summary", "maturity"}, .headings = "DRIVER,DEVICE,MATURITY"};
 
@@ -60,6 +63,49 @@ static json_t *command_row(const struct command_def *command)
     json_t *row = json_pack("{ss ss ss* ss*}", "command", command->name, "takes", buffer_text(&takes),
                             "effect", command->effect, "warning", command->warning);
     buffer_free(&takes);
+    return row;
+}
+
+static void append_choices(struct buffer *out, const char *point, const char *verb, const char *values)
+{
+    buffer_printf(out, "%s %s ", point, verb);
+    for (; *values; values++)
+        if (*values == ' ')
+            buffer_puts(out, ", ");
+        else
+            buffer_printf(out, "%c", *values);
+}
+
+static void describe_condition(const struct alarm_def *alarm, struct buffer *out)
+{
+    if (alarm->is)
+        append_choices(out, alarm->point, "is", alarm->is);
+    else if (alarm->is_not)
+        append_choices(out, alarm->point, "is not", alarm->is_not);
+    else if (alarm->limit != LIMIT_NONE)
+        buffer_printf(out, "%s is %s %g", alarm->point, alarm->limit == LIMIT_ABOVE ? "above" : "below",
+                      alarm->threshold);
+    if (alarm->when_invalid)
+        buffer_printf(out, "%s is invalid", out->length ? ", or" : alarm->point);
+    if (!out->length)
+        buffer_puts(out, "A new record");
+    if (alarm->delay)
+        buffer_printf(out, " for %g s", (double)alarm->delay / (double)SECOND);
+    if (alarm->unless_point) {
+        buffer_puts(out, ", unless ");
+        append_choices(out, alarm->unless_point, "is", alarm->unless_is);
+    }
+}
+
+static json_t *alarm_row(const struct alarm_def *alarm)
+{
+    static const char *const priorities[] = {
+        [PRIORITY_LOW] = "low", [PRIORITY_MEDIUM] = "medium", [PRIORITY_HIGH] = "high"};
+    struct buffer condition = {0};
+    describe_condition(alarm, &condition);
+    json_t *row = json_pack("{ss ss ss ss*}", "alarm", alarm->name, "priority", priorities[alarm->priority],
+                            "condition", buffer_text(&condition), "message", alarm->message);
+    buffer_free(&condition);
     return row;
 }
 
@@ -199,7 +245,7 @@ int run_points(struct cli *cli)
     struct arena *arena = &cli->arguments.arena;
     struct catalog catalog;
     driver_declare_defaults(driver, arena, &catalog);
-    json_t *keys = json_array(), *points = json_array(), *commands = json_array();
+    json_t *keys = json_array(), *points = json_array(), *commands = json_array(), *alarms = json_array();
     list_keys(keys, arena, "", driver->settings.keys);
     /* The daemon adds this one to every device. */
     json_array_append_new(
@@ -208,11 +254,14 @@ int run_points(struct cli *cli)
         json_array_append_new(points, point_row(&catalog.points[i]));
     for (size_t i = 0; i < catalog.command_count; i++)
         json_array_append_new(commands, command_row(&catalog.commands[i]));
+    for (size_t i = 0; i < catalog.alarm_count; i++)
+        json_array_append_new(alarms, alarm_row(&catalog.alarms[i]));
     catalog_free(&catalog);
 
     bool first = true;
     print_section(cli, &key_section, keys, &first);
     print_section(cli, &point_section, points, &first);
     print_section(cli, &command_section, commands, &first);
+    print_section(cli, &alarm_section, alarms, &first);
     return EXIT_DONE;
 }

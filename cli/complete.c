@@ -32,6 +32,7 @@ int complete_names(struct cli *cli, const char *kind, const char *typed)
     } sources[] = {
         {.kind = "points", .method = &METHOD_DESCRIBE, .key = "point"},
         {.kind = "commands", .method = &METHOD_COMMANDS, .key = "point"},
+        {.kind = "alarms", .method = &METHOD_ALARMS, .member = "alarms", .key = "alarm"},
         {.kind = "ports", .method = &METHOD_STATUS, .member = "ports", .key = "name"},
     };
     if (strcmp(kind, "drivers") == 0) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/connect.h"
+#include "cli/event_sentence.h"
 #include "cli/patterns.h"
 #include "cli/signals.h"
 #include "client/active_methods.h"
@@ -12,44 +13,21 @@
 
 enum { PAGE = 1000, BEFORE_FOLLOWING = 10 };
 
-/* Members with a column of their own; the others are gathered as details. */
-static const char *const table_columns[] = {"id", "time", "kind", "point", "value", NULL};
-
 struct query {
     json_t *filter; /* what every page is asked for with */
     int64_t after, last, limit;
+    json_t *descriptions; /* by name, for the labels in a table */
 };
 
-static json_t *details_of(const json_t *event)
+static void add_event_row(struct table *table, const json_t *event, const json_t *descriptions)
 {
-    json_t *details = json_deep_copy(event);
-    for (const char *const *column = table_columns; *column; column++)
-        json_object_del(details, *column);
-    return details;
-}
-
-void add_event_row(struct table *table, const json_t *event, bool brief)
-{
-    const char *kind = text_at(event, "kind"), *stamp = text_at(event, "time"), *name;
-    if (!brief)
-        table_cell(table, DIM, "%lld", integer_at(event, "id"));
-    table_cell(table, PLAIN, "%s",
-               brief ? local_clock_text(&table->arena, stamp) : local_time_text(&table->arena, stamp));
-    table_cell(table, strcmp(kind, "change") == 0 ? PLAIN : YELLOW, "%s", kind);
+    table_cell(table, DIM, "%lld", integer_at(event, "id"));
+    table_cell(table, PLAIN, "%s", local_time_text(&table->arena, text_at(event, "time")));
+    table_cell(table, text_at_is(event, "kind", "change") ? PLAIN : YELLOW, "%s", text_at(event, "kind"));
     table_cell(table, PLAIN, "%s", text_at(event, "point"));
     table_cell(table, BOLD, "%s", value_text(&table->arena, json_object_get(event, "value")));
-    struct buffer text = {0};
-    /* The outcome comes first, where a narrow screen still shows it. */
-    json_t *details = json_pack("{sO*}", "outcome", json_object_get(event, "outcome")), *member;
-    json_object_update_new(details, details_of(event));
-    json_object_foreach(details, name, member)
-    {
-        buffer_printf(&text, "%s%s: %s", text.length ? ", " : "", name, value_text(&table->arena, member));
-    }
-    table_cell(table, PLAIN, "%s", buffer_text(&text));
+    table_cell(table, PLAIN, "%s", event_sentence(&table->arena, event, descriptions));
     table_end_row(table);
-    json_decref(details);
-    buffer_free(&text);
 }
 
 static void print_csv_heading(void)
@@ -68,7 +46,8 @@ static void print_csv_row(const json_t *event)
     buffer_free(&row);
 }
 
-static void print_page(const struct cli *cli, struct table *table, const json_t *events, bool first)
+static void print_page(const struct cli *cli, const struct query *query, struct table *table,
+                       const json_t *events, bool first)
 {
     if (cli->json) {
         print_json_each(events);
@@ -80,7 +59,7 @@ static void print_page(const struct cli *cli, struct table *table, const json_t 
         if (option(cli, OPT_CSV))
             print_csv_row(json_array_get(events, i));
         else
-            add_event_row(table, json_array_get(events, i), false);
+            add_event_row(table, json_array_get(events, i), query->descriptions);
     table_print(table, stdout);
 }
 
@@ -183,7 +162,7 @@ static int print_events(struct cli *cli, struct query *query)
             return follow && interrupted() ? EXIT_DONE : EXIT_FAILED;
         const json_t *events = json_object_get(page, "events");
         size_t count = json_array_size(events);
-        print_page(cli, &table, events, shown == 0);
+        print_page(cli, query, &table, events, shown == 0);
         if (count)
             query->after = integer_at(json_array_get(events, count - 1), "id");
         shown += (int64_t)count;
@@ -204,6 +183,14 @@ static void warn_of_other_journal(struct cli *cli, const struct query *query)
     json_decref(status);
 }
 
+static json_t *ask_descriptions(struct cli *cli)
+{
+    json_t *answer = dialogue_call(&cli->cimd, &METHOD_DESCRIBE, pattern_params(cli));
+    json_t *by_name = descriptions_by_name(answer);
+    json_decref(answer);
+    return by_name;
+}
+
 int run_events(struct cli *cli)
 {
     struct query query;
@@ -212,8 +199,11 @@ int run_events(struct cli *cli)
         warn_of_other_journal(cli, &query);
     if (status == EXIT_DONE && query.last >= 0 && !skip_to_last(cli, &query))
         status = EXIT_FAILED;
+    if (status == EXIT_DONE && !cli->json && !option(cli, OPT_CSV))
+        query.descriptions = ask_descriptions(cli);
     if (status == EXIT_DONE)
         status = print_events(cli, &query);
+    json_decref(query.descriptions);
     json_decref(query.filter);
     return status;
 }

@@ -10,6 +10,8 @@
 #define ENTER_SCREEN "\033[?1049h\033[?25l"
 #define LEAVE_SCREEN "\033[?25h\033[?1049l"
 
+enum { WIDE_SCREEN = 100 };
+
 static size_t count_lines(const char *text)
 {
     size_t count = 0;
@@ -44,14 +46,14 @@ static const char *draw_line(const char *line, size_t width)
     return line + 1;
 }
 
-/* Rows are dealt out in turn, so that no section crowds out another. */
-static void share_rows(const struct screen *screen, const size_t wanted[SECTION_COUNT], size_t rows,
-                       size_t given[SECTION_COUNT])
+/* Rows are dealt out in turn, so that no section crowds out another. The heading is served first. */
+static void share_rows(const size_t wanted[SECTION_COUNT], size_t rows, size_t given[SECTION_COUNT])
 {
-    enum { ROUND = 6 };
-    static const enum section usual_turns[ROUND] = {STATUS, POINTS, EVENTS, STATUS, POINTS, STATUS};
-    static const enum section turns_for_points[ROUND] = {STATUS, POINTS, EVENTS, POINTS, POINTS, POINTS};
-    const enum section *turns = screen->favours_points ? turns_for_points : usual_turns;
+    enum { ROUND = 10 };
+    static const enum section turns[ROUND] = {ALARMS, POINTS, STATUS, EVENTS, ALARMS,
+                                              POINTS, ALARMS, POINTS, ALARMS, POINTS};
+    given[HEADING] = wanted[HEADING] < rows ? wanted[HEADING] : rows;
+    rows -= given[HEADING];
     for (size_t turn = 0, passes = 0; rows && passes < ROUND; turn++) {
         enum section section = turns[turn % ROUND];
         if (given[section] < wanted[section]) {
@@ -64,25 +66,40 @@ static void share_rows(const struct screen *screen, const size_t wanted[SECTION_
     }
 }
 
-void screen_draw(const struct screen *screen, const struct buffer sections[SECTION_COUNT])
+static struct winsize screen_size(void)
 {
     struct winsize size = {0};
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) < 0 || !size.ws_row || !size.ws_col)
         size = (struct winsize){.ws_row = 24, .ws_col = 80};
-    size_t wanted[SECTION_COUNT], given[SECTION_COUNT] = {0};
-    for (size_t i = 0; i < SECTION_COUNT; i++)
+    return size;
+}
+
+bool screen_has_room_for(const char *text)
+{
+    struct winsize size = screen_size();
+    return size.ws_col >= WIDE_SCREEN && count_lines(text) <= size.ws_row / 2U;
+}
+
+void screen_draw(const struct buffer sections[SECTION_COUNT])
+{
+    struct winsize size = screen_size();
+    size_t wanted[SECTION_COUNT], given[SECTION_COUNT] = {0}, kept = 1; /* the last row, and the gaps */
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
         wanted[i] = count_lines(buffer_text(&sections[i]));
-    share_rows(screen, wanted, size.ws_row > SECTION_COUNT ? size.ws_row - (size_t)SECTION_COUNT : 0, given);
+        if (wanted[i] && i != EVENTS)
+            kept++;
+    }
+    share_rows(wanted, size.ws_row > kept ? size.ws_row - kept : 0, given);
 
     fputs("\033[H", stdout);
-    for (size_t i = 0; i < SECTION_COUNT && given[i]; i++) {
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
         const char *line = buffer_text(&sections[i]);
         for (size_t row = 0; row < given[i]; row++)
             line = draw_line(line, size.ws_col);
         char gap[64] = "\n";
         if (given[i] < wanted[i])
             snprintf(gap, sizeof gap, "... and %zu more lines\n", wanted[i] - given[i]);
-        if (i != EVENTS)
+        if (given[i] && i != EVENTS)
             draw_line(gap, size.ws_col);
     }
     printf("\033[J\033[%u;1H%.*s", size.ws_row, size.ws_col - 1, "q: quit");

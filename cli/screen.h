@@ -1,4 +1,4 @@
-/* A whole-terminal screen of three sections that share its rows. */
+/* A whole-terminal screen of sections that share its rows. */
 #pragma once
 
 #include <termios.h>
@@ -6,10 +6,9 @@
 #include "common/buffer.h"
 #include "common/clock.h"
 
-enum section { STATUS, POINTS, EVENTS, SECTION_COUNT };
+enum section { HEADING, ALARMS, POINTS, STATUS, EVENTS, SECTION_COUNT };
 
 struct screen {
-    bool favours_points;
     bool has_keyboard;
     struct termios usual;
 };
@@ -17,8 +16,11 @@ struct screen {
 void screen_enter(struct screen *screen);
 void screen_leave(const struct screen *screen);
 
+/* Whether the screen is wide enough for large tables, and the text takes at most half of its rows. */
+bool screen_has_room_for(const char *text);
+
 /* Each section is whole lines. What does not fit is cut. */
-void screen_draw(const struct screen *screen, const struct buffer sections[SECTION_COUNT]);
+void screen_draw(const struct buffer sections[SECTION_COUNT]);
 
 /* Waits for a key, a new size or the deadline. Returns whether the user wants to leave. */
 bool screen_user_quits(const struct screen *screen, nanos deadline);

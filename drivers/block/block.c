@@ -5,6 +5,7 @@
 #include "drivers/block/block.h"
 
 #include "common/scalars.h"
+#include "drivers/block/alarms.h"
 #include "drivers/block/commands.h"
 #include "drivers/block/points.h"
 #include "drivers/block/polling.h"
@@ -83,6 +84,7 @@ static void declare(struct catalog *catalog, const void *given)
         catalog_block(catalog, blocks[i])->period = later(blocks[i].period, catalog->poll);
     block_declare_points(catalog, settings, ratings);
     block_declare_commands(catalog, settings, ratings);
+    block_declare_alarms(catalog, settings);
 }
 
 const struct driver block_driver = {

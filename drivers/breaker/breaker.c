@@ -1,4 +1,5 @@
 /* The Control Indicator Module of one circuit breaker. */
+#include "drivers/breaker/alarms.h"
 #include "drivers/breaker/commands.h"
 #include "drivers/breaker/points.h"
 #include "drivers/breaker/questions.h"
@@ -38,6 +39,7 @@ static void declare(struct catalog *catalog, const void *given)
     const struct breaker_settings *settings = given;
     breaker_declare_points(catalog);
     breaker_declare_commands(catalog);
+    breaker_declare_alarms(catalog, settings->travel_time);
     breaker_login_check(catalog, settings->passwords);
 }
 

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "drivers/breaker/alarms.h"
 #include "drivers/breaker/state.h"
 
 /* What is remembered. The entries alone are valid too. */
@@ -84,7 +85,8 @@ static void record_entry(struct unit *unit, const uint8_t *entry)
     const struct record record = {.log = "log",
                                   .what = entry_name(code),
                                   .device_time = entry_time(unit, entry, time) ? time : NULL,
-                                  .fields = fields};
+                                  .fields = fields,
+                                  .alarm = log->view_is_known ? breaker_alarm_of_entry(code) : NULL};
     unit->calls->record(unit, &record);
     if (code == CODE_MANUAL_CLOSE || code == CODE_SCADA_CLOSE)
         log->tally.closes++;

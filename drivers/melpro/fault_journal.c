@@ -1,5 +1,6 @@
 #include "drivers/melpro/fault_journal.h"
 
+#include "drivers/melpro/alarms.h"
 #include "drivers/melpro/formats.h"
 
 /* A backlog is long if it takes more requests than this: three records of 24 single values do not. */
@@ -96,15 +97,35 @@ static void append_values(struct buffer *out, const struct melpro_settings *sett
     buffer_puts(out, "}");
 }
 
+static void describe_elements(struct buffer *out, const struct melpro_settings *settings, int32_t elements)
+{
+    for (unsigned bit = 0; bit < RECORD_ELEMENTS; bit++) {
+        if (!mask_has((uint64_t)elements, bit))
+            continue;
+        const struct melpro_item *item = melpro_item(&settings->fault_elements, bit + 1);
+        buffer_puts(out, out->length ? ", " : "");
+        if (item && item->name)
+            buffer_puts(out, item->name);
+        else
+            buffer_printf(out, "element %u", bit + 1);
+    }
+}
+
 static void write_record(struct unit *unit, const struct fault_list *list, unsigned record)
 {
-    char storage[4096];
-    struct buffer out = BUFFER_ON(storage);
+    char storage[4096], elements[256];
+    struct buffer out = BUFFER_ON(storage), detail = BUFFER_ON(elements);
+    bool is_old = mask_has(list->backlog, record);
     append_elements(&out, unit->settings, list->fields[record][ELEMENTS]);
     append_values(&out, unit->settings, list->fields[record]);
-    if (mask_has(list->backlog, record))
+    if (is_old)
         buffer_puts(&out, ",\"backlog\":true");
-    unit->calls->record(unit, &(struct record){.log = "fault", .what = "fault", .fields = storage});
+    describe_elements(&detail, unit->settings, list->fields[record][ELEMENTS]);
+    unit->calls->record(unit, &(struct record){.log = "fault",
+                                               .what = "fault",
+                                               .fields = storage,
+                                               .alarm = is_old ? NULL : MELPRO_FAULT_ALARM,
+                                               .detail = buffer_text(&detail)});
 }
 
 void fault_journal_write(struct unit *unit, struct fault_list *list)

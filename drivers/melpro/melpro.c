@@ -1,4 +1,5 @@
 /* MELPRO-S relays: how to know one, and which part of the driver sees each reply. */
+#include "drivers/melpro/alarms.h"
 #include "drivers/melpro/commands.h"
 #include "drivers/melpro/points.h"
 #include "drivers/melpro/state.h"
@@ -116,6 +117,7 @@ static void declare(struct catalog *catalog, const void *settings)
     melpro_check_keys(settings, catalog->mistakes);
     melpro_declare_commands(catalog);
     melpro_declare_points(catalog, settings);
+    melpro_declare_alarms(catalog);
 }
 
 static void start(struct unit *unit, const void *memory, size_t size)

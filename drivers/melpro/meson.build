@@ -1,4 +1,5 @@
 driver_sources += files(
+  'alarms.c',
   'commands.c',
   'fault_journal.c',
   'fault_list.c',

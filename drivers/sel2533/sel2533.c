@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "drivers/sel2533/alarms.h"
 #include "drivers/sel2533/bits.h"
 #include "drivers/sel2533/clock.h"
 #include "drivers/sel2533/commands.h"
@@ -117,6 +118,7 @@ static void declare(struct catalog *catalog, const void *given)
     sel_declare_identity_and_counters(catalog);
     sel_declare_bits(catalog);
     sel_declare_commands(catalog);
+    sel_declare_alarms(catalog);
 }
 
 static bool is_device_word(unsigned block)
@@ -180,6 +182,7 @@ static void take_word(struct unit *unit, unsigned block, const struct reply *rep
     struct sel_state *state = unit->state;
     struct device_word old = state->word;
     memcpy(state->word.rows, reply->data, reply->length);
+    sel_record_fleeting_alarms(unit, &old, &state->word);
     if (block == WINDOWS && states_may_have_changed(&old, &state->word))
         unit->calls->want(unit, WORD, false);
     if (sel_word_bit(&old, AT_HALARM) != sel_word_bit(&state->word, AT_HALARM))

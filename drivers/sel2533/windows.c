@@ -151,8 +151,7 @@ static void declare_window(struct catalog *catalog, unsigned window, const char 
         point->name = arena_printf(catalog->arena, "window.%s.%s", sel_window_names[window], point->name);
         point->place.address = sel_window_address(point->place.address, window);
         point->detail = index;
-        if (point->headline)
-            point->label = label;
+        point->label = label;
     }
 }
 

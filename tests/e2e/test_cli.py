@@ -8,10 +8,10 @@ import subprocess
 import pytest
 from cli_rig import BREAKER, METER, Running, objects, start
 from daemon_rig import server_port
-from gateway_fake_daemon import FakeDaemon
 from rig import BUILD, ROOT, until
 
-VERBS = "get read watch top status events commands write scan trace raw reload drivers points".split()
+VERBS = ("get read watch top status events alarms acknowledge shelve unshelve history report commands write "
+         "scan trace raw import sunspec reload drivers points").split()
 
 
 def test_every_verb_has_help_and_is_documented(site):
@@ -159,43 +159,37 @@ def test_status_names_a_second_master(site):
     assert re.search(r"(?m)^line1 .* foreign_requests \d+", site.cimctl("status").stdout)
 
 
-def test_top_shows_what_is_abnormal_fits_the_screen_and_restores_it(site):
+def test_top_shows_the_alarms_fits_the_screen_and_restores_it(site):
     start(site, BREAKER)
-    assert "No abnormal points" in site.cimctl("top").stdout
+    assert "No alarms" in site.cimctl("top").stdout
     top = Running(site, "top", terminal=True, NO_COLOR="1")
-    top.expect("No abnormal points")
+    top.expect(r"(?s)No alarms.*line1 +up +1 of 1 devices online")
     site.sim("feeder1 trip relay")
-    top.expect(r"feeder1.position +open +good")
-    top.resize(12, 40)
-    top.expect(r"\x1b\[12;1H")
-    screen = top.expect(r"(?s)\x1b\[H(.*?)\x1b\[12;1H")[1]
+    top.expect(r"high +ACTIVE +[\d:]+ +feeder1.relay_trip +Tripped by the relay")
+    top.expect(r"feeder1.log +Relay trip")
+    top.resize(10, 40)
+    top.expect(r"\x1b\[10;1H")
+    screen = top.expect(r"(?s)\x1b\[H(.*?)\x1b\[10;1H")[1]
     lines = re.sub(r"\x1b\[[KJ]", "", screen).splitlines()
-    assert len(lines) == 11 and max(map(len, lines)) == 40
+    assert len(lines) == 9 and max(map(len, lines)) == 40
     top.type("q")
     assert top.finish(0).endswith("\x1b[?25h\x1b[?1049l")
     assert top.echoes()
 
 
-def test_top_judges_a_family_that_it_does_not_know_by_its_descriptions(site):
-    daemon = FakeDaemon(site.socket)
-    daemon.add_device("pump", "sixth", {"position": "open"})
-    daemon.add("pump.mode", "auto", headline=True, normal=["auto", "standby"])
-    daemon.add("pump.dry_run", False, abnormal=["true"])
-
-    def flagged():
-        return re.findall(r"^pump\.(\w+)", site.cimctl("top").stdout, re.M)
-
-    daemon.start()
-    try:
-        assert flagged() == []
-        daemon.set("pump.mode", "hand")
-        daemon.set("pump.dry_run", True)
-        assert flagged() == ["mode", "dry_run"]
-        daemon.set("pump.mode", None, "invalid")
-        daemon.set("pump.dry_run", None, "invalid")
-        assert flagged() == ["mode"]
-    finally:
-        daemon.stop()
+def test_top_outlives_a_restart_of_the_daemon(site):
+    start(site, BREAKER)
+    top = Running(site, "top", "*.position", terminal=True, NO_COLOR="1")
+    top.expect(r"feeder1.position +closed +good")
+    site.kill_daemon()
+    top.expect(r"\x1b\[H\x1b\[KNOT LIVE: cimd is away[^\n]*\n\x1b\[K\r\n\x1b\[J")
+    site.sim("feeder1 trip relay")
+    site.start_daemon()
+    top.expect(r"feeder1.position +open +good")
+    site.stop_daemon()
+    top.expect("NOT LIVE")
+    top.process.send_signal(signal.SIGINT)
+    top.finish(0)
 
 
 def test_events_are_paged_filtered_and_readable_without_a_daemon(site):

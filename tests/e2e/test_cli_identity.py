@@ -114,6 +114,6 @@ def test_status_and_top_say_what_stands_in_place_of_a_device(site):
     site.start_daemon()
     until(lambda: re.search(r"(?m)^feeder1: .*(sel2533|SEL-2533)", site.cimctl("status").stdout))
     assert re.search(r"(?m)^feeder1 +breaker-cim +line1 +20 +unproven ", site.cimctl("status").stdout)
-    assert re.search(r"(?m)^feeder1.online +- +invalid ", site.cimctl("top").stdout)
+    until(lambda: re.search(r"(?m)^high +ACTIVE .* feeder1.identity ", site.cimctl("top").stdout))
     site.stop_daemon()
     assert writes(site) == []

@@ -1,0 +1,9 @@
+/* A relay's alarms. What its LEDs mean depends on the model, so a trip is known by its fault record. */
+#pragma once
+
+#include "drivers/catalog.h"
+
+#define MELPRO_FAULT_ALARM "fault"
+
+/* After the points, whose descriptions they use. */
+void melpro_declare_alarms(struct catalog *catalog);
