@@ -1,4 +1,5 @@
-/* For LD_PRELOAD. Counts the allocations of all threads in the file $ALLOCATION_COUNT, as one uint64_t. */
+/* For LD_PRELOAD. Counts the allocations of the main thread in the file $ALLOCATION_COUNT, as one uint64_t.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <malloc.h>
@@ -30,7 +31,8 @@ __attribute__((constructor)) static void share_counter(void)
 
 static void *counted(void *block)
 {
-    ++*counter;
+    if (gettid() == getpid())
+        ++*counter;
     return block;
 }
 

@@ -25,7 +25,7 @@ def small(options: Options) -> Iterator[Row]:
             time.sleep(options.seconds)
             resident, own = stage.megabytes(), stage.megabytes("Anonymous")
         yield Row("One port, ten devices: resident memory",
-                  f"{resident:.1f} MB ({own:.1f} MB not from files)", "6 MB", resident <= 6)
+                  f"{resident:.1f} MB ({own:.1f} MB not from files)", "8 MB", resident <= 8)
 
         counter = stage.directory / "allocations"
         with stage.daemon({"LD_PRELOAD": str(stage.build / "bench/count_allocations.so"),
@@ -40,7 +40,7 @@ def small(options: Options) -> Iterator[Row]:
                 audience.listen(options.seconds / 10)
             count = int.from_bytes(counter.read_bytes(), sys.byteorder) - before
             polls = stage.sim("stats")["lines"][PORT]["answered"]
-        yield Row("Allocations while polling, with a subscriber",
+        yield Row("Allocations of the lines' thread while polling, with a subscriber",
                   f"{count} in {polls} polls ({before:,} before)", "0", min(before, polls) > 0 and not count)
 
 

@@ -11,6 +11,7 @@ import controls
 import footprint
 import forecast
 import freshness
+import history
 import journal
 import lines
 import mixed
@@ -40,7 +41,7 @@ SCENARIOS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "wrong": lines.wrong, "operate": controls.latency, "memory": footprint.small, "site": footprint.site,
     "journal": journal.searches, "mixed": mixed.times, "start": start.all_states, "states": freshness.states,
     "record": freshness.record, "slow": freshness.slow, "forecast": forecast.intervals, "block": lines.block,
-    "gateway": gateway}
+    "history": history.year, "gateway": gateway}
 
 
 def build(directory: Path) -> None:
@@ -48,7 +49,7 @@ def build(directory: Path) -> None:
         subprocess.run(["meson", "setup", directory, ROOT], check=True, stdout=sys.stderr)
     ninja = ["ninja", "-C", str(directory)]
     known = subprocess.check_output([*ninja, "-t", "targets", "all"], text=True)
-    targets = ["cimd", "cimsim", "bench/libmodbus_loop", "bench/count_allocations.so"]
+    targets = ["cimd", "cimsim", "bench/libmodbus_loop", "bench/count_allocations.so", "bench/fill_history"]
     subprocess.run(ninja + targets + ["cimgw"] * ("\ncimgw:" in known), check=True, stdout=sys.stderr)
 
 

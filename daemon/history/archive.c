@@ -12,7 +12,10 @@
 #include "daemon/journal/files.h"
 #include "daemon/journal/sql.h"
 
-enum { PAGE_BYTES = 4096, ROW_OVERHEAD = 16, SHRINK_PAGES = 1000, DISK_RESERVE = 128000000 };
+enum { PAGE_BYTES = 4096, ROW_OVERHEAD = 16, DISK_RESERVE = 128000000 };
+
+/* What is done in one go. */
+enum { SHRINK_PAGES = 128, SWEEP_BYTES = 2000000 };
 
 /* A chunk's key is its span's id and then its series' id. */
 enum { SERIES_BITS = 28 };
@@ -31,6 +34,7 @@ static const char SCHEMA[] =
     " is_measurement INTEGER NOT NULL);"
     "CREATE TABLE spans (id INTEGER PRIMARY KEY, level INTEGER NOT NULL, first INTEGER NOT NULL,"
     " last INTEGER NOT NULL, bytes INTEGER NOT NULL);"
+    "CREATE TABLE litter (id INTEGER, level INTEGER, bytes INTEGER, PRIMARY KEY (id, level)) WITHOUT ROWID;"
     "CREATE TABLE alarms (device TEXT, time INTEGER, PRIMARY KEY (device, time)) WITHOUT ROWID;"
     "CREATE TABLE batches (key INTEGER PRIMARY KEY, hash INTEGER NOT NULL, chunk BLOB NOT NULL);"
     "CREATE TABLE hours (key INTEGER PRIMARY KEY, hash INTEGER NOT NULL, chunk BLOB NOT NULL);"
@@ -45,6 +49,7 @@ enum statement {
     FIND_SERIES,
     NEXT_SERIES,
     LIST_SPANS,
+    FIRST_LITTER,
     NEXT_ALARM,
     STATEMENT_COUNT,
 };
@@ -61,6 +66,7 @@ static const char *const statement_texts[STATEMENT_COUNT] = {
     [FIND_SERIES] = "SELECT id, is_measurement, unit FROM series WHERE name = ?",
     [NEXT_SERIES] = "SELECT id, is_measurement, unit FROM series WHERE id > ? ORDER BY id LIMIT 1",
     [LIST_SPANS] = "SELECT id, level, first, last, bytes FROM spans WHERE level IN (0, 1, 2) ORDER BY id",
+    [FIRST_LITTER] = "SELECT id, level, bytes FROM litter WHERE level IN (0, 1, 2) LIMIT 1",
     [NEXT_ALARM] = ("SELECT time FROM alarms WHERE time >= ?2 AND device ="
                     " (SELECT substr(name, 1, instr(name, '.') - 1) FROM series WHERE id = ?1)"
                     " ORDER BY time LIMIT 1"),
@@ -288,7 +294,7 @@ struct spans archive_spans(struct archive *archive)
 
 int64_t archive_new_span_id(struct archive *archive)
 {
-    return ask(archive, "SELECT max(id) FROM spans") + 1;
+    return later(ask(archive, "SELECT max(id) FROM spans"), ask(archive, "SELECT max(id) FROM litter")) + 1;
 }
 
 void archive_put_span(struct archive *archive, const struct span *span)
@@ -299,8 +305,26 @@ void archive_put_span(struct archive *archive, const struct span *span)
 
 void archive_drop_span(struct archive *archive, const struct span *span)
 {
-    archive_drop_chunks(archive, span);
-    RUN(archive, "DELETE FROM spans WHERE id = %lld", (long long)span->id);
+    RUN(archive, "REPLACE INTO litter VALUES (%lld, %d, %lld); DELETE FROM spans WHERE id = %lld",
+        (long long)span->id, (int)span->level, (long long)span->bytes, (long long)span->id);
+}
+
+bool archive_sweep(struct archive *archive)
+{
+    int64_t swept = 0;
+    while (swept < SWEEP_BYTES) {
+        sqlite3_stmt *query = statement(archive, FIRST_LITTER);
+        if (!query || !step(archive, query))
+            break;
+        struct span span = {.id = sqlite3_column_int64(query, 0),
+                            .level = (enum span_level)sqlite3_column_int(query, 1)};
+        swept += later(sqlite3_column_int64(query, 2), ROW_OVERHEAD);
+        sqlite3_reset(query);
+        archive_drop_chunks(archive, &span);
+        RUN(archive, "DELETE FROM litter WHERE id = %lld AND level = %d", (long long)span.id,
+            (int)span.level);
+    }
+    return swept > 0;
 }
 
 /* Chunks */

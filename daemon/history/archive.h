@@ -59,7 +59,12 @@ bool archive_next_series(struct archive *archive, struct series_row *row);
 struct spans archive_spans(struct archive *archive);
 int64_t archive_new_span_id(struct archive *archive);
 void archive_put_span(struct archive *archive, const struct span *span);
+
+/* Its chunks stay as litter, because deleting a day of them at once would take too long. */
 void archive_drop_span(struct archive *archive, const struct span *span);
+
+/* Deletes some of the litter. False if there was none. */
+bool archive_sweep(struct archive *archive);
 
 /* Returns about the room that it takes. */
 int64_t archive_put_chunk(struct archive *archive, const struct span *span, int64_t series,

@@ -13,6 +13,9 @@ static void hold(struct replay *replay, const struct history_entry *entry)
 {
     if (replay->is_holding && entry_repeats(&replay->held, entry))
         return;
+    if (replay->is_carried && replay->held.time == entry->time)
+        replay->is_holding = false;
+    replay->is_carried = false;
     release(replay, entry->time);
     replay->held = *entry;
     replay->is_holding = true;
@@ -39,6 +42,9 @@ void replay_chunk(struct replay *replay, const struct span *span, const struct b
     struct history_entry entry;
     while (chunk_next(&reader, &entry))
         hold(replay, &entry);
+    /* A thinned span ends by repeating its last reading, in case that holds on in the next span. */
+    if (span->level == SPAN_THINNED && replay->held.time == span->last)
+        replay->is_carried = true;
 }
 
 size_t replay_stored(struct replay *replay, struct archive *archive, const struct span *span, int64_t series)

@@ -9,7 +9,7 @@ struct replay {
     void (*visit)(void *context, const struct history_entry *entry, millis until);
     void *context;
 
-    bool has_begun, is_holding;
+    bool has_begun, is_holding, is_carried;
     millis reached;
     struct history_entry held;
     char held_text[ENTRY_TEXT_SIZE];

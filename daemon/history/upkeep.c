@@ -165,7 +165,7 @@ static int64_t size_limit(struct upkeep *upkeep, struct archive_size size, int64
 static bool begin_what_is_due(struct upkeep *upkeep, struct archive *archive, struct spans spans,
                               struct history_limits limits, millis now)
 {
-    if (drop_by_age(archive, spans, now - IN_MILLIS(limits.max_age)))
+    if (archive_sweep(archive) || drop_by_age(archive, spans, now - IN_MILLIS(limits.max_age)))
         return true;
     struct archive_size size = archive_size(archive);
     int64_t limit = size_limit(upkeep, size, limits.max_size);
