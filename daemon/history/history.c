@@ -173,7 +173,8 @@ static void on_turn(uv_prepare_t *turn)
     bool has_upkeep = history->round.upkeep_is_due && history->limits.enabled;
     if (!history->waiting && !has_upkeep && !history->tick_is_due && history->inbox.length < WORTH_A_ROUND)
         return;
-    if (history->waiting)
+    /* Questions go first, but an endless row of them must not let the file outgrow its limits. */
+    if (history->waiting && !(has_upkeep && history->tick_is_due))
         pass_on_question(history);
     add_note(history, (struct note){.kind = NOTE_TIME});
     begin_round(history);
@@ -222,6 +223,17 @@ void history_ask(struct history *history, struct history_question *question)
     *tail = question;
     /* This turn's on_turn() may be over, and the loop about to sleep. */
     uv_async_send(&history->returned);
+}
+
+bool history_withdraw(struct history *history, const struct history_question *question)
+{
+    for (struct history_question **place = &history->waiting; *place; place = &(*place)->next) {
+        if (*place == question) {
+            *place = question->next;
+            return true;
+        }
+    }
+    return false;
 }
 
 void history_set_limits(struct history *history, struct history_limits limits)

@@ -37,3 +37,6 @@ void history_note_layout(struct history *history);
 
 /* The answer includes all that was noted before. */
 void history_ask(struct history *history, struct history_question *question);
+
+/* False if the thread has the question already, which is then answered all the same. */
+bool history_withdraw(struct history *history, const struct history_question *question);

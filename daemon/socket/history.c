@@ -73,6 +73,8 @@ static void abandon(void *state)
 {
     struct inquiry *inquiry = state;
     inquiry->peer = NULL;
+    if (history_withdraw(inquiry->backend->history, &inquiry->question))
+        free(inquiry);
 }
 
 static bool parse_bound(const char *text, millis *bound)

@@ -7,7 +7,7 @@ import subprocess
 from contextlib import closing
 
 import pytest
-from daemon_rig import meter, set_step, stalled, start_feeder, start_meter, start_with_stalls
+from daemon_rig import await_event, meter, set_step, stalled, start_feeder, start_meter, start_with_stalls
 from rig import BUILD, PATIENCE, RpcError, until
 
 
@@ -85,7 +85,8 @@ def test_cimctl_prints_a_table_json_and_csv(site):
     set_step(start_feeder(site, meter()), 7)
     table = cimctl(site, "feeder.position", "--since", "1h").stdout.splitlines()
     assert [line.split()[-2:] for line in table] == [["VALUE", "QUALITY"], ["closed", "good"]]
-    assert [json.loads(line) for line in cimctl(site, "meter.step", "--json").stdout.splitlines()] == rows(site)
+    lines = cimctl(site, "meter.step", "--json").stdout.splitlines()
+    assert [json.loads(line) for line in lines] == rows(site)
     assert cimctl(site, "meter.step", "--csv").stdout.splitlines()[-1].split(",")[1:3] == ["7", "good"]
     heading, step = cimctl(site, "meter.step", "--csv", "--step", "10000d").stdout.splitlines()
     assert (heading, step.split(",")[1]) == ("time,min,mean,max", "7")
@@ -96,6 +97,15 @@ def test_cimctl_prints_a_table_json_and_csv(site):
                                      (["meter.step", "--until", "1h"], 0, "nothing was recorded")]:
         result = cimctl(site, *words)
         assert (result.returncode, result.stdout) == (status, "") and complaint in result.stderr
+
+
+def test_an_alarm_marks_the_time_that_its_device_is_kept_whole(site):
+    site.write("cimd.yaml", "alarms: [{name: high, point: meter.step, above: 40000}]")
+    set_step(start_meter(site), 50000)
+    await_event(site, "meter.high", value="raised")
+    site.stop_daemon()
+    with closing(sqlite3.connect(site.state / "history.db")) as db:
+        assert db.execute("SELECT device FROM alarms").fetchall() == [("meter",)]
 
 
 def test_wrong_parameters_are_named(site):

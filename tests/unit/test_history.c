@@ -3,6 +3,7 @@
 #include <math.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "daemon/history/lookup.h"
@@ -20,6 +21,16 @@ static struct recorder *recorder;
 static struct upkeep upkeep;
 static struct history_limits limits;
 static json_t *rows;
+
+static fsblkcnt_t free_megabytes;
+
+/* Takes the place of the C library's. */
+int statvfs(const char *file, struct statvfs *buf)
+{
+    (void)file;
+    *buf = (struct statvfs){.f_frsize = 1000000, .f_blocks = 8000, .f_bavail = free_megabytes};
+    return 0;
+}
 
 static const char *file_path(const char *ending)
 {
@@ -57,6 +68,7 @@ static void begin(void)
     snprintf(directory, sizeof directory, "%s/cimd-XXXXXX", access("/dev/shm", W_OK) ? "/tmp" : "/dev/shm");
     REQUIRE(mkdtemp(directory) != NULL);
     limits = (struct history_limits){true, .max_age = 400 * DAY, .keep_whole = HOUR, .max_size = 1000000000};
+    free_megabytes = 4000;
     start();
     after_test(clean);
 }
@@ -326,6 +338,22 @@ TEST(the_size_limit_thins_early_before_it_deletes)
     }
     assert_int_equal(ask("a.x", 0, HOURS(1), 0), 4);
     assert_int_equal(ask("a.x", HOURS(12) - MINUTES(10), HOURS(12), 0), 600);
+}
+
+TEST(the_last_room_on_the_disk_is_left_for_the_journal)
+{
+    begin();
+    limits.keep_whole = 7 * DAY;
+    free_megabytes = 100;
+    for (int second = 0; second < 8 * 3600; second++) {
+        take_noise(SECONDS(second));
+        if (second % 60 == 0)
+            keep_up(SECONDS(second));
+    }
+    struct stat file;
+    assert_int_equal(stat(file_path(""), &file), 0);
+    assert_in_range(file.st_size, 1, 1100000); /* these readings take 1.5 MB */
+    assert_int_equal(ask("a.x", HOURS(8) - MINUTES(1), HOURS(8), 0), 60);
 }
 
 TEST(a_merge_that_a_crash_cuts_short_is_done_again)
