@@ -23,7 +23,7 @@ struct setup_errand {
 
 struct reloader {
     struct reloader_parts parts;
-    gid_t control_group;
+    gid_t control_group, acknowledge_group;
     bool stopped;
 
     struct setup_errand *errand; /* while the files are read */
@@ -50,6 +50,7 @@ static void note_change(void *result, enum port_change change, const char *port)
 static json_t *apply(struct reloader *reloader, struct setup *setup)
 {
     reloader->control_group = setup->control_group;
+    reloader->acknowledge_group = setup->acknowledge_group;
     if (reloader->parts.journal)
         journal_set_limits(reloader->parts.journal, setup->config.journal);
     if (reloader->parts.history)
@@ -179,7 +180,7 @@ void reloader_ask(struct reloader *reloader, struct reload_waiter *waiter)
 struct reloader *reloader_create(struct reloader_parts parts)
 {
     struct reloader *reloader = must_alloc(sizeof *reloader);
-    *reloader = (struct reloader){.parts = parts, .control_group = NO_GROUP};
+    *reloader = (struct reloader){.parts = parts, .control_group = NO_GROUP, .acknowledge_group = NO_GROUP};
     uv_timer_init(parts.loop, &reloader->timer);
     reloader->timer.data = reloader;
     return reloader;
@@ -217,4 +218,9 @@ void reloader_close(struct reloader *reloader)
 gid_t reloader_control_group(const struct reloader *reloader)
 {
     return reloader->control_group;
+}
+
+gid_t reloader_acknowledge_group(const struct reloader *reloader)
+{
+    return reloader->acknowledge_group;
 }

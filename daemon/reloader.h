@@ -41,3 +41,4 @@ void reloader_stop(struct reloader *reloader);
 void reloader_close(struct reloader *reloader);
 
 gid_t reloader_control_group(const struct reloader *reloader);
+gid_t reloader_acknowledge_group(const struct reloader *reloader);

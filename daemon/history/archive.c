@@ -331,7 +331,8 @@ bool archive_sweep(struct archive *archive)
 
 static long long key_of(int64_t span, int64_t series)
 {
-    return (long long)(((uint64_t)span << SERIES_BITS) + (uint64_t)series);
+    uint64_t key = ((uint64_t)span << SERIES_BITS) + (uint64_t)series;
+    return (long long)key;
 }
 
 /* SQLite does not notice a changed byte within a blob. */
