@@ -1,7 +1,71 @@
 #include "cli/import/import.h"
 
+#include "cli/import/convert.h"
+#include "common/scalars.h"
+#include "common/yaml_tree.h"
+
+/* Each in the order of its enum, after the value for "not given". */
+static const char *const tables[] = {"coil", "discrete", "holding", "input", NULL};
+static const char *const gains[] = {"divides", "multiplies", "divide", "multiply", NULL};
+static const char *const orders[] = {"big", "little", NULL};
+
+/* 0 if the option is not given, -1 if it is none of the choices, else its place from 1. */
+static int choice_of(const char *given, const char *const *choices)
+{
+    if (!given)
+        return 0;
+    int choice = parse_choice(given, choices);
+    return choice < 0 ? -1 : choice + 1;
+}
+
+static const char *read_options(const struct cli *cli, struct import_options *options)
+{
+    const char *base = option(cli, OPT_BASE);
+    int table = choice_of(option(cli, OPT_TABLE), tables);
+    int gain = choice_of(option(cli, OPT_GAIN), gains);
+    int order = choice_of(option(cli, OPT_WORD_ORDER), orders);
+    if (base && (!parse_integer(base, &options->base) || options->base < 0 ||
+                 (options->base > 1 && options->base < 10000) || options->base > 400001))
+        return "--base takes 0 or 1, or a first number such as 40000";
+    if (table < 0)
+        return "--table takes holding, input, coil or discrete";
+    if (gain < 0)
+        return "--gain takes divides or multiplies";
+    if (order < 0)
+        return "--word-order takes big or little";
+    options->has_base = base != NULL;
+    options->table = (enum row_table)table;
+    if (gain)
+        options->gain = gain % 2 ? GAIN_DIVIDES : GAIN_MULTIPLIES;
+    options->first_word = (enum first_word)order;
+    options->writable = option(cli, OPT_WRITABLE) != NULL;
+    options->device = option(cli, OPT_NAME);
+    return NULL;
+}
+
 int run_import(struct cli *cli)
 {
-    (void)cli; /* STUB */
-    return EXIT_FAILED;
+    struct import_job job = {.file = cli->words[0]};
+    const char *problem = read_options(cli, &job.options);
+    if (problem) {
+        complain("%s", problem);
+        return EXIT_USAGE;
+    }
+    struct buffer contents = {0}, list = {0};
+    size_t count = 0;
+    problem = buffer_read_file(&contents, job.file, YAML_MAX_BYTES);
+    if (problem)
+        job_refuse(&job, 0, "cannot read it: %s (it must be a file of at most 4 MiB)", problem);
+    else
+        count = import_convert(&job, &contents, &list);
+    fputs(buffer_text(&list), stdout);
+    bool is_whole = output_flush() && count && !job.left_out;
+    fputs(buffer_text(&job.remarks), stderr);
+    fputs(buffer_text(&job.refusals), stderr);
+    if (count && job.left_out)
+        complain("%zu imported, %zu left out", count, job.left_out);
+    buffer_free(&contents);
+    buffer_free(&list);
+    job_free(&job);
+    return is_whole ? EXIT_DONE : EXIT_FAILED;
 }

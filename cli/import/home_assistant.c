@@ -1,0 +1,243 @@
+/* The YAML of Home Assistant's Modbus integration: a whole configuration, or a file that one includes. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "cli/import/cells.h"
+#include "cli/import/formats.h"
+#include "cli/import/tree.h"
+#include "cli/import/vendor_words.h"
+
+static const struct named_type types[] = {
+    {"int16", {AS_SIGNED, .registers = 1}},
+    {"uint16", {AS_UNSIGNED, .registers = 1}},
+    {"int32", {AS_SIGNED, .registers = 2}},
+    {"uint32", {AS_UNSIGNED, .registers = 2}},
+    {"int64", {AS_SIGNED, .registers = 4}},
+    {"uint64", {AS_UNSIGNED, .registers = 4}},
+    {"float16", {AS_FLOAT, .registers = 1}},
+    {"float32", {AS_FLOAT, .registers = 2}},
+    {"float64", {AS_FLOAT, .registers = 4}},
+    {"string", {.kind = AS_TEXT}},
+    /* In old files, where count gives the size. */
+    {"int", {.kind = AS_SIGNED}},
+    {"uint", {.kind = AS_UNSIGNED}},
+    {"float", {.kind = AS_FLOAT}},
+    {NULL},
+};
+
+/* Python's letters, for `structure`. A capital is the unsigned type. */
+static const struct {
+    char letter;
+    const char *type;
+} letters[] = {{'h', "int16"},   {'H', "uint16"},  {'i', "int32"},  {'I', "uint32"},
+               {'l', "int32"},   {'L', "uint32"},  {'q', "int64"},  {'Q', "uint64"},
+               {'e', "float16"}, {'f', "float32"}, {'d', "float64"}};
+
+static bool take_structure(const char *structure, struct row *row)
+{
+    if (!*structure || !strchr("<>!", *structure))
+        return false;
+    const char *letter = structure + 1 + (structure[1] == '1');
+    for (size_t i = 0; i < COUNT_OF(letters); i++)
+        if (*letter == letters[i].letter && !letter[1] && row_take_type(row, types, letters[i].type)) {
+            row->type.low_word_first = row->type.bytes_swapped = *structure == '<';
+            return true;
+        }
+    return false;
+}
+
+static bool read_number(struct import_job *job, const struct node *entity, struct row *row)
+{
+    const char *type = tree_text(entity, "data_type", "int16"), *swap = tree_text(entity, "swap", "none");
+    const char *structure = tree_text(entity, "structure", "");
+    if (strcmp(type, "custom") == 0) {
+        if (!take_structure(structure, row))
+            return job_leave_out(job, row, "the structure '%s' is not one number", structure);
+    } else if (!row_take_type(row, types, type)) {
+        return job_leave_out(job, row, "the data_type '%s' is not known", type);
+    }
+    int64_t count = row->type.kind == AS_FLOAT ? 2 : 1;
+    if (!tree_integer(entity, "count", &count) || !tree_number(entity, "scale", &row->scale) ||
+        !tree_number(entity, "offset", &row->offset))
+        return job_leave_out(job, row, "its count, scale or offset is not a number");
+    if (!row->type.registers)
+        row->type.registers = count;
+    if (!word_among(swap, "none byte word word_byte"))
+        return job_leave_out(job, row, "the swap '%s' is not known", swap);
+    row->type.low_word_first ^= word_among(swap, "word word_byte");
+    row->type.bytes_swapped ^= word_among(swap, "byte word_byte");
+    if (row->type.kind == AS_TEXT && row->type.low_word_first)
+        return job_leave_out(job, row, "text cannot have its words swapped");
+    row->unit = tree_text(entity, "unit_of_measurement", NULL);
+    row->no_value = tree_text(entity, "nan_value", NULL);
+    return true;
+}
+
+/* With virtual_count, more of the same follow the first. */
+static void add_with_followers(struct import_job *job, const struct node *entity, struct row *row)
+{
+    int64_t followers = 0;
+    if (!tree_integer(entity, "slave_count", &followers) ||
+        !tree_integer(entity, "virtual_count", &followers)) {
+        job_leave_out(job, row, "its virtual_count is not a number");
+        return;
+    }
+    const char *name = row->name;
+    job_add(job, row);
+    for (int64_t i = 1; i <= followers && !job_is_full(job); i++) {
+        row->name = arena_printf(&job->arena, "%.200s %" PRId64, name, i);
+        row->address += row->type.registers;
+        job_add(job, row);
+    }
+}
+
+static void read_sensor(struct import_job *job, const struct node *entity, struct row *row)
+{
+    row->table = vendor_table(tree_text(entity, "input_type", "holding"));
+    if (read_number(job, entity, row))
+        add_with_followers(job, entity, row);
+}
+
+static void read_binary_sensor(struct import_job *job, const struct node *entity, struct row *row)
+{
+    row->table = vendor_table(tree_text(entity, "input_type", "coil"));
+    row->type = (struct row_type){AS_BOOL, .registers = 1, .bit_count = !table_holds_bits(row->table)};
+    add_with_followers(job, entity, row);
+}
+
+static void read_switch(struct import_job *job, const struct node *entity, struct row *row)
+{
+    const char *write_type = tree_text(entity, "write_type", "holding");
+    const struct node *verify = tree_find(entity, "verify");
+    row->writable = true;
+    row->writes_multiple = word_among(write_type, "holdings coils");
+    row->table = vendor_table(strcmp(write_type, "holdings") == 0 ? "holding" : write_type);
+    struct row state = *row;
+    state.table =
+        tree_find(verify, "input_type") ? vendor_table(tree_text(verify, "input_type", "")) : row->table;
+    int64_t on = 1, off = 0;
+    bool good = tree_integer(entity, "command_on", &on) && tree_integer(entity, "command_off", &off);
+    int64_t shows_on = on, shows_off = off;
+    if (!good || !tree_integer(verify, "address", &state.address) ||
+        !tree_integer(verify, "state_on", &shows_on) || !tree_integer(verify, "state_off", &shows_off)) {
+        job_leave_out(job, row, "its commands and states are not single numbers");
+        return;
+    }
+    if (!table_holds_bits(row->table) || on != 1 || off != 0)
+        row_name_off_and_on(&job->arena, row, off, on);
+    bool shows_itself =
+        state.table == row->table && state.address == row->address && shows_on == on && shows_off == off;
+    row->write_only = !shows_itself;
+    job_add(job, row);
+    if (shows_itself)
+        return;
+    state.name = arena_printf(&job->arena, "%s state", row->name);
+    state.writable = false;
+    if (!table_holds_bits(state.table))
+        row_name_off_and_on(&job->arena, &state, shows_off, shows_on);
+    job_add(job, &state);
+}
+
+static void read_climate(struct import_job *job, const struct node *entity, struct row *row)
+{
+    row->table = vendor_table(tree_text(entity, "input_type", "holding"));
+    if (!read_number(job, entity, row))
+        return;
+    row->unit = strchr(tree_text(entity, "temperature_unit", "C"), 'F') ? "°F" : "°C";
+    job_add(job, row);
+    row->name = arena_printf(&job->arena, "%s target", row->name);
+    row->table = IN_HOLDING;
+    row->writable = true;
+    row->address = -1;
+    if (tree_integer(entity, "target_temp_register", &row->address))
+        job_add(job, row);
+    else
+        job_leave_out(job, row, "its target_temp_register is not one address");
+    job_remark(job, row->line, "of a climate, only the temperature and its target are imported");
+}
+
+static void read_cover(struct import_job *job, const struct node *entity, struct row *row)
+{
+    row->table = vendor_table(tree_text(entity, "input_type", "holding"));
+    row->writable = true;
+    job_add(job, row);
+    if (!tree_find(entity, "status_register"))
+        return;
+    row->name = arena_printf(&job->arena, "%s status", row->name);
+    row->table = vendor_table(tree_text(entity, "status_register_type", "holding"));
+    row->writable = false;
+    if (tree_integer(entity, "status_register", &row->address))
+        job_add(job, row);
+    else
+        job_leave_out(job, row, "its status_register is not a number");
+}
+
+static const struct platform {
+    const char *key;
+    void (*read)(struct import_job *job, const struct node *entity, struct row *row);
+} platforms[] = {
+    {"sensors", read_sensor},  {"binary_sensors", read_binary_sensor},
+    {"switches", read_switch}, {"lights", read_switch},
+    {"fans", read_switch},     {"climates", read_climate},
+    {"covers", read_cover},
+};
+
+/* `hub` is NULL where the file has only one. */
+static void read_entities(struct import_job *job, const struct node *list, const struct platform *platform,
+                          const char *hub)
+{
+    if (list && list->kind == NODE_SCALAR && *list->text) {
+        const struct row row = row_at(list->origin.line, platform->key);
+        job_leave_out(job, &row, "they are in another file, '%s'; import that one", list->text);
+    }
+    for (const struct node *entity = list ? list->first : NULL; entity && !job_is_full(job);
+         entity = entity->next) {
+        const char *device = tree_text(entity, "device_address", tree_text(entity, "slave", "1"));
+        if (!job_wants_device(job, hub ? arena_printf(&job->arena, "%.64s:%.64s", hub, device) : device))
+            continue;
+        struct row row = row_at(entity->origin.line, tree_text(entity, "name", ""));
+        if (!tree_integer(entity, "scan_interval", &row.poll_seconds))
+            row.poll_seconds = 0;
+        if (tree_find(entity, "address") && tree_integer(entity, "address", &row.address))
+            platform->read(job, entity, &row);
+        else
+            job_leave_out(job, &row, "its address is missing, or not a number");
+    }
+}
+
+static void read_hub(struct import_job *job, const struct node *hub, bool is_one_of_several)
+{
+    const char *name = is_one_of_several ? tree_text(hub, "name", "modbus_hub") : NULL;
+    for (size_t i = 0; i < COUNT_OF(platforms); i++)
+        read_entities(job, tree_find(hub, platforms[i].key), &platforms[i], name);
+}
+
+bool home_assistant_recognises(const char *text)
+{
+    static const char *const keys[] = {
+        "modbus:", "sensors:", "binary_sensors:", "switches:", "climates:", "input_type:", "data_type:"};
+    for (const char *line = text; *line; line += strcspn(line, "\n")) {
+        line += strspn(line, "\n\t -");
+        for (size_t i = 0; i < COUNT_OF(keys); i++)
+            if (strncmp(line, keys[i], strlen(keys[i])) == 0)
+                return true;
+    }
+    return false;
+}
+
+void home_assistant_read(struct import_job *job, const char *text)
+{
+    const struct node *root = tree_parse(job, text);
+    if (!root)
+        return;
+    const struct node *hubs = tree_find(root, "modbus") ? tree_find(root, "modbus") : root;
+    if (hubs->kind == NODE_SCALAR)
+        job_refuse(job, hubs->origin.line, "the Modbus part is in another file; import that one");
+    else if (hubs->kind == NODE_MAP)
+        read_hub(job, hubs, false);
+    else if (tree_find(hubs->first, "address"))
+        read_entities(job, hubs, &platforms[0], NULL);
+    else
+        for (const struct node *hub = hubs->first; hub; hub = hub->next)
+            read_hub(job, hub, hubs->first->next != NULL);
+}
