@@ -11,6 +11,7 @@
 #include "cli/import/encoding.h"
 #include "cli/import/names.h"
 #include "common/scalars.h"
+#include "protocols/modbus_pdu.h"
 
 enum { LONGEST_UNIT = 16, LONGEST_STATE = 64, LONGEST_DESCRIPTION = 200, LONGEST_STRING = 64 };
 enum { LONGEST_POLL = 24 * 3600 };
@@ -92,6 +93,10 @@ static const char *problem_of(const struct row *row)
     if (row->has_scale_register && row->scale_register >= row->address &&
         row->scale_register < row->address + type->registers)
         return "it is its own scale register";
+    if (row->has_scale_register &&
+        (row->scale_register - row->address >= MAX_READ_REGISTERS ||
+         row->address + type->registers - row->scale_register > MAX_READ_REGISTERS))
+        return "its scale register is too far away to be read in the same request";
     return NULL;
 }
 

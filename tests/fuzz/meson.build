@@ -14,3 +14,4 @@ executable('fuzz_framing', 'fuzz_framing.c', dependencies: [fuzz_input_dep, prot
 executable('fuzz_sel_ascii', 'fuzz_sel_ascii.c', dependencies: fuzz_rig_dep)
 executable('fuzz_socket', 'fuzz_socket.c', dependencies: [fuzz_rig_dep, daemon_dep],
   link_args: '-Wl,--wrap=monotonic_now')
+executable('fuzz_import', 'fuzz_import.c', import_sources, dependencies: [fuzz_input_dep, core_dep, libcsv, libm])
