@@ -69,3 +69,12 @@ bool cell_integer(const char *cell, int64_t *value)
     *value = (int64_t)number;
     return true;
 }
+
+bool cell_amount(const char *cell, char decimal_mark, double *value)
+{
+    cell += strspn(cell, " ");
+    char mark = cell[strspn(cell, DIGITS)];
+    if (!cell_may_be_grouped(cell) || mark == decimal_mark)
+        return cell_number(cell, value);
+    return (decimal_mark || !strchr(".,", mark)) && cell_number(cell_key(cell).text, value);
+}

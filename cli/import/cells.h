@@ -28,3 +28,6 @@ bool cell_integer(const char *cell, int64_t *value);
 
 /* Whether it is a number such as 1,000 or 1.000, whose mark may group digits or begin the decimals. */
 bool cell_may_be_grouped(const char *cell);
+
+/* A number that may be grouped. False for such a one if the decimal mark is 0, which is "not known". */
+bool cell_amount(const char *cell, char decimal_mark, double *value);

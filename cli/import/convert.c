@@ -3,8 +3,13 @@
 #include <strings.h>
 
 #include "cli/import/encoding.h"
-#include "cli/import/formats.h"
+#include "cli/import/home_assistant.h"
+#include "cli/import/iobroker.h"
+#include "cli/import/kepware.h"
+#include "cli/import/modpoll.h"
 #include "cli/import/point_list.h"
+#include "cli/import/vendor.h"
+#include "cli/import/wirenboard.h"
 #include "common/yaml_tree.h"
 
 /* Titles, sections and modpoll's poll lines come on top of the rows. */

@@ -1,9 +1,9 @@
-/* The YAML of Home Assistant's Modbus integration: a whole configuration, or a file that one includes. */
+#include "cli/import/home_assistant.h"
+
 #include <inttypes.h>
 #include <string.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 #include "cli/import/tree.h"
 #include "cli/import/vendor_words.h"
 

@@ -1,10 +1,10 @@
-/* The export of one table of ioBroker.modbus. */
+#include "cli/import/iobroker.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 
 /* The adapter's default aliases: the number that it shows for address 0. */
 static const int64_t first_alias[] = {

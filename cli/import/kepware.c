@@ -1,11 +1,11 @@
-/* The tags of one Modbus device, as KEPServerEX exports them. */
+#include "cli/import/kepware.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 
 #define DIGITS "0123456789"
 
@@ -79,11 +79,13 @@ static bool read_scaling(const struct reader *reader, struct row *row)
         return true;
     if (strcmp(scaling.text, "linear") != 0)
         return job_leave_out(reader->job, row, "the scaling '%s' is not linear", cell(reader, "scaling"));
+    char mark = reader->line->decimal_mark;
     double raw_low, raw_high, low, high;
-    if (!cell_number(cell(reader, "rawlow"), &raw_low) || !cell_number(cell(reader, "rawhigh"), &raw_high) ||
-        !cell_number(cell(reader, "scaledlow"), &low) || !cell_number(cell(reader, "scaledhigh"), &high) ||
-        raw_low == raw_high)
-        return job_leave_out(reader->job, row, "its raw and scaled ranges are not understood");
+    if (!cell_amount(cell(reader, "rawlow"), mark, &raw_low) ||
+        !cell_amount(cell(reader, "rawhigh"), mark, &raw_high) ||
+        !cell_amount(cell(reader, "scaledlow"), mark, &low) ||
+        !cell_amount(cell(reader, "scaledhigh"), mark, &high) || raw_low == raw_high)
+        return job_leave_out(reader->job, row, "its raw and scaled ranges must be four plain numbers");
     double sign = word_among(cell_key(cell(reader, "negatevalue")).text, "1 true yes") ? -1 : 1;
     row->scale = sign * (high - low) / (raw_high - raw_low);
     row->offset = sign * (low * raw_high - high * raw_low) / (raw_high - raw_low);

@@ -1,9 +1,9 @@
-/* A configuration of modpoll: lines that begin with device, poll or ref. */
+#include "cli/import/modpoll.h"
+
 #include <string.h>
 #include <strings.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 #include "cli/import/vendor_words.h"
 
 enum { POLL_TABLE = 1, POLL_START, POLL_SIZE, POLL_ENDIAN };
@@ -92,8 +92,9 @@ static void read_reference(struct import_job *job, const struct poller *poller, 
         job_add(job, &row);
     } else if (table_holds_bits(row.table) || !row_take_type(&row, types, type)) {
         job_leave_out(job, &row, "the type '%s' is not known in this table", type);
-    } else if (!cell_optional_number(cell_at(line, REF_SCALE), &row.scale)) {
-        job_leave_out(job, &row, "the scale '%s' is not a number", cell_at(line, REF_SCALE));
+    } else if (!cell_is_blank(cell_at(line, REF_SCALE)) &&
+               !cell_amount(cell_at(line, REF_SCALE), line->decimal_mark, &row.scale)) {
+        job_leave_out(job, &row, "the scale '%s' is not a plain number", cell_at(line, REF_SCALE));
     } else {
         row.type.low_word_first = poller->low_word_first;
         row.type.bytes_swapped = poller->bytes_swapped;

@@ -20,7 +20,7 @@ static const char *const cyrillic[32] = {"a",  "b",  "v",  "g",    "d", "e", "zh
                                          "ts", "ch", "sh", "shch", "",  "y", "",   "e", "yu", "ya"};
 
 /* How the character is spelled in a name, or NULL if it divides words. */
-static const char *spell(const unsigned char *at, char letter[2])
+static const char *spell(const unsigned char *at, char previous, char letter[2])
 {
     letter[0] = (char)tolower(*at);
     if (isalnum(*at))
@@ -28,6 +28,9 @@ static const char *spell(const unsigned char *at, char letter[2])
     unsigned code = (*at & 0xe0) == 0xc0 ? (*at & 0x1fu) << 6 | (at[1] & 0x3fu) : 0;
     if (code >= 0xc0 && code <= 0xff)
         return latin[code % 32];
+    /* Accents as characters of their own, as macOS writes them. */
+    if (code >= 0x300 && code <= 0x36f)
+        return code == 0x308 && previous && strchr("aou", previous) ? "e" : "";
     if (code >= 0x410 && code <= 0x44f)
         return cyrillic[(code - 0x410) % 32];
     return NULL;
@@ -40,7 +43,7 @@ static void append_stem(struct buffer *stem, const char *name)
         if ((*at & 0xc0) == 0x80)
             continue;
         char letter[2] = "";
-        const char *spelled = spell(at, letter);
+        const char *spelled = spell(at, buffer_text(stem)[stem->length ? stem->length - 1 : 0], letter);
         if (spelled && divided && stem->length)
             buffer_puts(stem, "_");
         if (spelled)

@@ -52,6 +52,24 @@ static int is_space(unsigned char character)
     return character == ' ';
 }
 
+static char decimal_mark_of(const struct sheet_line *first, char separator)
+{
+    bool has_point = false, has_comma = false;
+    for (const struct sheet_line *line = first; line; line = line->next)
+        for (int column = 0; column < line->count; column++) {
+            const char *cell = line->cells[column], *mark = strpbrk(cell, ".,");
+            double number;
+            /* 40001.3 is a bit, whatever the language. */
+            if (!mark || cell_may_be_grouped(cell) || !cell_number(cell, &number) || number >= 10000)
+                continue;
+            has_point |= *mark == '.';
+            has_comma |= *mark == ',';
+        }
+    if (has_comma)
+        return has_point ? '\0' : ',';
+    return has_point || separator == ',' ? '.' : '\0';
+}
+
 struct sheet sheet_read(struct arena *arena, const char *text, char separator, bool quotes, size_t most)
 {
     struct sheet sheet = {0};
@@ -73,6 +91,9 @@ struct sheet sheet_read(struct arena *arena, const char *text, char separator, b
     }
     sheet.open_quote = reader.begun_at;
     csv_free(&parser);
+    char decimal_mark = decimal_mark_of(sheet.first, separator);
+    for (struct sheet_line *line = sheet.first; line; line = line->next)
+        line->decimal_mark = decimal_mark;
     return sheet;
 }
 

@@ -12,6 +12,7 @@ struct sheet_line {
     unsigned number; /* in the file, where it begins */
     int count;       /* up to the last cell that holds anything */
     const char **cells;
+    char decimal_mark; /* that of the whole sheet; 0 if it cannot be told */
 };
 
 struct sheet {

@@ -1,10 +1,10 @@
-/* A vendor's register table. */
+#include "cli/import/vendor.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 #include "cli/import/vendor_addresses.h"
 #include "cli/import/vendor_words.h"
 
@@ -106,7 +106,7 @@ static bool read_bits(struct reader *reader, struct row *row, int64_t bit)
 static bool read_factor(struct reader *reader, struct row *row, enum role role, double *factor)
 {
     const char *stated = cell(reader, role);
-    if (!*stated || vendor_factor(stated, reader->columns.decimal_mark, factor))
+    if (!*stated || vendor_factor(stated, reader->line->decimal_mark, factor))
         return true;
     const char *title = cell_for(&reader->columns, reader->columns.header, role);
     if (cell_may_be_grouped(stated))
@@ -144,7 +144,7 @@ static bool read_unit(struct reader *reader, struct row *row)
         return true;
     double step;
     if (!vendor_factor(arena_printf(&reader->job->arena, "%.*s", (int)length, unit),
-                       reader->columns.decimal_mark, &step))
+                       reader->line->decimal_mark, &step))
         return job_leave_out(reader->job, row, "the number in the unit '%s' is not understood", unit);
     if (step != 1 && row->scale != 1 && fabs(step - row->scale) > 1e-9 * step)
         return job_leave_out(reader->job, row, "the unit '%s' does not agree with its scale", unit);
@@ -205,6 +205,8 @@ static void read_line(struct reader *reader)
     if (!read_type(reader, &row, address.count) || !read_bits(reader, &row, address.bit) ||
         !read_scale(reader, &row) || !read_unit(reader, &row))
         return;
+    if (row.type.bit_count == 8 && !*cell(reader, ROLE_BIT))
+        job_remark(reader->job, row.line, "the low byte is taken; for the high one, write bits: 8-15");
     read_states(reader, &row);
     job_add(reader->job, &row);
 }
@@ -240,6 +242,19 @@ static void ask_for_options(const struct reader *reader)
             "one) or --word-order little");
 }
 
+/* One of them may hold a scale under a title that is not known. */
+static void remark_on_unused_columns(struct import_job *job, const struct columns *columns)
+{
+    for (int column = 0; column < columns->header->count; column++) {
+        bool is_used = !*columns->header->cells[column];
+        for (enum role role = 0; role < ROLE_COUNT; role++)
+            is_used |= columns->at[role] == column;
+        if (!is_used)
+            job_remark(job, columns->header->number, "the column '%s' is not used",
+                       columns->header->cells[column]);
+    }
+}
+
 bool vendor_begins_at(const struct sheet_line *line)
 {
     return is_vendor_header(line);
@@ -252,6 +267,7 @@ void vendor_read(struct import_job *job, const struct sheet_line *header)
     reader.section = vendor_table_of_heading(cell_for(&reader.columns, header, reader.numbering.column));
     if (!reader.section && !job->options.table && header->previous)
         reader.section = vendor_table_of_heading(cell_at(header->previous, 0));
+    remark_on_unused_columns(job, &reader.columns);
     if (reader.columns.at[ROLE_TYPE] == NO_COLUMN)
         job_remark(job, header->number, "there is no column for the type; each register is taken as u16");
     for (reader.line = header->next; reader.line && !job_is_full(job); reader.line = reader.line->next) {

@@ -97,6 +97,7 @@ static struct numbering survey(const struct import_options *options, const struc
 {
     struct numbering numbering = {.column = role, .hexadecimal = is_hexadecimal(columns, role)};
     bool has_zero = false, all_refer = true, has_long_number = false, has_six_digits = false;
+    bool fits_option = !options->table;
     for (const struct sheet_line *line = columns->header->next; line; line = line->next) {
         struct written_address address;
         if (line->count < 2 || !address_read(cell_for(columns, line, role), numbering.hexadecimal, &address))
@@ -106,8 +107,7 @@ static struct numbering survey(const struct import_options *options, const struc
         if (address.number > UINT16_MAX && !referred_table(&address))
             continue;
         all_refer &= may_be_reference(columns, line, &address);
-        all_refer &= !options->table || table_holds_bits(referred_table(&address)) || address.digits == 6 ||
-                     options->table == referred_table(&address);
+        fits_option |= options->table == referred_table(&address) || address.digits == 6;
         has_long_number |= address.digits >= 5;
         has_six_digits |= address.number > UINT16_MAX;
     }
@@ -118,7 +118,7 @@ static struct numbering survey(const struct import_options *options, const struc
         strstr(title.text, "1based") || strstr(title.text, "onebased") || strstr(title.text, "base1");
     bool is_plain = options->has_base ? options->base != 1 : from_zero;
     numbering.references =
-        all_refer && has_long_number && (!is_plain || (has_six_digits && options->base < 2));
+        all_refer && fits_option && has_long_number && (!is_plain || (has_six_digits && options->base < 2));
     numbering.has_base = options->has_base || numbering.references || has_zero || from_zero || from_one;
     numbering.base = options->has_base ? options->base : from_one && !has_zero;
     return numbering;

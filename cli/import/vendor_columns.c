@@ -39,6 +39,21 @@ static const char *const titles[ROLE_COUNT] = {
     [ROLE_ORDER] = "wordorder byteorder endian endianness order",
 };
 
+/* For longer titles, such as "Modicon start address". The first that fits counts. */
+static const struct {
+    const char *part;
+    enum role role;
+} title_parts[] = {
+    {"gain", ROLE_GAIN},
+    {"multiplier", ROLE_SCALE},
+    {"datatype", ROLE_TYPE},
+    {"description", ROLE_DESCRIPTION},
+    {"startaddress", ROLE_ADDRESS},
+    {"registeraddress", ROLE_ADDRESS},
+    {"modbusaddress", ROLE_ADDRESS},
+    {"basedaddress", ROLE_ADDRESS},
+};
+
 /* ROLE_COUNT if it is no known title. What stands in brackets is left aside. */
 static enum role role_of(const char *title)
 {
@@ -49,6 +64,9 @@ static enum role role_of(const char *title)
     enum role role = 0;
     while (role < ROLE_COUNT && !(titles[role] && word_among(key.text, titles[role])))
         role++;
+    for (size_t i = 0; role == ROLE_COUNT && i < COUNT_OF(title_parts); i++)
+        if (strstr(key.text, title_parts[i].part))
+            role = title_parts[i].role;
     return role;
 }
 
@@ -106,18 +124,6 @@ static bool follows_addresses(const struct columns *columns, int column)
     return moved;
 }
 
-static char find_decimal_mark(const struct columns *columns)
-{
-    for (const struct sheet_line *line = columns->header->next; line; line = line->next)
-        for (enum role role = ROLE_SCALE; role <= ROLE_OFFSET; role++) {
-            const char *cell = cell_for(columns, line, role), *mark = strpbrk(cell, ".,");
-            double number;
-            if (mark && !cell_may_be_grouped(cell) && cell_number(cell, &number))
-                return *mark;
-        }
-    return 0;
-}
-
 static bool sizes_are_bytes(const struct columns *columns)
 {
     if (strcasestr(cell_for(columns, columns->header, ROLE_SIZE), "byte"))
@@ -172,7 +178,6 @@ struct columns columns_find(const struct sheet_line *header)
     }
     move_role(&columns, ROLE_FORMAT, ROLE_TYPE);
     move_role(&columns, ROLE_DESCRIPTION, ROLE_NAME);
-    columns.decimal_mark = find_decimal_mark(&columns);
     columns.sizes_in_bytes = sizes_are_bytes(&columns);
     return columns;
 }

@@ -29,7 +29,6 @@ enum role {
 struct columns {
     const struct sheet_line *header;
     int at[ROLE_COUNT];
-    char decimal_mark; /* 0 if no cell shows it */
     bool sizes_in_bytes;
 };
 

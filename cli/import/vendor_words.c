@@ -152,17 +152,6 @@ bool vendor_access(const char *cell, struct row *row)
     return row->writable || word_among(key.text, "r ro read readonly");
 }
 
-static bool read_factor(const char *text, char decimal_mark, double *factor)
-{
-    text += strspn(text, " ");
-    if (!cell_may_be_grouped(text))
-        return cell_number(text, factor);
-    char mark = text[strspn(text, DIGITS)];
-    if (mark == decimal_mark)
-        return cell_number(text, factor);
-    return (decimal_mark || !strchr(".,", mark)) && cell_number(cell_key(text).text, factor);
-}
-
 bool vendor_factor(const char *cell, char decimal_mark, double *factor)
 {
     if (strncmp(cell, TIMES_SIGN, strlen(TIMES_SIGN)) == 0)
@@ -175,8 +164,8 @@ bool vendor_factor(const char *cell, char decimal_mark, double *factor)
         return true;
     }
     if (*cell != '/' && strncmp(cell, "1/", 2) != 0)
-        return read_factor(cell, decimal_mark, factor);
-    if (!read_factor(strchr(cell, '/') + 1, decimal_mark, &number) || number == 0)
+        return cell_amount(cell, decimal_mark, factor);
+    if (!cell_amount(strchr(cell, '/') + 1, decimal_mark, &number) || number == 0)
         return false;
     *factor = 1 / number;
     return true;

@@ -1,10 +1,10 @@
-/* A device template of wb-mqtt-serial, or its configuration file. */
+#include "cli/import/wirenboard.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/import/cells.h"
-#include "cli/import/formats.h"
 #include "cli/import/tree.h"
 #include "cli/import/vendor_words.h"
 #include "common/scalars.h"

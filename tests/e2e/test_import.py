@@ -108,6 +108,20 @@ def test_what_the_file_does_not_tell_is_asked_for(site, contents, option, value,
     assert result in imported(site, contents, option, value).stdout
 
 
+@pytest.mark.parametrize("contents, options, result", [
+    ('Register,Name,Scale\n40001,a,"1,000"\n40002,b,0.5', (), "scale: 1000,"),
+    ("Register;Name;Scale\n40001;a;1,125\n40002;b;0,5", (), "scale: 1.125,"),
+    ("Register,Name,Unit\n40001,a,0.01 Hz", (), 'scale: 0.01, unit: "Hz"'),
+    ("Register,Name\n40001,a\n30005,b", ("--base", "1", "--table", "holding"), "input, address: 4,"),
+    ("Address,Name\nInput registers\n0,a\nCoils\n0,b", (), "b, table: coil, address: 0,"),
+    ("Register,Name,Bit\n40001,a,0\n,b,5", (), "b, table: holding, address: 0, bit: 5,"),
+    ('Register,Name,Values\n40001,a,"0=off, 1=low, 2-9=level"', (), "u16, description"),
+    ((SAMPLES / "kepware.csv").read_text().replace("10000", '"10,000"'), (), "scale: 0.1, offset: 4,"),
+])
+def test_cells_are_read_as_they_were_meant(site, contents, options, result):
+    assert result in imported(site, contents, *options).stdout
+
+
 def test_rows_that_cannot_be_expressed_are_listed_with_their_lines(site):
     done = imported(site, 'Register;Name;Type;Scale\n40001;"two\nlines";u16\n\n40002;when;datetime\n'
                           "soon;b;u16\n40004;c;u16;0\n40005;d;u16;1,000\n", status=1)
