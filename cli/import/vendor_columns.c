@@ -11,20 +11,20 @@ enum { LINES_TO_SAMPLE = 200 };
 
 static const char *const titles[ROLE_COUNT] = {
     [ROLE_ADDRESS] =
-        "address addr register reg registers registeraddress regaddress regaddr registernumber registerno "
-        "regno "
-        "modbusaddress modbusregister modbusaddr startaddress startregister start hex dec hexaddress "
-        "addresshex decaddress addressdec decimaladdress registerhex registerdec pduaddress protocoladdress "
-        "wireaddress plcaddress reference holdingregister inputregister adresse registeradresse",
+        ("address addr register reg registers registeraddress regaddress regaddr registernumber registerno "
+         "regno "
+         "modbusaddress modbusregister modbusaddr startaddress startregister start hex dec hexaddress "
+         "addresshex decaddress addressdec decimaladdress registerhex registerdec pduaddress protocoladdress "
+         "wireaddress plcaddress reference holdingregister inputregister adresse registeradresse"),
     [ROLE_NAME] =
-        "name parameter parametername registername signal signalname tag tagname point pointname variable "
-        "variablename label item measurement bezeichnung nom",
+        ("name parameter parametername registername signal signalname tag tagname point pointname variable "
+         "variablename label item measurement bezeichnung nom"),
     [ROLE_DESCRIPTION] = "description desc meaning content contents definition beschreibung designation",
     [ROLE_NOTES] = "comment comments note notes remark remarks",
     [ROLE_TYPE] = "datatype type format dataformat valuetype encoding datentyp typ",
     [ROLE_SIZE] =
-        "size length len words bytes count quantity qty regs registercount numberofregisters noofregisters "
-        "numregisters wordcount datalength datasize anzahl",
+        ("size length len words bytes count quantity qty regs registercount numberofregisters noofregisters "
+         "numregisters wordcount datalength datasize anzahl"),
     [ROLE_TABLE] =
         "table registertype regtype objecttype area function functioncode functioncodes fc readfunction",
     [ROLE_ACCESS] = "access rw readwrite accesstype accessmode mode action attribute permission zugriff",
