@@ -19,6 +19,7 @@ struct catalog {
     const char *name_point;
     const char *expected; /* what it must read: the user's `expect`, or NULL */
     bool splits_blocks;   /* a block that draws an exception may be read in parts */
+    uint16_t min_count;   /* registers that such a part has at least */
 
     /* For the driver while it declares. */
     struct arena *arena; /* lives as long as the device */

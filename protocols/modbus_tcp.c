@@ -32,13 +32,22 @@ enum mbap_state mbap_feed(struct mbap_receiver *receiver, uint8_t byte)
     return state_of(receiver);
 }
 
+uint16_t mbap_id(const struct mbap_receiver *receiver)
+{
+    return get_be16(receiver->frame + AT_ID);
+}
+
 bool mbap_accept(const struct mbap_receiver *receiver, const struct request *request, uint16_t id,
                  struct reply *reply)
 {
-    if (get_be16(receiver->frame + AT_ID) != id)
+    if (mbap_id(receiver) != id)
         return false;
-    if (receiver->frame[AT_UNIT] != request->unit ||
-        !pdu_accept(request, receiver->frame + MBAP_HEADER, receiver->length - MBAP_HEADER, reply))
+    /* A device that is no gateway may put either of these for "myself". The id shows what it answers. */
+    uint8_t unit = receiver->frame[AT_UNIT];
+    if (unit != request->unit && unit != 0 && unit != UINT8_MAX)
+        *reply = (struct reply){.result = RESULT_WRONG_REPLY,
+                                .flaw = "its replies name another unit; check the address"};
+    else if (!pdu_accept(request, receiver->frame + MBAP_HEADER, receiver->length - MBAP_HEADER, reply))
         *reply = (struct reply){.result = RESULT_WRONG_REPLY};
     return true;
 }

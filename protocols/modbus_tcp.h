@@ -17,6 +17,8 @@ size_t mbap_frame(const struct request *request, uint16_t id, uint8_t frame[MBAP
 /* A whole frame stays in the receiver until the next byte. MBAP_LOST: the stream is not Modbus TCP. */
 enum mbap_state mbap_feed(struct mbap_receiver *receiver, uint8_t byte);
 
+uint16_t mbap_id(const struct mbap_receiver *receiver);
+
 /* For a whole frame: false if it belongs to another transaction, else fills `reply`. */
 bool mbap_accept(const struct mbap_receiver *receiver, const struct request *request, uint16_t id,
                  struct reply *reply);

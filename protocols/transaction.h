@@ -35,6 +35,7 @@ struct reply {
     uint8_t exception;   /* with RESULT_TIMEOUT, that of a gateway which reported the silence, or 0 */
     const uint8_t *data; /* the values read, without any header */
     size_t length;
+    const char *flaw; /* with RESULT_WRONG_REPLY: what is wrong with it, if that is known */
 };
 
 static inline bool reply_heard(const struct reply *reply)

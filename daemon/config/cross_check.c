@@ -45,8 +45,9 @@ static bool is_behind(const struct device_config *device, const struct device_co
 static void check_address(const struct port_config *port, const struct device_config *device,
                           struct mistakes *mistakes)
 {
+    bool is_addressed = device->address || port->framing == FRAMING_MODBUS_TCP;
     for (const struct device_config *other = port->devices; other != device; other++)
-        if (device->address && other->address == device->address && !is_behind(device, other) &&
+        if (is_addressed && other->address == device->address && !is_behind(device, other) &&
             !is_behind(other, device))
             mistake(mistakes, device->origin,
                     "address %" PRId64 " is already that of %s (line %u); each device needs its own",

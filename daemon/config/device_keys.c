@@ -1,6 +1,7 @@
 #include "daemon/config/device_keys.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "common/text.h"
@@ -118,6 +119,12 @@ static void check_against_driver(const struct device_config *device, const struc
     check_secrets(device, mistakes);
 }
 
+static void advise_on_address(const char *text, struct buffer *advice)
+{
+    if (strcmp(text, "0") == 0)
+        buffer_puts(advice, "give 1 to 255: 0 is the broadcast, except with protocol: modbus-tcp");
+}
+
 /* Without the driver, its keys cannot be told from mistakes. */
 static void read_without_driver(struct device_config *device, struct key_reader *reader,
                                 const struct node *map)
@@ -144,11 +151,14 @@ void device_keys_read(struct device_config *device, const struct port_config *po
         read_without_driver(device, reader, map);
         return;
     }
+    /* The families are serial devices, to which a gateway would pass unit 0 on as the broadcast. */
+    bool allows_unit_0 = port->framing == FRAMING_MODBUS_TCP && !driver->identity;
     const struct key address_keys[] = {{.name = driver->wiring.max_address ? "address" : NULL,
                                         .type = KEY_INTEGER,
                                         .offset = DEVICE(address),
                                         .required = true,
-                                        .min = 1,
+                                        .min = allows_unit_0 ? 0 : 1,
+                                        .advise = driver->identity ? NULL : advise_on_address,
                                         .max = driver->wiring.max_address},
                                        {.name = NULL}};
     device->settings = arena_alloc(reader->keep, driver->settings.size);

@@ -28,7 +28,8 @@ struct port_config {
     int64_t baud, stop_bits;
     int parity, echo;
     bool rs485;
-    nanos timeout;
+    nanos timeout, connect_delay;
+    bool ignore_transaction_id;
 
     int pins;
     int64_t output, input; /* GPIO offsets, or TIOCM bits */

@@ -23,6 +23,8 @@ static const struct key serial_keys[] = {
     {.name = "stop_bits", .type = KEY_INTEGER, .offset = PORT(stop_bits), .min = 1, .max = 2},
     {.name = "rs485", .type = KEY_FLAG, .offset = PORT(rs485)},
     {.name = "timeout", .type = KEY_DURATION, .offset = PORT(timeout), .min = 5 * MILLISECOND, .max = MINUTE},
+    {.name = "connect_delay", .type = KEY_DURATION, .offset = PORT(connect_delay), .max = MINUTE},
+    {.name = "ignore_transaction_id", .type = KEY_FLAG, .offset = PORT(ignore_transaction_id)},
     {.name = NULL},
 };
 
@@ -67,6 +69,9 @@ static void check_place(struct port_config *port, struct mistakes *mistakes, con
     if (port->framing == FRAMING_MODBUS_TCP && !has_server)
         mistake(mistakes, keys_origin(map, "protocol"),
                 "modbus-tcp needs a server; give one, or remove protocol");
+    if (port->ignore_transaction_id && port->framing != FRAMING_MODBUS_TCP)
+        mistake(mistakes, keys_origin(map, "ignore_transaction_id"),
+                "only protocol: modbus-tcp has transaction ids; remove ignore_transaction_id");
     if (has_path && !node_find(map, "baud"))
         caution(mistakes, map->origin, "no baud is given, so it is 9600");
 }

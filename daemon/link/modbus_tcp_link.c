@@ -6,6 +6,8 @@
 
 struct tcp_state {
     uint16_t id;
+    uint64_t unanswered; /* a bit for each of the latest ids; the lowest is for the present one */
+    bool heard_wrong_id; /* in this transaction */
     struct mbap_receiver receiver;
     struct mbap_receiver answer; /* kept apart from whatever follows it */
 };
@@ -22,10 +24,43 @@ static void start(struct link *link, nanos now)
     struct tcp_state *state = link->state;
     uint8_t frame[MBAP_MAX];
     state->answer.length = 0;
+    state->unanswered = state->unanswered << 1 | 1;
+    state->heard_wrong_id = false;
     /* A gateway answers only once it has the whole reply from its serial side. */
     if (transfer_send(link, frame, mbap_frame(&link->request, ++state->id, frame), now))
         transfer_allow(link, (nanos)pdu_reply_length(&link->request) * link->character);
     link->sent_at = link->started_at;
+}
+
+/* Whether the frame answers an earlier request that is still owed a reply. It is then owed no more. */
+static bool settle_late_reply(struct tcp_state *state)
+{
+    uint16_t age = (uint16_t)(state->id - mbap_id(&state->receiver));
+    uint64_t bit = age < 64 ? UINT64_C(1) << age : 0;
+    bool is_owed = state->unanswered & bit;
+    state->unanswered &= ~bit;
+    return is_owed;
+}
+
+static void take_frame(struct link *link, nanos now)
+{
+    struct tcp_state *state = link->state;
+    bool checks_ids = !link->port->ignore_transaction_id;
+    uint16_t id = checks_ids ? state->id : mbap_id(&state->receiver);
+    struct reply reply;
+    if (link->phase == LINK_BUSY && mbap_accept(&state->receiver, &link->request, id, &reply)) {
+        state->answer = state->receiver;
+        state->unanswered &= ~UINT64_C(1);
+        mbap_accept(&state->answer, &link->request, id, &reply);
+        transfer_finish(link, reply, 0, now);
+    } else if (!settle_late_reply(state) && link->phase == LINK_BUSY) {
+        state->heard_wrong_id = true;
+    } else {
+        link->counters.late_replies++;
+        transfer_note_news(link, state->receiver.frame[MBAP_HEADER - 1], NEWS_LATE_REPLY);
+        if (!checks_ids)
+            link->wire.purge(link->wire.context);
+    }
 }
 
 static void receive(struct link *link, const uint8_t *bytes, size_t length, nanos now)
@@ -33,7 +68,6 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
     struct tcp_state *state = link->state;
     for (size_t i = 0; i < length; i++) {
         enum mbap_state progress = mbap_feed(&state->receiver, bytes[i]);
-        struct reply reply;
         if (progress == MBAP_LOST) {
             link->counters.stray_bytes += length;
             if (link->phase == LINK_BUSY)
@@ -41,22 +75,24 @@ static void receive(struct link *link, const uint8_t *bytes, size_t length, nano
             link->wire.purge(link->wire.context);
             return;
         }
-        if (progress != MBAP_WHOLE)
-            continue;
-        if (link->phase == LINK_BUSY && mbap_accept(&state->receiver, &link->request, state->id, &reply)) {
-            state->answer = state->receiver;
-            mbap_accept(&state->answer, &link->request, state->id, &reply);
-            transfer_finish(link, reply, 0, now);
-        } else {
-            link->counters.late_replies++;
-            transfer_note_news(link, state->receiver.frame[MBAP_HEADER - 1], NEWS_LATE_REPLY);
-        }
+        if (progress == MBAP_WHOLE)
+            take_frame(link, now);
     }
 }
 
 static void expire(struct link *link, nanos now)
 {
-    transfer_finish(link, (struct reply){.result = RESULT_TIMEOUT}, 0, now);
+    static const struct reply silence = {.result = RESULT_TIMEOUT};
+    static const struct reply wrong_id = {
+        .result = RESULT_WRONG_REPLY,
+        .flaw = "its replies do not copy the transaction id; give the port ignore_transaction_id: true"};
+    struct tcp_state *state = link->state;
+    if (state->heard_wrong_id)
+        state->unanswered &= ~UINT64_C(1);
+    transfer_finish(link, state->heard_wrong_id ? wrong_id : silence, 0, now);
+    /* Without ids, only a new connection keeps a late reply from passing for the next. */
+    if (link->port->ignore_transaction_id)
+        link->wire.purge(link->wire.context);
 }
 
 /* Nothing says how fast the other side of a gateway is, so all of it counts as the device's delay. */

@@ -36,6 +36,13 @@ void agenda_split(struct station *station, size_t block)
     assume_rate(station, station->device->block_count - 1);
 }
 
+void agenda_join(struct station *station, size_t block, nanos now)
+{
+    assume_rate(station, block);
+    agenda_set_due(station, block, now);
+    station->agenda.witness = NO_BLOCK;
+}
+
 void agenda_restart(struct station *station, nanos now)
 {
     const struct device *device = station->device;

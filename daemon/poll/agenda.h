@@ -42,6 +42,9 @@ void agenda_init(struct station *station);
 /* After a block was divided in two. */
 void agenda_split(struct station *station, size_t block);
 
+/* After two were joined. The new block is due at once. */
+void agenda_join(struct station *station, size_t block, nanos now);
+
 /* All is to be read again: the states first, and the rest spread out. */
 void agenda_restart(struct station *station, nanos now);
 

@@ -119,6 +119,7 @@ void bus_opened(struct bus *bus)
         link_open(&bus->link, bus->now);
     else
         link_reopen(&bus->link, bus->now);
+    connection_note_opened(bus);
     recall_if_unused(bus);
     if (was_down || !bus->requests)
         record_port(bus, NULL);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/link/link.h"
+#include "daemon/poll/connection.h"
 #include "daemon/poll/raw_read.h"
 #include "daemon/poll/station.h"
 #include "daemon/table/table.h"
@@ -24,9 +25,10 @@ struct bus {
     bool retiring;
     uint64_t requests;
 
-    struct rota rota;           /* agenda.h */
-    struct raw_queue raw_reads; /* raw_read.h */
-    nanos next_probe_at;        /* contact.h */
+    struct connection connection; /* connection.h */
+    struct rota rota;             /* agenda.h */
+    struct raw_queue raw_reads;   /* raw_read.h */
+    nanos next_probe_at;          /* contact.h */
 };
 
 void bus_init(struct bus *bus, struct table *table, struct port_config *port, nanos now);

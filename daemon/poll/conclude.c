@@ -45,6 +45,9 @@ static void conclude_missed_read(const struct exchange *exchange)
     /* Silence at an address that has never answered says nothing about the device. */
     bool counts = station->polls[block].retry.answers || station->contact.state != CONTACT_ONLINE ||
                   exchange->task.is_detour;
+    /* Nor does silence to a size that is only being tried. */
+    counts = counts && !(station->polls[block].part.trial_number && station->contact.state == CONTACT_ONLINE);
+    bool was_split = parts_note_silence(exchange);
     if (!counts)
         recognition_note_silence(&station->recognition, exchange->ended_at);
     if (counts && exchange->reply.result != RESULT_ABANDONED) {
@@ -54,6 +57,8 @@ static void conclude_missed_read(const struct exchange *exchange)
             return;
         }
     }
+    if (was_split)
+        retry_after_split(station, block);
     retry_after_miss(exchange, contact_reason(station->device->driver, &exchange->reply));
 }
 
@@ -77,6 +82,7 @@ static void conclude_read(const struct exchange *exchange)
         contact_lose(station, "the login does not last", now);
     } else if (exchange->reply.result == RESULT_OK) {
         reading_take(exchange);
+        parts_note_reading(exchange);
     } else if (station->recognition.trusted) {
         /* It may be the first sign of another unit. */
         if (station->device->blocks[block].age.is_running && !exception_is_passing(exchange->reply.exception))

@@ -36,6 +36,8 @@ const char *contact_reason(const struct driver *driver, const struct reply *repl
         [RESULT_WRONG_REPLY] = "replies that do not answer the request",
         [RESULT_LINK] = "the port was lost",
         [RESULT_ABANDONED] = "this computer was too busy to send the edges on time"};
+    if (reply->flaw)
+        return reply->flaw;
     if (reply->result == RESULT_EXCEPTION || reply->exception)
         return exception_text(reply->exception);
     if (reply->result == RESULT_TIMEOUT && driver && driver->wiring.silence)

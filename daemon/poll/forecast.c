@@ -63,7 +63,7 @@ static void describe_device(const struct outlook *outlook, const struct device_c
 {
     const struct catalog *catalog = &device->catalog;
     buffer_printf(out, "  %s: %s", device->name, device->driver->name);
-    if (device->address)
+    if (device->driver->wiring.max_address)
         buffer_printf(out, " at %" PRId64, device->address);
     buffer_printf(out, ", %zu points, %s", catalog->point_count + 1,
                   device->control ? "can be operated" : "read only");

@@ -106,6 +106,7 @@ bool poller_conclude(struct poller *poller, nanos now, struct exchange *exchange
     link_release(link);
     trace_reply(bus, &poller->task);
     tend_link(poller, exchange);
+    connection_note_exchange(bus, exchange);
     charge(poller, exchange);
     compose_note_exchange(&poller->grace, exchange);
     /* First, so that nothing is published of a unit whose replies are out of step. */

@@ -106,6 +106,11 @@ void retry_give_up_all(struct station *station, const char *reason, nanos now)
     agenda_restart(station, now);
 }
 
+void retry_after_split(struct station *station, size_t block)
+{
+    retry_of(station, block)->misses = retry_of(station, station->device->block_count - 1)->misses = 0;
+}
+
 void retry_note_lost(struct station *station, size_t block)
 {
     struct retry *retry = retry_of(station, block);
@@ -166,16 +171,6 @@ void retry_after_miss(const struct exchange *exchange, const char *reason)
                   is_silent_address ? "no reply to this address, though the device answers others" : reason);
 }
 
-static bool split(struct station *station, size_t block)
-{
-    if (!device_split_block(station->device, block))
-        return false;
-    station->polls = must_realloc(station->polls, station->device->block_count * sizeof *station->polls);
-    station->polls[station->device->block_count - 1] = station->polls[block];
-    agenda_split(station, block);
-    return true;
-}
-
 void retry_after_exception(const struct exchange *exchange)
 {
     struct station *station = exchange->task.station;
@@ -190,7 +185,7 @@ void retry_after_exception(const struct exchange *exchange)
         return;
     }
     retry->redos = 0;
-    if (code <= EXCEPTION_DEVICE && split(station, block))
+    if (parts_note_refusal(exchange))
         return;
     const char *problem = station->holder->unit.problem;
     if (problem)

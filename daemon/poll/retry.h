@@ -27,6 +27,9 @@ void retry_after_exception(const struct exchange *exchange);
 /* After a reply that cannot be used. The block is asked for again, but its readers do not wait for ever. */
 void retry_after_unusable(struct station *station, size_t block, const char *reason);
 
+/* The misses of a block do not count against its parts. */
+void retry_after_split(struct station *station, size_t block);
+
 /* The device as a whole has fallen silent, last at this block. */
 void retry_note_lost(struct station *station, size_t block);
 

@@ -6,6 +6,7 @@
 #include "daemon/poll/contact.h"
 #include "daemon/poll/individual.h"
 #include "daemon/poll/mandate.h"
+#include "daemon/poll/parts.h"
 #include "daemon/poll/recognition.h"
 #include "daemon/poll/retry.h"
 #include "daemon/poll/scrutiny.h"
@@ -15,6 +16,7 @@
 struct block_poll {
     struct slot slot; /* agenda.h */
     struct retry retry;
+    struct part part; /* parts.h */
     struct memo memo; /* scrutiny.h */
 };
 
@@ -29,7 +31,8 @@ struct station {
 
     struct block_poll *polls; /* one for each block */
     struct agenda agenda;
-    struct effort effort; /* retry.h */
+    struct effort effort;  /* retry.h */
+    struct sizes sizes[2]; /* parts.h */
     struct contact contact;
     struct recognition recognition;
     struct survey survey;

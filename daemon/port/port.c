@@ -7,6 +7,7 @@
 
 #include "common/log.h"
 #include "daemon/errand.h"
+#include "daemon/poll/poller.h"
 #include "daemon/port/media.h"
 #include "daemon/port/real_wire.h"
 
@@ -185,8 +186,11 @@ static void close_wire(struct port *port, nanos now)
 {
     char failure[FAILURE_SIZE];
     memcpy(failure, port->wire.failure, sizeof failure);
+    bool has_hung_up = port->wire.has_hung_up;
     begin_closing(port);
-    if (*failure)
+    if (has_hung_up && connection_excuse_hang_up(line_bus(port->line), &line_poller(port->line)->task, now))
+        line_reopening(port->line);
+    else if (*failure)
         report_loss(port, failure, now);
 }
 

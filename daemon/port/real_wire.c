@@ -8,10 +8,14 @@
 /* Far below the 500 ms of high that switch a BLOCK unit's tripped channels on. */
 #define LEVEL_REPEAT (100 * MILLISECOND)
 
-static void fail(struct real_wire *wire, const char *cause)
+/* `error` is an errno, or 0 if the other end has closed. */
+static void fail(struct real_wire *wire, int error)
 {
-    if (!*wire->failure)
-        snprintf(wire->failure, sizeof wire->failure, "lost %s: %s", wire->settings->place, cause);
+    if (!*wire->failure) {
+        snprintf(wire->failure, sizeof wire->failure, "lost %s: %s", wire->settings->place,
+                 error ? strerror(error) : "it hung up");
+        wire->has_hung_up = !error || error == ECONNRESET || error == EPIPE;
+    }
     port_timer_set_soon(wire->timer);
 }
 
@@ -19,7 +23,7 @@ static nanos done_at(struct real_wire *wire, int result)
 {
     if (result >= 0)
         return monotonic_now();
-    fail(wire, strerror(errno));
+    fail(wire, errno);
     return -1;
 }
 
@@ -56,7 +60,7 @@ static bool get_level(void *context)
         return wire->level_heard;
     int level = wire->medium->get_level(wire->handle);
     if (level < 0)
-        fail(wire, strerror(errno));
+        fail(wire, errno);
     return level > 0;
 }
 
@@ -120,13 +124,13 @@ size_t real_wire_read(struct real_wire *wire, uint8_t *bytes, size_t size)
     if (count == 0)
         real_wire_hung_up(wire);
     else if (errno != EAGAIN && errno != EINTR)
-        fail(wire, strerror(errno));
+        fail(wire, errno);
     return 0;
 }
 
 void real_wire_hung_up(struct real_wire *wire)
 {
-    fail(wire, "it hung up");
+    fail(wire, 0);
 }
 
 nanos real_wire_hold_level(struct real_wire *wire, nanos now)

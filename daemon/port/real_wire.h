@@ -19,6 +19,7 @@ struct real_wire {
     void *handle;      /* NULL while the medium is not open */
 
     char failure[FAILURE_SIZE]; /* empty while all is well */
+    bool has_hung_up;           /* that is the failure */
     bool purge_wanted;
 
     bool level_set, level_heard;

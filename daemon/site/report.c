@@ -27,6 +27,30 @@ static void hint_at_overload(const struct bus *bus, struct line_report *report)
         }
 }
 
+static void hint_at_connections(const struct bus *bus, struct line_report *report)
+{
+    const struct connection *connection = &bus->connection;
+    if (bus->port->server && connection->mute_ones)
+        add_hint(report, bus->port->connect_delay
+                             ? "the server takes connections but nothing answers: check protocol and "
+                               "address, or raise connect_delay"
+                             : "the server takes connections but nothing answers: check protocol and "
+                               "address; if it needs time after connecting, set connect_delay, such as 5s");
+    else if (connection->hang_ups > 1)
+        add_hint(report, "the server closes connections between requests; cimd connects again each time");
+}
+
+static void hint_at_sizes(const struct bus *bus, struct line_report *report)
+{
+    for (const struct station *station = bus->stations; station && report->hint_count < MOST_HINTS;
+         station = station->next) {
+        struct buffer hint = buffer_on(report->hints[report->hint_count], HINT_SIZE);
+        parts_describe(station, &hint);
+        if (hint.length)
+            report->hint_count++;
+    }
+}
+
 static void add_hints(const struct poller *poller, nanos now, struct line_report *report)
 {
     bool has_second_master = transfer_hears_second_master(&poller->bus.link, now);
@@ -45,6 +69,8 @@ static void add_hints(const struct poller *poller, nanos now, struct line_report
     if (report->late_replies >= 2 && report->late_replies * 10000 >= report->requests)
         add_hint(report, "replies arrive after the timeout: raise it");
     hint_at_overload(&poller->bus, report);
+    hint_at_connections(&poller->bus, report);
+    hint_at_sizes(&poller->bus, report);
 }
 
 void report_line(const struct line *line, nanos now, struct line_report *report)

@@ -4,7 +4,7 @@
 #include "daemon/site/line.h"
 #include "daemon/table/device.h"
 
-enum { MOST_HINTS = 5, HINT_SIZE = 200 };
+enum { MOST_HINTS = 12, HINT_SIZE = 200 };
 
 struct line_report {
     bool up;

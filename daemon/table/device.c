@@ -98,6 +98,23 @@ void device_free(struct device *device)
     free(device);
 }
 
+/* The block of the catalog that this is a part of. */
+static const struct block_def *whole_of(const struct device *device, const struct block *block)
+{
+    return &device->config->catalog.blocks[device->by_block[block->first]->def->block];
+}
+
+/* A part that is too short grows, but only by addresses that the whole has too. */
+static void keep_within_whole(const struct device *device, struct block *block)
+{
+    const struct block_def *whole = whole_of(device, block);
+    struct block_def *part = &block->def;
+    if (!function_reads_bits(part->function) && part->count < device->config->catalog.min_count)
+        part->count = device->config->catalog.min_count;
+    if (part->address + part->count > whole->address + whole->count)
+        part->address = (uint16_t)(whole->address + whole->count - part->count);
+}
+
 static void fit_block_to_points(struct device *device, struct block *block)
 {
     block->def.address = device->by_block[block->first]->def->place.address;
@@ -109,6 +126,7 @@ static void fit_block_to_points(struct device *device, struct block *block)
             block->def.count = (uint16_t)reach;
         point->block = (uint16_t)(block - device->blocks);
     }
+    keep_within_whole(device, block);
 }
 
 /* The boundary between two different places that is nearest to the middle, or 0. */
@@ -124,11 +142,12 @@ static uint32_t find_cut(struct point *const *points, uint32_t count)
     return cut;
 }
 
-bool device_split_block(struct device *device, size_t index)
+bool device_split_block(struct device *device, size_t index, uint32_t cut)
 {
     if (!device->config->catalog.splits_blocks)
         return false;
-    uint32_t cut = find_cut(device->by_block + device->blocks[index].first, device->blocks[index].count);
+    if (!cut)
+        cut = find_cut(device->by_block + device->blocks[index].first, device->blocks[index].count);
     if (!cut)
         return false;
     device->blocks = must_realloc(device->blocks, (device->block_count + 1) * sizeof *device->blocks);
@@ -140,4 +159,28 @@ bool device_split_block(struct device *device, size_t index)
     fit_block_to_points(device, block);
     fit_block_to_points(device, upper);
     return true;
+}
+
+bool device_can_join(const struct device *device, size_t lower, size_t upper)
+{
+    const struct block *a = &device->blocks[lower], *b = &device->blocks[upper];
+    return a->count && b->count && a->first + a->count == b->first &&
+           whole_of(device, a) == whole_of(device, b);
+}
+
+size_t device_join_blocks(struct device *device, size_t lower, size_t upper)
+{
+    struct block *joined = &device->blocks[lower];
+    const struct block *gone = &device->blocks[upper];
+    joined->count += gone->count;
+    joined->age.read_at = earlier(joined->age.read_at, gone->age.read_at);
+    if (gone->demand.served > joined->demand.served)
+        joined->demand = gone->demand;
+    fit_block_to_points(device, joined);
+    size_t last = --device->block_count;
+    if (upper != last) {
+        device->blocks[upper] = device->blocks[last];
+        fit_block_to_points(device, &device->blocks[upper]);
+    }
+    return lower == last ? upper : lower;
 }

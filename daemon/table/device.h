@@ -53,6 +53,14 @@ void device_free(struct device *device);
 
 struct point *device_point(const struct device *device, const char *name);
 
-/* Divides a block whose points can be read apart; the upper part becomes the last block. False if they
- * cannot. The blocks may move in memory. */
-bool device_split_block(struct device *device, size_t index);
+/*
+ * Divides a block after `cut` of its points, or with 0 in the middle; the upper part becomes the last block.
+ * False if its points cannot be read apart. The blocks may move in memory.
+ */
+bool device_split_block(struct device *device, size_t index, uint32_t cut);
+
+/* Whether the two are neighbouring parts of what was one block. */
+bool device_can_join(const struct device *device, size_t lower, size_t upper);
+
+/* The last block takes the place of `upper`. Returns where the joined one is then. */
+size_t device_join_blocks(struct device *device, size_t lower, size_t upper);

@@ -248,6 +248,7 @@ static void declare(struct catalog *catalog, const void *given)
     generic_warn_of_overlaps(catalog);
     generic_declare_blocks(catalog, settings);
     catalog->splits_blocks = true;
+    catalog->min_count = (uint16_t)settings->min_count;
 }
 
 const struct driver generic_driver = {

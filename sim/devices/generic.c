@@ -34,6 +34,8 @@ struct generic {
     enum data data;
     uint16_t constant;
     uint64_t salt;
+    int least, most; /* addresses in one read; 0 for any */
+    bool ignores_excess;
     int exception;                      /* the answer to every request, or 0 */
     uint16_t *pages[SIM_TABLES][PAGES]; /* each made when it is first written to */
 };
@@ -138,6 +140,10 @@ static enum verdict serve(struct sim_device *device, struct exchange *exchange)
     case READ_DISCRETES:
     case READ_HOLDING:
     case READ_INPUTS:
+        if (generic->most && (int)exchange->count > generic->most)
+            return generic->ignores_excess ? SILENCE : BAD_VALUE;
+        if ((int)exchange->count < generic->least)
+            return BAD_VALUE;
         return model_answer_read(device, exchange, exchange->address);
     case WRITE_COIL:
     case WRITE_REGISTER:
@@ -190,6 +196,9 @@ static const struct verb verbs[] = {
     {"data pattern|zeros|ones|addresses|text|random|noise", choose_data},
     {"data constant <0..65535>", choose_constant},
     {"data exception <1..6>", SETS(struct generic, exception)},
+    {"reads most <0..2000>", SETS(struct generic, most)},
+    {"reads least <0..125>", SETS(struct generic, least)},
+    {"reads excess refused|ignored", SETS(struct generic, ignores_excess)},
     {"ping on|off", SETS(struct generic, lacks_diagnosis)},
     {"sparse off|on", SETS(struct generic, sparse)},
     {NULL},

@@ -63,7 +63,7 @@ TEST(mistake_gives_its_place_and_the_remedy)
         {"server: localhost", ":1:9: ", "host:port"},
         {"path: p\nprotocol: modbus-tcp", ":2:11: ", "needs a server"},
         {"path: p\ndevices:\n\t- name: a", ":3:1: ", "indent with spaces"},
-        {"path: p\n# K\xfchler", ":2:4: ", "UTF-8"},
+        {"path: p\n# K\x81hler", ":2:4: ", "UTF-8"},
         {"path: p\n---\npath: q", ":3:1: ", "second document"},
         {"path: p\ndevices: {name: a}", ":2:10: ", "beginning with '- '"},
         {"pins: modem\npath: p\noutput: cts\ninput: dsr", ":3:9: ", "rts or dtr"},

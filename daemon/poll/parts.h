@@ -1,0 +1,30 @@
+/* Reads a block in parts when the device will not answer the whole, and joins them when it does again. */
+#pragma once
+
+#include "daemon/poll/task.h"
+
+/* Of one block. */
+struct part {
+    nanos join_at;        /* with the part below it, at the earliest */
+    uint8_t failed_joins; /* with that one */
+    uint8_t trial_number; /* it was joined and has not been answered yet: the attempt, from 1; or 0 */
+    uint32_t trial_cut;   /* where it was joined */
+};
+
+/* What one device has shown of the sizes that it takes: in registers, and in bits. */
+struct sizes {
+    uint16_t least_answered, most_answered;
+    uint16_t too_many; /* the shortest read that failed although its parts are answered, or 0 */
+    bool is_ignored;   /* it failed by silence */
+    bool refuses_one;
+};
+
+/* Both return true if the block was divided, and its parts are to be asked for. */
+bool parts_note_refusal(const struct exchange *exchange);
+bool parts_note_silence(const struct exchange *exchange);
+
+/* After a good reply has been taken. The numbers of the blocks may change. */
+void parts_note_reading(const struct exchange *exchange);
+
+/* Appends what was learned, if there is anything to tell. */
+void parts_describe(const struct station *station, struct buffer *out);

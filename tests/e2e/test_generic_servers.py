@@ -1,0 +1,130 @@
+"""The real daemon against Modbus TCP servers with the habits that users of other pollers report."""
+
+import socket
+import socketserver
+import struct
+import threading
+import time
+
+import pytest
+
+from daemon_rig import meter, port_status, server_port, values
+from rig import until
+
+
+class Connection(socketserver.BaseRequestHandler):
+    def handle(self):
+        server, began = self.server, time.monotonic()
+        server.connections += 1
+        self.request.settimeout(server.idle_limit)
+        try:
+            while request := self.request.recv(12):
+                if time.monotonic() - began >= server.deaf_for:
+                    self.request.sendall(server.answer(request))
+                if server.single_use:
+                    return
+        except (socket.timeout, ConnectionError):
+            return
+
+
+class Server(socketserver.ThreadingTCPServer):
+    """One holding register, read with function 3 and written with function 6."""
+
+    daemon_threads = True
+    idle_limit = fixed_id = fixed_unit = None
+    single_use = False
+    deaf_for = connections = writes = 0
+    value = 7
+
+    def answer(self, request):
+        identifier, _, _, self.unit, function, _, operand = struct.unpack(">HHHBBHH", request)
+        if function == 6:
+            self.value = operand
+            self.writes += 1
+        pdu = request[7:] if function == 6 else struct.pack(">BBH", 3, 2, self.value)
+        identifier = identifier if self.fixed_id is None else self.fixed_id
+        return struct.pack(">HHHB", identifier, 0, len(pdu) + 1, self.fixed_unit or self.unit) + pdu
+
+
+@pytest.fixture
+def server():
+    with Server(("127.0.0.1", 0), Connection) as running:
+        threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+def start(site, server, keys="", **options):
+    server_port(site, "line", meter(**options), keys="protocol: modbus-tcp\n" + keys,
+                number=server.server_address[1])
+    site.start_daemon(simulated=False)
+
+
+def await_hint(site, part):
+    until(lambda: any(part in hint for hint in port_status(site)["hints"]), f"a hint with {part}")
+
+
+def test_closing_an_idle_connection_is_no_outage(site, server):
+    server.idle_limit = 0.3
+    start(site, server, poll="1s")
+    site.wait("meter.step", 7)
+    until(lambda: server.connections >= 5, "five connections")
+    server.value = 8
+    site.wait("meter.step", 8)
+    assert len(values(site, "port:line")) == len(values(site, "meter.online")) == 1
+    await_hint(site, "closes connections")
+
+
+def test_a_server_that_takes_one_request_for_each_connection_is_read_and_written(site, server):
+    server.single_use = True
+    start(site, server)
+    until(lambda: server.connections >= 5, "five connections")
+    token = site.call("select", point="meter.step", value=9)["token"]
+    assert site.call("operate", token=token, point="meter.step", value=9)["outcome"] == "confirmed"
+    assert server.writes == 1
+    assert len(values(site, "port:line")) == 1
+
+
+def test_a_server_that_hangs_up_on_every_request_is_an_outage(site, server):
+    start(site, server)
+    site.wait("meter.step", 7)
+    server.deaf_for, server.single_use = 1000, True
+    site.wait("meter.online", False)
+
+
+def test_a_server_that_is_deaf_at_first_draws_a_hint(site, server):
+    server.deaf_for = 1000
+    start(site, server, "timeout: 50ms\n")
+    await_hint(site, "connect_delay")
+
+
+def test_connect_delay_waits_for_it(site, server):
+    server.deaf_for = 0.5
+    start(site, server, "connect_delay: 1s\n")
+    site.wait("meter.step", 7)
+    assert server.connections == 1
+    assert port_status(site)["hints"] == []
+
+
+@pytest.mark.parametrize("address, answers_as", [(0, None), (1, 255)])
+def test_units_that_mean_the_server_itself(site, server, address, answers_as):
+    server.fixed_unit = answers_as
+    start(site, server, address=address)
+    site.wait("meter.step", 7)
+    assert server.unit == address
+
+
+@pytest.mark.parametrize("fixed_id", [0, 1])
+def test_a_transaction_id_that_is_not_copied_is_named(site, server, fixed_id):
+    server.fixed_id = fixed_id
+    start(site, server, "timeout: 200ms\n")
+    until(lambda: "ignore_transaction_id" in str(site.call("status")), "the reason")
+    assert not any("raise it" in hint for hint in port_status(site)["hints"])
+
+
+def test_a_key_allows_that(site, server):
+    server.fixed_id = 0
+    start(site, server, "ignore_transaction_id: true\n")
+    site.wait("meter.step", 7)
+    server.value = 8
+    site.wait("meter.step", 8)

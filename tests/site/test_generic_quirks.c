@@ -1,0 +1,163 @@
+/* Devices that limit a read. Holding register A of the model's unit 1 starts at 1000 + A. */
+#include <stdio.h>
+#include <string.h>
+
+#include "tests/site/world.h"
+
+static void begin_meter(unsigned registers, const char *keys)
+{
+    struct buffer port = {0};
+    buffer_printf(&port,
+                  "path: /none/a\nbaud: 19200\ndevices: [{name: m, driver: generic, address: 1, control: "
+                  "true, poll: 1s, %s points: [",
+                  keys);
+    for (unsigned i = 0; i < registers; i++)
+        buffer_printf(&port, "{name: p%u, table: holding, address: %u, writable: true},", i, i);
+    buffer_puts(&port, "]}]");
+    world_begin(buffer_text(&port), NULL);
+    buffer_free(&port);
+}
+
+static void assert_all_good(unsigned registers)
+{
+    for (unsigned i = 0; i < registers; i++) {
+        char name[32], value[32];
+        snprintf(name, sizeof name, "m.p%u", i);
+        snprintf(value, sizeof value, "good %u", 1000 + i);
+        assert_shows(name, value);
+    }
+}
+
+static void assert_stays_good(unsigned registers, nanos time)
+{
+    for (nanos passed = 0; passed < time; passed += 250 * MILLISECOND) {
+        pass(250 * MILLISECOND);
+        assert_all_good(registers);
+    }
+}
+
+static size_t requests_in_a_round(void)
+{
+    return status_of("m").device->block_count;
+}
+
+static void assert_hint(const char *part)
+{
+    struct line_report report = status_of_port(0);
+    assert_int_equal(report.hint_count, 1);
+    assert_contains(report.hints[0], part);
+}
+
+TEST(a_size_is_found_for_a_meter_that_ignores_long_reads)
+{
+    begin_meter(100, "");
+    sim("m reads most 80");
+    sim("m reads excess ignored");
+    pass(10 * SECOND);
+    assert_stays_good(100, 35 * MINUTE);
+    assert_hint("m ignores a read of 100 registers");
+    assert_hint("max_count: 50");
+    assert_order("m.p99", "7", OUTCOME_CONFIRMED, "");
+}
+
+TEST(a_small_limit_is_found_for_every_request)
+{
+    begin_meter(250, "");
+    sim("m reads most 20");
+    sim("m reads excess ignored");
+    pass(3 * MINUTE);
+    assert_stays_good(250, 2 * MINUTE);
+    assert_in_range(requests_in_a_round(), 13, 20);
+}
+
+TEST(a_size_is_found_for_a_meter_that_refuses_long_reads_and_forgotten_when_it_stops)
+{
+    begin_meter(100, "");
+    sim("m reads most 32");
+    pass(3 * SECOND);
+    assert_stays_good(100, 2 * MINUTE);
+    assert_hint("max_count: 25");
+    sim("m reads most 0");
+    assert_stays_good(100, 10 * MINUTE);
+    assert_int_equal(requests_in_a_round(), 1);
+    assert_int_equal(status_of_port(0).hint_count, 0);
+}
+
+TEST(a_drive_that_refuses_one_register_gets_a_hint)
+{
+    begin_meter(1, "");
+    sim("m reads least 2");
+    pass(3 * SECOND);
+    assert_shows("m.p0", "invalid");
+    assert_hint("min_count: 2");
+}
+
+TEST(min_count_holds_for_the_parts_too)
+{
+    begin_meter(5, "min_count: 2,");
+    sim("m reads least 2");
+    sim("m reads most 2");
+    pass(5 * SECOND);
+    assert_all_good(5);
+}
+
+TEST(a_device_failure_splits_nothing)
+{
+    begin_meter(100, "");
+    sim("m data exception 4");
+    pass(5 * SECOND);
+    assert_int_equal(requests_in_a_round(), 1);
+    sim("m data pattern");
+    assert_shows_within(10 * SECOND, "m.p99", "good 1099");
+}
+
+TEST(parts_are_joined_when_the_addresses_are_answered_again)
+{
+    begin_meter(100, "");
+    sim("m data exception 2");
+    pass(10 * SECOND);
+    assert_int_equal(requests_in_a_round(), 100);
+    sim("m data pattern");
+    pass(30 * SECOND);
+    assert_all_good(100);
+    assert_int_equal(requests_in_a_round(), 1);
+}
+
+TEST(one_bad_address_ends_in_three_requests)
+{
+    begin_meter(100, "");
+    sim("m refuse holding 37");
+    pass(20 * SECOND);
+    assert_shows("m.p37", "invalid");
+    assert_shows("m.p38", "good 1038");
+    assert_int_equal(requests_in_a_round(), 3);
+    assert_hint("in 3 requests");
+}
+
+TEST(a_meter_that_was_only_absent_is_read_whole)
+{
+    begin_meter(100, "");
+    sim("m power off");
+    pass(MINUTE);
+    assert_int_equal(status_of_port(0).hint_count, 0);
+    sim("m power on");
+    pass(20 * SECOND);
+    assert_all_good(100);
+    assert_int_equal(requests_in_a_round(), 1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        WORLD_TEST(a_size_is_found_for_a_meter_that_ignores_long_reads),
+        WORLD_TEST(a_small_limit_is_found_for_every_request),
+        WORLD_TEST(a_size_is_found_for_a_meter_that_refuses_long_reads_and_forgotten_when_it_stops),
+        WORLD_TEST(a_drive_that_refuses_one_register_gets_a_hint),
+        WORLD_TEST(min_count_holds_for_the_parts_too),
+        WORLD_TEST(a_device_failure_splits_nothing),
+        WORLD_TEST(parts_are_joined_when_the_addresses_are_answered_again),
+        WORLD_TEST(one_bad_address_ends_in_three_requests),
+        WORLD_TEST(a_meter_that_was_only_absent_is_read_whole),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
