@@ -146,11 +146,21 @@ void model_set_address(struct sim_device *device, int64_t address)
 
 /* Requests */
 
+bool model_is_broadcast(const struct sim_line *line, const struct exchange *exchange)
+{
+    if (exchange->unit != 0)
+        return false;
+    for (const struct sim_device *device = line->devices; device && line->protocol; device = device->next)
+        if (device->address == 0)
+            return false;
+    return true;
+}
+
 bool model_is_addressed(const struct sim_device *device, const struct exchange *exchange)
 {
     if (!device->connected)
         return false;
-    if (exchange->unit == 0)
+    if (model_is_broadcast(device->line, exchange))
         return true;
     if (device->model->is_addressed)
         return device->model->is_addressed(device, exchange);

@@ -95,6 +95,8 @@ struct sim_device *model_create(struct sim_line *line, const struct model *model
 void model_advance(struct sim_device *device, nanos now);
 void model_power(struct sim_device *device, bool on);
 
+/* On Modbus TCP a device may have unit 0, which is then no broadcast. */
+bool model_is_broadcast(const struct sim_line *line, const struct exchange *exchange);
 bool model_is_addressed(const struct sim_device *device, const struct exchange *exchange);
 enum sim_purpose model_purpose(const struct sim_device *device, const struct exchange *exchange);
 

@@ -2,7 +2,7 @@
 models = {
   'block': ['block_link.c', 'block_unit.c'],
   'breaker': ['breaker_mechanism.c'],
-  'generic': [],
+  'generic': ['generic_point.c'],
   'kohler': ['kohler_gateway.c'],
   'melpro': [],
   'sel2533': ['sel2533_ascii.c', 'sel2533_modbus.c', 'sel2533_ser.c', 'sel2533_windows.c'],

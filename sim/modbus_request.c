@@ -202,7 +202,7 @@ static void deliver(struct request *request)
     struct sim_device *replying = units_serve(line, exchange, request->began.latest);
     if (exchange->handling == CARRIED_OUT)
         request->occasion.operation = exchange->operation;
-    if (exchange->unit == 0 && !exchange->expected_broadcast)
+    if (model_is_broadcast(line, exchange) && !exchange->expected_broadcast)
         line_break_rule(line, SIM_RULE_BROADCAST, "function %u went to unit 0", exchange->function);
     if (replying)
         request->occasion.device = request->device = replying;

@@ -2,7 +2,7 @@
 
 struct sim_device *units_find(const struct sim_line *line, const struct exchange *exchange)
 {
-    if (exchange->unit == 0)
+    if (model_is_broadcast(line, exchange))
         return NULL;
     struct sim_device *device = line->devices;
     while (device && !model_is_addressed(device, exchange))
@@ -12,7 +12,8 @@ struct sim_device *units_find(const struct sim_line *line, const struct exchange
 
 static bool replies(struct sim_device *device, struct exchange *exchange, nanos now)
 {
-    return model_serve(device, exchange, now) && (exchange->unit != 0 || device->model->answers_broadcast);
+    return model_serve(device, exchange, now) &&
+           (!model_is_broadcast(device->line, exchange) || device->model->answers_broadcast);
 }
 
 static bool later_unit_wins(struct sim_line *line)

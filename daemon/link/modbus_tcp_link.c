@@ -24,6 +24,9 @@ static void start(struct link *link, nanos now)
     struct tcp_state *state = link->state;
     uint8_t frame[MBAP_MAX];
     state->answer.length = 0;
+    /* What trails a reply, such as a CRC or padding, is not the start of the next. */
+    if (!state->unanswered)
+        state->receiver.length = 0;
     state->unanswered = state->unanswered << 1 | 1;
     state->heard_wrong_id = false;
     /* A gateway answers only once it has the whole reply from its serial side. */

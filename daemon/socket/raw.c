@@ -87,8 +87,9 @@ static const char *what_is_wrong(const struct raw_question *question, const stru
         return "that port does not speak Modbus";
     if (!question->function)
         return "table must be coil, discrete, input or holding";
-    if (question->unit < 1 || question->unit > UINT8_MAX)
-        return "unit must be from 1 to 255";
+    int least_unit = line_config(line)->framing == FRAMING_MODBUS_TCP ? 0 : 1;
+    if (question->unit < least_unit || question->unit > UINT8_MAX)
+        return "unit must be from 1 to 255, or 0 on Modbus TCP";
     if (!is_in_range(question))
         return "addresses run from 0 to 65535; read 1 to 125 registers, or 1 to 2000 bits";
     if (question->timeout_ms < 0 || question->timeout_ms > LONGEST_TIMEOUT_MS)

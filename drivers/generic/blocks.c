@@ -41,9 +41,10 @@ static bool extends(const struct block_def *block, const struct generic_settings
     int64_t most = settings->max_count, end = block->address + block->count;
     if (!function_reads_bits(block->function) && most > MAX_READ_REGISTERS)
         most = MAX_READ_REGISTERS;
-    return block->function == generic_read_function(point) && block->period == point->poll &&
-           point->first <= end + settings->max_gap && point->end - block->address <= most &&
-           may_read(unreadable, block->function, end, point->first);
+    bool is_same_value = point->first == block->address && point->end == end;
+    return (settings->merge || is_same_value) && block->function == generic_read_function(point) &&
+           block->period == point->poll && point->first <= end + settings->max_gap &&
+           point->end - block->address <= most && may_read(unreadable, block->function, end, point->first);
 }
 
 /* With the registers that follow it, or else with those before it. False if there are too few. */

@@ -53,7 +53,7 @@ struct generic_settings {
     int64_t max_gap, max_count, min_count;
     int word_order, byte_order;
     const struct node *no_value;
-    bool high_addresses;
+    bool high_addresses, merge;
 };
 
 static inline unsigned generic_read_function(const struct generic_point *point)

@@ -2,13 +2,9 @@
 #include <string.h>
 
 #include "common/scalars.h"
-#include "sim/device.h"
+#include "sim/devices/generic_point.h"
 
 enum { PAGE_WORDS = 1024, PAGES = 65536 / PAGE_WORDS, MAX_SET = 16 };
-
-static const char *const types[] = {"bool", "bit", "u16",    "i16", "u32", "i32", "f32", "u64",
-                                    "i64",  "f64", "string", "u48", "i48", "f16", NULL};
-static const int64_t type_widths[] = {1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 0, 3, 3, 1};
 
 enum data {
     DATA_PATTERN,
@@ -21,15 +17,10 @@ enum data {
     DATA_CONSTANT
 };
 
-struct point {
-    struct origin origin;
-    int table, type;
-    int64_t address, length;
-};
-
 struct generic {
     struct sim_device device;
     struct list points;
+    int word_order, byte_order;
     bool sparse, lacks_diagnosis;
     enum data data;
     uint16_t constant;
@@ -82,11 +73,11 @@ static uint16_t initial_value(const struct generic *generic, enum sim_table tabl
 
 static bool exists(const struct generic *generic, enum sim_table table, unsigned address)
 {
-    const struct point *points = generic->points.items;
+    const struct played_point *points = generic->points.items;
     for (size_t i = 0; generic->sparse && i < generic->points.count; i++) {
-        int64_t width = type_widths[points[i].type] ? type_widths[points[i].type] : points[i].length;
-        if (points[i].table == (int)table && address >= points[i].address &&
-            address < points[i].address + width)
+        bool is_of_value =
+            address >= points[i].address && address < points[i].address + played_point_width(&points[i]);
+        if (points[i].table == (int)table && (is_of_value || address == points[i].scale_register))
             return true;
     }
     return !generic->sparse && address <= UINT16_MAX;
@@ -171,12 +162,69 @@ static void set(struct call *call)
               (uint16_t)values[i]);
 }
 
+static const char *put_value(struct generic *generic, const struct played_point *point, const char *value)
+{
+    enum sim_table table = (enum sim_table)point->table;
+    unsigned address = (unsigned)point->address, width = played_point_width(point);
+    uint16_t words[MOST_POINT_WORDS] = {0}, exponent = 0;
+    if (address + width > UINT16_MAX + 1)
+        return "the point does not end within the table";
+    for (unsigned i = 0; i < width; i++)
+        read_value(&generic->device, table, address + i, &words[i]);
+    if (point->scale_register >= 0)
+        read_value(&generic->device, table, (unsigned)point->scale_register, &exponent);
+    const char *wrong = played_point_put(point, value, (int16_t)played_point_ordered(point, exponent), words);
+    for (unsigned i = 0; i < width && !wrong; i++)
+        store(generic, table, address + i, words[i]);
+    return wrong;
+}
+
+static void set_point(struct call *call)
+{
+    struct generic *generic = call->target;
+    const struct played_point *points = generic->points.items;
+    char *value = call->text;
+    const char *name = strsep(&value, " ");
+    const char *wrong =
+        "no such point; expected set POINT VALUE, or set " TABLE_CHOICE " <0..65535> VALUE...";
+    for (size_t i = 0; i < generic->points.count; i++)
+        if (strcasecmp(points[i].name, name) == 0)
+            wrong = put_value(generic, &points[i], value ? value : "");
+    if (wrong)
+        call_fail(call, "%s: %s", name, wrong);
+}
+
+/* Each scale register holds -1. A value that its point cannot hold gives way to 0. */
+static void put_usual_values(struct generic *generic)
+{
+    const struct played_point *points = generic->points.items;
+    for (size_t i = 0; i < generic->points.count; i++) {
+        const char *value = played_point_usual_value(&points[i]);
+        if (points[i].scale_register >= 0)
+            store(generic, (enum sim_table)points[i].table, (unsigned)points[i].scale_register, UINT16_MAX);
+        if (value && put_value(generic, &points[i], value))
+            put_value(generic, &points[i], "0");
+    }
+}
+
+static const char *start(struct sim_device *device)
+{
+    struct generic *generic = (struct generic *)device;
+    struct played_point *points = generic->points.items;
+    for (size_t i = 0; i < generic->points.count; i++)
+        played_point_start(&points[i], &device->line->site->arena, generic->word_order, generic->byte_order);
+    put_usual_values(generic);
+    return NULL;
+}
+
 static void fill(struct generic *generic, enum data data)
 {
     generic->data = data;
     generic->exception = 0;
     generic->salt = sim_random(generic->device.line->site);
     memset(generic->pages, 0, sizeof generic->pages);
+    if (data == DATA_PATTERN)
+        put_usual_values(generic);
 }
 
 static void choose_data(struct call *call)
@@ -193,6 +241,7 @@ static void choose_constant(struct call *call)
 
 static const struct verb verbs[] = {
     {"set " TABLE_CHOICE " <0..65535> ...", set},
+    {"set <text>", set_point},
     {"data pattern|zeros|ones|addresses|text|random|noise", choose_data},
     {"data constant <0..65535>", choose_constant},
     {"data exception <1..6>", SETS(struct generic, exception)},
@@ -204,18 +253,11 @@ static const struct verb verbs[] = {
     {NULL},
 };
 
-static const struct key point_keys[] = {
-    {"table", KEY_CHOICE, offsetof(struct point, table), .fallback = "holding",
-     .choices = (const char *const[]){"coil", "discrete", "input", "holding", NULL}},
-    {"address", KEY_INTEGER, offsetof(struct point, address), .max = UINT16_MAX},
-    {"type", KEY_CHOICE, offsetof(struct point, type), .choices = types},
-    {"length", KEY_INTEGER, offsetof(struct point, length), .max = 125},
-    {NULL},
-};
-
 static const struct key keys[] = {
-    {"points", KEY_LIST, offsetof(struct generic, points), .items = point_keys,
-     .item_size = sizeof(struct point)},
+    {"points", KEY_LIST, offsetof(struct generic, points), .items = played_point_keys,
+     .item_size = sizeof(struct played_point)},
+    {"word_order", KEY_CHOICE, offsetof(struct generic, word_order), .choices = played_orders},
+    {"byte_order", KEY_CHOICE, offsetof(struct generic, byte_order), .choices = played_orders},
     {NULL},
 };
 
@@ -224,6 +266,7 @@ const struct model generic_model = {
     .size = sizeof(struct generic),
     .keys = keys,
     .verbs = verbs,
+    .start = start,
     .serve = serve,
     .read = read_value,
 };

@@ -35,6 +35,7 @@ class Server(socketserver.ThreadingTCPServer):
     single_use = False
     deaf_for = connections = writes = 0
     value = 7
+    padding = b""
 
     def answer(self, request):
         identifier, _, _, self.unit, function, _, operand = struct.unpack(">HHHBBHH", request)
@@ -43,7 +44,7 @@ class Server(socketserver.ThreadingTCPServer):
             self.writes += 1
         pdu = request[7:] if function == 6 else struct.pack(">BBH", 3, 2, self.value)
         identifier = identifier if self.fixed_id is None else self.fixed_id
-        return struct.pack(">HHHB", identifier, 0, len(pdu) + 1, self.fixed_unit or self.unit) + pdu
+        return struct.pack(">HHHB", identifier, 0, len(pdu) + 1, self.fixed_unit or self.unit) + pdu + self.padding
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_closing_an_idle_connection_is_no_outage(site, server):
     until(lambda: server.connections >= 5, "five connections")
     server.value = 8
     site.wait("meter.step", 8)
-    assert len(values(site, "port:line")) == len(values(site, "meter.online")) == 1
+    assert values(site, "port:line") == values(site, "meter.online") == []
     await_hint(site, "closes connections")
 
 
@@ -82,7 +83,7 @@ def test_a_server_that_takes_one_request_for_each_connection_is_read_and_written
     token = site.call("select", point="meter.step", value=9)["token"]
     assert site.call("operate", token=token, point="meter.step", value=9)["outcome"] == "confirmed"
     assert server.writes == 1
-    assert len(values(site, "port:line")) == 1
+    assert values(site, "port:line") == []
 
 
 def test_a_server_that_hangs_up_on_every_request_is_an_outage(site, server):
@@ -90,6 +91,7 @@ def test_a_server_that_hangs_up_on_every_request_is_an_outage(site, server):
     site.wait("meter.step", 7)
     server.deaf_for, server.single_use = 1000, True
     site.wait("meter.online", False)
+    until(lambda: values(site, "port:line"), "a link event")
 
 
 def test_a_server_that_is_deaf_at_first_draws_a_hint(site, server):
@@ -112,6 +114,15 @@ def test_units_that_mean_the_server_itself(site, server, address, answers_as):
     start(site, server, address=address)
     site.wait("meter.step", 7)
     assert server.unit == address
+    assert site.call("raw", port="line", unit=address, table="holding", address=0, count=1)["values"] == [7]
+
+
+def test_bytes_after_a_reply_do_not_spoil_the_next(site, server):
+    server.padding = b"\xaa\xbb"
+    start(site, server)
+    for server.value in 7, 8, 9:
+        site.wait("meter.step", server.value)
+    assert server.connections == 1
 
 
 @pytest.mark.parametrize("fixed_id", [0, 1])

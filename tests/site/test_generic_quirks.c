@@ -1,4 +1,5 @@
-/* Devices that limit a read. Holding register A of the model's unit 1 starts at 1000 + A. */
+/* Devices that limit a read, and how the simulator plays each type. Holding register A of the model's unit 1
+ * starts at 1000 + A. */
 #include <stdio.h>
 #include <string.h>
 
@@ -146,6 +147,44 @@ TEST(a_meter_that_was_only_absent_is_read_whole)
     assert_int_equal(requests_in_a_round(), 1);
 }
 
+TEST(the_simulator_plays_each_type_and_sets_it_by_name)
+{
+    static const char *const cases[][4] = {
+        /* keys, the value at the start, what is set, and how that shows */
+        {"type: f32, unit: V, word_order: little", "230.0", "231.5", "231.5"},
+        {"type: f16, unit: Hz", "50.0", "-10.5", "-10.5"},
+        {"type: f64, byte_order: little", "1.0", "0.1", "0.1"},
+        {"type: u48, encoding: mod10000, unit: Wh", "12345", "912345678", "912345678"},
+        {"type: i32, encoding: mod10000", "1", "-12345678", "-12345678"},
+        {"encoding: bcd, scale: 0.1, unit: V", "230.0", "123.4", "123.4"},
+        {"encoding: sign_magnitude, unit: A", "12", "-100", "-100"},
+        {"type: i64, unit: W", "2760", "-9223372036854775807", "-9223372036854775807"},
+        {"scale_register: 9, unit: V", "230.0", "12.3", "12.3"},
+        {"type: i16, bits: 8-15", "39", "-5", "-5"},
+        {"bit: 1", "false", "on", "true"},
+        {"states: {3: idle, 0x10: run}", "\"idle\"", "run", "\"run\""},
+        {"type: string, length: 8, chars_per_register: 1", "\"CIMSIM\"", "EM 24", "\"EM 24\""},
+    };
+    struct buffer port = {0};
+    buffer_puts(&port, "path: /none/a\nbaud: 19200\ndevices:\n");
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        buffer_printf(&port,
+                      "- {name: m%zu, driver: generic, address: %zu, points: [{name: v, table: holding, "
+                      "address: 0, %s}]}\n",
+                      i, i + 1, cases[i][0]);
+    world_begin(buffer_text(&port), NULL);
+    buffer_free(&port);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char name[32], value[64];
+        snprintf(name, sizeof name, "m%zu.v", i);
+        snprintf(value, sizeof value, "good %s", cases[i][1]);
+        assert_shows_within(2 * SECOND, name, value);
+        sim("m%zu set v %s", i, cases[i][2]);
+        snprintf(value, sizeof value, "good %s", cases[i][3]);
+        assert_shows_within(2 * SECOND, name, value);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -157,6 +196,7 @@ int main(void)
         WORLD_TEST(a_device_failure_splits_nothing),
         WORLD_TEST(parts_are_joined_when_the_addresses_are_answered_again),
         WORLD_TEST(one_bad_address_ends_in_three_requests),
+        WORLD_TEST(the_simulator_plays_each_type_and_sets_it_by_name),
         WORLD_TEST(a_meter_that_was_only_absent_is_read_whole),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -118,6 +118,7 @@ TEST(neighbours_merge_into_the_fewest_requests)
 {
     static const char *const cases[][3] = {
         {"", AT(2) AT(0) AT(1) AT(4), " 0+3 4+1"},
+        {"merge: false", AT(0) AT(1) "{name: b, table: holding, address: 1, bit: 0}", " 0+1 1+1"},
         {"max_gap: 1", AT(0) AT(2) AT(5), " 0+3 5+1"},
         {"max_count: 2", AT(0) AT(1) AT(2), " 0+2 2+1"},
         {"max_gap: 2000", AT(0) AT(124) AT(125), " 0+125 125+1"},
