@@ -48,6 +48,8 @@ static void conclude_missed_read(const struct exchange *exchange)
     /* Nor does silence to a size that is only being tried. */
     counts = counts && !(station->polls[block].part.trial_number && station->contact.state == CONTACT_ONLINE);
     bool was_split = parts_note_silence(exchange);
+    /* Without a daemon there is no later probe that could try the smaller size. */
+    counts = counts && !(was_split && station->bus->table->on_demand);
     if (!counts)
         recognition_note_silence(&station->recognition, exchange->ended_at);
     if (counts && exchange->reply.result != RESULT_ABANDONED) {

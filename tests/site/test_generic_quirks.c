@@ -61,6 +61,18 @@ TEST(a_size_is_found_for_a_meter_that_ignores_long_reads)
     assert_order("m.p99", "7", OUTCOME_CONFIRMED, "");
 }
 
+TEST(a_size_is_found_without_a_daemon_too)
+{
+    world.on_demand = true;
+    begin_meter(100, "");
+    sim("m reads most 30");
+    sim("m reads excess ignored");
+    read_afresh("m.p0");
+    assert_shows("m.p0", "good 1000");
+    read_afresh("m.p99");
+    assert_shows("m.p99", "good 1099");
+}
+
 TEST(a_small_limit_is_found_for_every_request)
 {
     begin_meter(250, "");
@@ -189,6 +201,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WORLD_TEST(a_size_is_found_for_a_meter_that_ignores_long_reads),
+        WORLD_TEST(a_size_is_found_without_a_daemon_too),
         WORLD_TEST(a_small_limit_is_found_for_every_request),
         WORLD_TEST(a_size_is_found_for_a_meter_that_refuses_long_reads_and_forgotten_when_it_stops),
         WORLD_TEST(a_drive_that_refuses_one_register_gets_a_hint),

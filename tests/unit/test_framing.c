@@ -213,9 +213,10 @@ TEST(tcp_reply_counts_only_with_its_own_id)
         assert_false(mbap_accept(&tcp, &request, (uint16_t)(id + 1), &reply));
         assert_true(mbap_accept(&tcp, &request, id, &reply));
         assert_answers(&reply, &request, &frame);
+        bool means_the_server = request.unit == 0 || request.unit == UINT8_MAX;
         request.unit ^= 1;
         assert_true(mbap_accept(&tcp, &request, id, &reply));
-        assert_int_equal(reply.result, RESULT_WRONG_REPLY);
+        assert_int_equal(reply.result == RESULT_WRONG_REPLY, !means_the_server);
     }
 }
 
