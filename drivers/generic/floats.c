@@ -27,8 +27,11 @@ static double half_of(uint64_t bits)
 
 static uint64_t half_bits(double number)
 {
-    double size = fabs(number), step = fmax(logb(size) - HALF_DIGITS, HALF_LEAST);
-    double bits = fmin((step - HALF_LEAST) * HALF_ONE + rint(size / exp2(step)), HALF_INFINITY);
+    int exponent = 0;
+    double size = fabs(number);
+    frexp(size, &exponent);
+    int step = size < ldexp(HALF_ONE, HALF_LEAST) ? HALF_LEAST : exponent - 1 - HALF_DIGITS;
+    double bits = fmin((step - HALF_LEAST) * HALF_ONE + round(ldexp(size, -step)), HALF_INFINITY);
     return (uint64_t)bits | (number < 0 ? HALF_SIGN : 0);
 }
 
