@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cli/import/cells.h"
 #include "common/scalars.h"
 
 const struct node *tree_parse(struct import_job *job, const char *text)
@@ -28,7 +29,9 @@ static const struct node *find_merged(const struct node *map, const char *key, i
 
 const struct node *tree_find(const struct node *map, const char *key)
 {
-    return find_merged(map, key, 0);
+    const struct node *node = find_merged(map, key, 0);
+    bool is_null = node && node->kind == NODE_SCALAR && node->plain && word_among(node->text, "null ~");
+    return is_null ? NULL : node;
 }
 
 const struct node *tree_items(const struct node *map, const char *key)
@@ -45,8 +48,7 @@ const char *tree_text(const struct node *map, const char *key, const char *fallb
 
 bool tree_integer(const struct node *map, const char *key, int64_t *value)
 {
-    return !tree_find(map, key) ||
-           (parse_integer(tree_text(map, key, ""), value) && *value >= INT32_MIN && *value <= UINT32_MAX);
+    return !tree_find(map, key) || cell_integer(tree_text(map, key, ""), value);
 }
 
 bool tree_number(const struct node *map, const char *key, double *value)

@@ -7,7 +7,7 @@
 /* NULL after refusing the file. */
 const struct node *tree_parse(struct import_job *job, const char *text);
 
-/* The value under a key of the map, or of one that it merges with <<. */
+/* The value under a key of the map, or of one that it merges with <<. A null counts as none. */
 const struct node *tree_find(const struct node *map, const char *key);
 
 /* The first item of the list or map under a key, or NULL. */

@@ -7,7 +7,6 @@
 #include "cli/import/cells.h"
 #include "cli/import/tree.h"
 #include "cli/import/vendor_words.h"
-#include "common/scalars.h"
 
 enum { DEEPEST_SUBDEVICE = 4, MOST_CHANNELS = 3 * MOST_ROWS, PARAMETER_POLL_SECONDS = 60 };
 
@@ -61,7 +60,7 @@ static const char *without_comments(struct arena *arena, const char *text)
     bool quoted = false;
     for (char *at = copy; *at; at++) {
         if (quoted && *at == '\\' && at[1]) {
-            /* YAML has no surrogate pairs. */
+            /* YAML has no surrogate pairs, so a character such as an emoji becomes a space. */
             if (at[1] == 'u' && tolower((unsigned char)at[2]) == 'd' && at[3] > '7' && strnlen(at, 6) == 6)
                 for (size_t i = 0; i < 4; i++)
                     at[2 + i] = "0020"[i];
@@ -120,7 +119,7 @@ static void read_states(struct arena *arena, const struct node *channel, struct 
     struct row_state *states = arena_alloc(arena, tree_find(channel, "enum")->weight * sizeof *states);
     size_t count = 0;
     for (; code && title; code = code->next, title = title->next) {
-        if (!code->text || !title->text || !parse_integer(code->text, &states[count].code))
+        if (!code->text || !title->text || !cell_integer(code->text, &states[count].code))
             return;
         states[count++].name = title->text;
     }

@@ -60,6 +60,10 @@ def test_each_format_reads_the_right_values_from_pymodbus(site):
     port = free_port()
     site.spawn(sys.executable, Path(__file__).with_name("modbus_peer.py"), "tcp", port, json.dumps(UNITS))
     until(lambda: listens(port), "pymodbus to listen")
+    site.write("tried.yaml", imported(site, VENDOR, *BIG).stdout)
+    tried = run("cimctl", "read", "--server", f"127.0.0.1:{port}", "--port-set", "protocol=modbus-tcp",
+                "--driver", "generic", "--address", 1, "--set", f"points={site.config}/tried.yaml")
+    assert "230.1" in tried.stdout, tried.stderr
     devices = []
     for number, sample in enumerate(READINGS):
         done = imported(site, (SAMPLES / sample).read_bytes(), *(BIG if sample == "vendor.csv" else ()))
@@ -114,6 +118,8 @@ def test_what_the_file_does_not_tell_is_asked_for(site, contents, option, value,
     ("Register,Name,Unit\n40001,a,0.01 Hz", (), 'scale: 0.01, unit: "Hz"'),
     ("Register,Name\n40001,a\n30005,b", ("--base", "1", "--table", "holding"), "input, address: 4,"),
     ("Address,Name\nInput registers\n0,a\nCoils\n0,b", (), "b, table: coil, address: 0,"),
+    ('{"device": {"channels": [{"address": 4.0, "scale": null, "enum": [1.0], "enum_titles": ["a"]}]}}', (),
+     'address: 4, type: u16, states: {1: "a"}'),
     ("Register,Name,Bit\n40001,a,0\n,b,5", (), "b, table: holding, address: 0, bit: 5,"),
     ('Register,Name,Values\n40001,a,"0=off, 1=low, 2-9=level"', (), "u16, description"),
     ((SAMPLES / "kepware.csv").read_text().replace("10000", '"10,000"'), (), "scale: 0.1, offset: 4,"),
