@@ -231,18 +231,18 @@ static void list_steps(struct lookup *lookup)
 void lookup_run(struct archive *archive, const struct recorder *recorder, const struct history_query *query,
                 struct history_page *page)
 {
-    static const struct buffer nothing;
-    const struct buffer *unwritten = recorder_chunk(recorder, query->point);
+    struct chunk_writer unwritten = {0};
+    bool is_recorded = recorder_chunk(recorder, query->point, &unwritten);
     struct series_row series = {0};
     archive_begin(archive);
-    page->is_known = archive_find_series(archive, query->point, &series) || unwritten;
+    page->is_known = archive_find_series(archive, query->point, &series) || is_recorded;
     memcpy(page->unit, series.unit, sizeof page->unit);
     struct lookup lookup = {.query = query,
                             .page = page,
                             .archive = archive,
                             .series = series.id,
                             .spans = archive_spans(archive),
-                            .unwritten = unwritten ? unwritten : &nothing,
+                            .unwritten = &unwritten.bytes,
                             .from = later(query->since, query->after.time),
                             .until = query->until};
     struct span batch;
@@ -255,6 +255,7 @@ void lookup_run(struct archive *archive, const struct recorder *recorder, const 
     else if (page->is_known)
         list_entries(&lookup);
     free(lookup.spans.items);
+    chunk_free(&unwritten);
     if (!archive_end(archive))
         snprintf(page->error, sizeof page->error, "%s", archive_error(archive));
 }

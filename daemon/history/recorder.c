@@ -12,17 +12,25 @@
 #define LONGEST_SILENCE IN_MILLIS(2 * MINUTE)
 
 /* Of a batch that cannot be written. Then it is given up, and leaves a gap. */
-enum { MOST_BATCH_BYTES = 8 << 20 };
+enum { MOST_BATCH_BYTES = 8 << 20, BATCH_BYTES_PER_POINT = 128 };
 
+/* There may be tens of thousands of these two, so they are kept small. */
 struct series {
     struct series *next, *same_slot;
-    int64_t id; /* 0 until the file has been asked */
-    struct chunk_writer chunk;
     struct value value; /* a text is its own copy */
-    enum quality quality;
-    bool is_measurement, has_answered;
     const char *unit;
+    uint32_t id;                        /* 0 until the file has been asked */
+    uint32_t first_change, last_change; /* in the batch, counted from 1; 0 if it has none */
+    uint8_t quality;
+    bool is_measurement, has_answered;
     char name[];
+};
+
+struct change {
+    millis time;
+    int64_t bits;  /* of the value; for a text, its place in the batch's texts */
+    uint32_t next; /* of the same series */
+    uint8_t type, quality;
 };
 
 struct noted_alarm {
@@ -36,11 +44,14 @@ struct recorder {
     struct arena arena;
     struct series *all, **tail, **slots;
     size_t count, slot_count;
+    const char *units[61];
 
     bool is_recording;
     millis first, now, write_at;
     millis repeated_hour; /* in which all values were last written */
-    size_t batch_bytes;
+    struct change *changes;
+    uint32_t change_count, change_room;
+    struct buffer texts;
     struct buffer alarms; /* of struct noted_alarm */
 
     unsigned writes;
@@ -92,6 +103,15 @@ static struct series *add_series(struct recorder *recorder, const char *name)
     return series;
 }
 
+static const char *shared_unit(struct recorder *recorder, const char *unit)
+{
+    const char **recent =
+        &recorder->units[hash_bytes(HASH_START, unit, strlen(unit)) % COUNT_OF(recorder->units)];
+    if (!*recent || strcmp(*recent, unit) != 0)
+        *recent = arena_printf(&recorder->arena, "%s", unit);
+    return *recent;
+}
+
 static void set_value(struct series *series, struct value value, enum quality quality)
 {
     if (series->value.type == VALUE_TEXT)
@@ -99,17 +119,56 @@ static void set_value(struct series *series, struct value value, enum quality qu
     if (value.type == VALUE_TEXT)
         value.text = memcpy(must_alloc(strlen(value.text) + 1), value.text, strlen(value.text));
     series->value = value;
-    series->quality = quality;
+    series->quality = (uint8_t)quality;
 }
 
 /* The batch */
 
+static struct change *change_at(const struct recorder *recorder, uint32_t number)
+{
+    return &recorder->changes[number - 1];
+}
+
 static void add_entry(struct recorder *recorder, struct series *series)
 {
-    size_t before = series->chunk.bytes.length;
-    chunk_add(&series->chunk, &(struct history_entry){
-                                  .time = recorder->now, .quality = series->quality, .value = series->value});
-    recorder->batch_bytes += series->chunk.bytes.length - before;
+    if (recorder->change_count == recorder->change_room) {
+        recorder->change_room = 2 * recorder->change_room + 256;
+        recorder->changes = must_realloc(recorder->changes, recorder->change_room * sizeof(struct change));
+    }
+    uint32_t number = ++recorder->change_count;
+    struct change *added = change_at(recorder, number);
+    *added = (struct change){.time = recorder->now,
+                             .bits = series->value.integer,
+                             .type = (uint8_t)series->value.type,
+                             .quality = series->quality};
+    if (series->value.type == VALUE_TEXT) {
+        added->bits = (int64_t)recorder->texts.length;
+        buffer_append(&recorder->texts, series->value.text, strlen(series->value.text) + 1);
+    }
+    if (series->last_change)
+        change_at(recorder, series->last_change)->next = number;
+    else
+        series->first_change = number;
+    series->last_change = number;
+}
+
+static void pack(const struct recorder *recorder, const struct series *series, struct chunk_writer *out)
+{
+    for (uint32_t number = series->first_change; number; number = change_at(recorder, number)->next) {
+        const struct change *stored = change_at(recorder, number);
+        struct history_entry entry = {.time = stored->time,
+                                      .quality = stored->quality,
+                                      .value = {stored->type, .integer = stored->bits}};
+        if (stored->type == VALUE_TEXT)
+            entry.value.text = recorder->texts.data + stored->bits;
+        chunk_add(out, &entry);
+    }
+}
+
+static bool batch_is_full(const struct recorder *recorder)
+{
+    size_t bytes = recorder->change_count * sizeof(struct change) + recorder->texts.length;
+    return bytes + recorder->alarms.length > MOST_BATCH_BYTES + recorder->count * BATCH_BYTES_PER_POINT;
 }
 
 static void change(struct recorder *recorder, struct series *series, struct value value, enum quality quality)
@@ -132,9 +191,12 @@ static void repeat_values(struct recorder *recorder)
 static void begin_batch(struct recorder *recorder)
 {
     for (struct series *series = recorder->all; series; series = series->next)
-        chunk_free(&series->chunk);
+        series->first_change = series->last_change = 0;
+    free(recorder->changes);
+    recorder->changes = NULL;
+    recorder->change_count = recorder->change_room = 0;
+    buffer_free(&recorder->texts);
     buffer_free(&recorder->alarms);
-    recorder->batch_bytes = 0;
     recorder->first = recorder->now;
     recorder->write_at = recorder->now + BATCH_TIME;
 }
@@ -144,11 +206,15 @@ static void put_batch(struct recorder *recorder)
     struct archive *archive = recorder->archive;
     struct span span = {.id = archive_new_span_id(archive), .first = recorder->first, .last = recorder->now};
     for (struct series *series = recorder->all; series; series = series->next) {
-        if (!series->chunk.bytes.length)
+        if (!series->first_change)
             continue;
         if (!series->id)
-            series->id = archive_name_series(archive, series->name, series->unit, series->is_measurement);
-        span.bytes += archive_put_chunk(archive, &span, series->id, &series->chunk.bytes);
+            series->id =
+                (uint32_t)archive_name_series(archive, series->name, series->unit, series->is_measurement);
+        struct chunk_writer chunk = {0};
+        pack(recorder, series, &chunk);
+        span.bytes += archive_put_chunk(archive, &span, series->id, &chunk.bytes);
+        chunk_free(&chunk);
     }
     archive_put_span(archive, &span);
     for (size_t at = 0; at < recorder->alarms.length; at += sizeof(struct noted_alarm)) {
@@ -197,8 +263,12 @@ static void begin_recording(struct recorder *recorder, millis now)
 static void advance(struct recorder *recorder, millis time)
 {
     bool has_stepped = time < recorder->now - SMALL_STEP_BACK || time > recorder->now + LONGEST_SILENCE;
-    if (has_stepped || recorder->batch_bytes + recorder->alarms.length > MOST_BATCH_BYTES)
+    if (has_stepped)
         pause_recording(recorder);
+    if (recorder->is_recording && batch_is_full(recorder))
+        write_batch(recorder);
+    if (batch_is_full(recorder))
+        recorder->is_recording = false;
     if (!recorder->is_recording)
         begin_recording(recorder, time);
     recorder->now = later(recorder->now, time);
@@ -220,7 +290,7 @@ static void take_reading(struct recorder *recorder, const struct note *note)
         series = add_series(recorder, note->name);
     if (series->is_measurement != note->is_measurement || strcmp(series->unit, note->unit) != 0) {
         series->is_measurement = note->is_measurement;
-        series->unit = *note->unit ? arena_printf(&recorder->arena, "%s", note->unit) : "";
+        series->unit = shared_unit(recorder, note->unit);
         series->id = 0;
     }
     series->has_answered = true;
@@ -302,8 +372,10 @@ bool recorder_batch(const struct recorder *recorder, struct span *span)
     return recorder->is_recording;
 }
 
-const struct buffer *recorder_chunk(const struct recorder *recorder, const char *name)
+bool recorder_chunk(const struct recorder *recorder, const char *name, struct chunk_writer *out)
 {
     const struct series *series = find_series(recorder, name);
-    return series ? &series->chunk.bytes : NULL;
+    if (series)
+        pack(recorder, series, out);
+    return series != NULL;
 }

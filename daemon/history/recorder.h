@@ -20,5 +20,5 @@ const char *recorder_error(const struct recorder *recorder);
 /* The batch that is not written yet. False while the recording pauses. */
 bool recorder_batch(const struct recorder *recorder, struct span *span);
 
-/* A point's chunk in that batch. NULL for a point that has not been read in this run. */
-const struct buffer *recorder_chunk(const struct recorder *recorder, const char *name);
+/* Packs a point's part of that batch. False for a point that has not been read in this run. */
+bool recorder_chunk(const struct recorder *recorder, const char *name, struct chunk_writer *out);
