@@ -37,10 +37,12 @@ void notify_stop(struct notify_output *notify)
     uv_close((uv_handle_t *)&notify->timer, NULL);
     for (size_t i = 0; i < notify->count; i++)
         receiver_hurry(notify->receivers[i], monotonic_now() + STOP_GRACE);
+    bool all_have_ended = true;
     for (size_t i = 0; i < notify->count; i++)
-        receiver_close(notify->receivers[i]);
+        all_have_ended &= receiver_close(notify->receivers[i]);
     notify->count = 0;
-    delivery_library_stop();
+    if (all_have_ended)
+        delivery_library_stop();
 }
 
 bool notify_is_failing(const struct notify_output *notify)

@@ -16,6 +16,8 @@
 /* An old place costs only some reading, so it is seldom saved for its own sake. */
 #define SAVE_PLACE_EVERY (10 * MINUTE)
 #define SAVE_RETRY (5 * SECOND)
+/* libcurl looks at a deadline about once a second. */
+#define TIME_TO_GIVE_UP (2 * SECOND)
 enum { MOST_OWED = 1000 };
 
 enum health { WORKS, FAILS_IN_PART, FAILS };
@@ -198,7 +200,6 @@ static void start_sending(struct receiver *receiver, const struct message *messa
 static void finish_sending(struct receiver *receiver, struct moment now)
 {
     const struct delivery *delivery = &receiver->delivery;
-    pthread_join(receiver->thread, NULL);
     receiver->is_sending = false;
     report(receiver, health_after(delivery), delivery->problem);
     if (receiver->kind == MESSAGE_HEARTBEAT) {
@@ -269,8 +270,10 @@ void receiver_advance(struct receiver *receiver)
     struct moment now = moment_now();
     if (!receiver->feed->settled)
         return;
-    if (receiver->is_sending && receiver->has_finished)
+    if (receiver->is_sending && receiver->has_finished) {
+        pthread_join(receiver->thread, NULL);
         finish_sending(receiver, now);
+    }
     follow_daemon(receiver, now);
     outbox_tidy(&receiver->outbox, receiver->follower.caught_up, now.monotonic);
     if (should_save(receiver, now.monotonic))
@@ -289,12 +292,22 @@ void receiver_hurry(struct receiver *receiver, nanos deadline)
     receiver->delivery.give_up_at = deadline;
 }
 
-void receiver_close(struct receiver *receiver)
+static bool await_thread(const struct receiver *receiver)
+{
+    nanos until = wall_now() + receiver->delivery.give_up_at + TIME_TO_GIVE_UP - monotonic_now();
+    struct timespec limit = {.tv_sec = (time_t)(until / SECOND), .tv_nsec = (long)(until % SECOND)};
+    return pthread_timedjoin_np(receiver->thread, NULL, &limit) == 0;
+}
+
+bool receiver_close(struct receiver *receiver)
 {
     follower_disconnect(&receiver->follower);
-    if (receiver->is_sending)
+    if (receiver->is_sending && await_thread(receiver))
         finish_sending(receiver, moment_now());
     save_state(receiver, monotonic_now());
     outbox_free(&receiver->outbox);
+    if (receiver->is_sending)
+        return false;
     free(receiver);
+    return true;
 }

@@ -17,5 +17,8 @@ bool receiver_is_failing(const struct receiver *receiver);
 /* A message that is under way is abandoned at `deadline`, and sent again by the next run. */
 void receiver_hurry(struct receiver *receiver, nanos deadline);
 
-/* Waits for that message, saves the state, and frees the receiver. */
-void receiver_close(struct receiver *receiver);
+/*
+ * Call after receiver_hurry. Saves the state and frees the receiver. False if its thread is left to end with
+ * the program: libcurl cannot be stopped while it looks up a name, or awaits the answer to a mail.
+ */
+bool receiver_close(struct receiver *receiver);

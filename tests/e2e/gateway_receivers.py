@@ -26,6 +26,7 @@ class MailServer:
 
     def __init__(self, rig, tls="starttls", name="localhost"):
         self.mails, self.logins, self.refusals = [], [], {}
+        self.hangs = False  # after it has read a mail
         certificate, context = server_context(rig, name)
         loop = asyncio.new_event_loop()
 
@@ -60,7 +61,10 @@ class MailServer:
     async def handle_DATA(self, server, session, envelope):
         mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
         mail.recipients, mail.raw = envelope.rcpt_tos, envelope.content
+        hangs = self.hangs
         self.mails.append(mail)
+        if hangs:
+            await asyncio.Event().wait()
         return "250 OK"
 
     def mail(self, index):

@@ -146,8 +146,10 @@ class Rig:
                        check=True, capture_output=True)
 
     def certificate(self, name="localhost"):
-        """A self-signed certificate and its key."""
+        """A self-signed certificate and its key; the same ones for the same name."""
         files = [str(self.directory / f"{name}.{ending}") for ending in ("crt", "key")]
+        if os.path.exists(files[0]):
+            return files
         subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
                         "-nodes", "-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}",
                         "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)

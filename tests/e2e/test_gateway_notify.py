@@ -151,6 +151,18 @@ def test_message_that_hangs_holds_up_nothing_and_is_sent_by_the_next_run(rig):
     hook.await_change("feeder1.trip")
 
 
+def test_mail_that_is_never_confirmed_holds_up_no_stop_and_is_repeated(rig):
+    server = MailServer(rig, None)
+    server.hangs = True
+    gateway = notifying(rig, {**server.keys, "timeout": "5min"})
+    come_and_go(rig, "feeder1.trip")
+    server.mail(0)
+    assert gateway.stop() == 0
+    server.hangs = False
+    notifying(rig, server.keys)
+    assert server.mail(1)["Subject"] == server.mail(0)["Subject"]
+
+
 def test_flood_beyond_the_queue_waits_in_the_journal(rig):
     hook = Webhook(rig)
     notifying(rig, hook.keys).stop()

@@ -8,6 +8,7 @@ from pymodbus.client import ModbusTcpClient
 
 import gateway_rig
 from gateway_broker import Broker
+from gateway_receivers import MailServer, Webhook
 from gateway_rig import PATIENCE, connect, wait_for
 
 bare_rig = gateway_rig.bare_rig
@@ -57,6 +58,29 @@ def test_trip_reaches_every_output(bare_rig):
     rows = csv.reader(gateway.text("/api/events.csv").splitlines())
     assert [str(trip["id"]), trip["time"], "change", "feeder1.position", "open"] in [row[:5] for row in rows]
     wait_for(lambda: gateway.point("meter.volts")["time"] > first_reading)
+
+
+def test_alarm_is_mailed_and_escalated_and_not_repeated_after_a_crash_of_the_daemon(bare_rig):
+    daemon = bare_rig.real_site(write_site(bare_rig, METER))
+    server, chief = MailServer(bare_rig), Webhook(bare_rig)
+    gateway = bare_rig.gateway(site="North", http={"listen": 0},
+                               notify=[{**server.keys, "away_after": "0"}, {**chief.keys, "after": "1s"}])
+    wait_for(lambda: gateway.point("meter.volts")["quality"] == "good")
+    (bare_rig.directory / "cimd.yaml").write_text(yaml.safe_dump({"alarms": [
+        {"name": "overvoltage", "point": "meter.volts", "above": 250, "message": "Too high"}]}))
+    daemon.process.send_signal(signal.SIGHUP)
+    assert server.mail(0)["Subject"] == "[North] meter: Too high"
+    chief.await_change("meter.overvoltage")
+    assert 'cimd_alarm_active{alarm="meter.overvoltage",device="meter"' in gateway.text("/metrics")
+    wait_for(lambda: gateway.json("/api/events?points=meter.overvoltage")["events"])
+
+    daemon.kill()
+    assert server.mail(1)["Subject"].startswith("[North] cimd:away: Nothing is watched")
+    daemon = bare_rig.real_daemon(bare_rig.directory)
+    assert server.mail(2)["Subject"].startswith("[North] Cleared: cimd:away")
+    (bare_rig.directory / "cimd.yaml").unlink()
+    daemon.process.send_signal(signal.SIGHUP)
+    assert server.mail(3)["Subject"] == "[North] Cleared: meter: Too high"
 
 
 def test_frozen_restarted_and_reloaded_daemon_is_followed(bare_rig):
