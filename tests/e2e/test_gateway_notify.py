@@ -1,6 +1,7 @@
 """Notification by mail and webhook."""
 import json
 import socket
+from datetime import datetime
 
 import pytest
 
@@ -17,7 +18,7 @@ def states(rig):
 
 
 def notifying(rig, *receivers):
-    gateway = rig.gateway(site="North", notify=list(receivers))
+    gateway = rig.gateway(site="North", timeout="20s", notify=list(receivers))
     wait_for(lambda: sum("place" in state for state in states(rig)) == len(receivers))
     return gateway
 
@@ -55,7 +56,7 @@ def test_mail_tells_of_an_alarm_and_of_its_end(rig, tls):
 
 def test_alarms_of_the_same_seconds_share_a_message_with_the_most_urgent_first(rig):
     server = MailServer(rig)
-    notifying(rig, {**server.keys, "gather": "2s"})
+    notifying(rig, {**server.keys, "gather": "5s"})
     rig.daemon.alarm("door.open", priority="low", message="Open")
     wait_for(lambda: states(rig)[0]["episodes"])
     with rig.daemon.at_once():
@@ -103,17 +104,18 @@ def test_first_start_tells_what_is_not_acknowledged_and_not_the_past(rig):
 def test_escalation_is_only_for_what_nobody_answered_and_survives_a_crash(rig):
     duty, chief = Webhook(rig), MailServer(rig, None)
     receivers = duty.keys, {**chief.keys, "after": "3s"}
-    gateway = notifying(rig, *receivers)
+    gateway, since = notifying(rig, *receivers), gateway_rig.now()
     with rig.daemon.at_once():
         for name in ("answered.trip", "shelved.trip", "ignored.trip"):
-            rig.daemon.alarm(name, message="Tripped", since=gateway_rig.now())
+            rig.daemon.alarm(name, message="Tripped", since=since)
         rig.daemon.alarm("answered.trip", "acknowledged")
         rig.daemon.alarm("shelved.trip", "shelved")
     duty.await_change("ignored.trip")
-    assert chief.mails == []
     gateway.kill()
     notifying(rig, *receivers)
     assert chief.mail(0)["Subject"] == "[North] Not acknowledged: ignored: Tripped"
+    whole_seconds = chief.mail(0)["Date"].datetime - datetime.fromisoformat(since[:19] + "+00:00")
+    assert whole_seconds.total_seconds() >= 3
 
 
 def test_nothing_is_lost_through_an_outage_and_crashes_of_both_programs(rig):

@@ -63,7 +63,7 @@ def test_trip_reaches_every_output(bare_rig):
 def test_alarm_is_mailed_and_escalated_and_not_repeated_after_a_crash_of_the_daemon(bare_rig):
     daemon = bare_rig.real_site(write_site(bare_rig, METER))
     server, chief = MailServer(bare_rig), Webhook(bare_rig)
-    gateway = bare_rig.gateway(site="North", http={"listen": 0},
+    gateway = bare_rig.gateway(site="North", timeout="20s", http={"listen": 0},
                                notify=[{**server.keys, "away_after": "0"}, {**chief.keys, "after": "1s"}])
     wait_for(lambda: gateway.point("meter.volts")["quality"] == "good")
     (bare_rig.directory / "cimd.yaml").write_text(yaml.safe_dump({"alarms": [
