@@ -98,6 +98,9 @@ export function drawChart(series, marked, zoomed) {
     labels: series.banded ? ['time', 'min', 'mean', 'max'] : ['time', 'value'],
     colors: series.banded ? [BAND, INK, BAND] : [INK],
     strokeWidth: 1.5,
+    // Or a short reading between two gaps would be too thin to see.
+    drawGapEdgePoints: true,
+    pointSize: 1.5,
     dateWindow: [series.since, series.until],
     axes: {x: {axisLabelWidth: 64, pixelsPerLabel: 80}, y: valueAxis(series.states)},
     yRangePad: 8,

@@ -376,6 +376,11 @@ def test_real_demo_site_shows_its_troubles(bare_rig, browser):
     browser.await_text('.tile [data-point="relay1.current.a"]', "5.25 A")
     assert not browser.overflows()
 
+    browser.await_text('[data-alarm="ats1.prime_failed"]', "High")
+    go(browser, browser.each('[data-alarm="ats1.prime_failed"] a', "node.hash")[0])
+    browser.await_text("#trend-events", "alarm raised")
+    browser.await_text("#trend-note", "Grey: no good reading")
+
     go(browser, "events/position closed open")
     wait_for(lambda: browser.each("#event-table b") == ["feeder1"])
     browser.each("#event-until", """(node.value = '2001-01-01T00:00',
