@@ -6,6 +6,7 @@ import {localTime, words} from './values.js';
 
 const [INK, BAND, GAP, MARK] = ['#17212b', '#8c98a4', '#dfe3e7', '#b91c1c'];
 const PIXELS_A_LETTER = 7;
+const PIXELS_A_STATE = 32;
 
 /** @type {any} */
 let graph;
@@ -93,6 +94,7 @@ export function drawChart(series, marked, zoomed) {
   }
   // Its own legend needs inline styles, which the page forbids.
   Dygraph.PLUGINS = [Dygraph.Plugins.Axes, Dygraph.Plugins.Grid];
+  holder.style.minHeight = `${series.states.length * PIXELS_A_STATE}px`;
   const {mousedown, willDestroyContextMyself} = Dygraph.defaultInteractionModel;
   graph = new Dygraph(holder, corners(series), {
     labels: series.banded ? ['time', 'min', 'mean', 'max'] : ['time', 'value'],

@@ -10,6 +10,8 @@ import {counted, localTime} from './values.js';
 
 // A device's points are read by several requests, so the events of one happening lie this far apart.
 const TOGETHER_MS = 3000;
+// Its recorder is read less often.
+const RECORDED_WITHIN_MS = 10000;
 const NEIGHBOURS = 200;
 
 /** @param {Row} row */
@@ -44,8 +46,9 @@ export function eventRows(site, events) {
       if (!folds(row)) return;
       /** @param {Row} other */
       const distance = (other) => Math.abs(other.at - row.at);
+      const reach = row.event.kind === 'device' ? RECORDED_WITHIN_MS : TOGETHER_MS;
       const [host] = rows.slice(Math.max(index - NEIGHBOURS, 0), index + NEIGHBOURS)
-        .filter((other) => other !== row && other.device === row.device && distance(other) <= TOGETHER_MS &&
+        .filter((other) => other !== row && other.device === row.device && distance(other) <= reach &&
           !folded.has(other) && into(other, row))
         .sort((a, b) => distance(a) - distance(b));
       if (!host) return;

@@ -65,8 +65,8 @@ function elementName(element) {
 function record({value, gap, verdict, began, findings, elements, state}, subject) {
   if (gap) return 'Some of the device\'s records were lost';
   if (verdict) {
-    const summary = `${capitalised(valueText(value))} that began ${localTime(began)}: ${verdict}`;
-    return [summary, ...findings || []].join('. ');
+    const summary = `${capitalised(valueText(value))} that began ${localTime(began)}: ${verdict}.`;
+    return [summary, ...findings || []].join(' ');
   }
   if (Array.isArray(elements)) {
     return `Recorded a fault${elements.length ? `: ${elements.map(elementName).join(', ')}` : ''}`;
