@@ -39,7 +39,7 @@ static const struct option_def {
     [OPT_FOR] = {.name = "for", .takes = "TIME", .help = "how long, such as 8h"},
     [OPT_REASON] = {.name = "reason", .takes = "TEXT", .help = "why, for the journal"},
     [OPT_STEP] = {.name = "step", .takes = "TIME", .help = "one row for each such time, such as 15min"},
-    [OPT_BASE] = {.name = "base", .takes = "0|1", .help = "the number that the file gives the first address"},
+    [OPT_BASE] = {.name = "base", .takes = "N", .help = "the number that the file gives the first address"},
     [OPT_TABLE] = {.name = "table",
                    .takes = "TABLE",
                    .help = "holding, input, coil or discrete, where the file does not say"},
