@@ -29,7 +29,8 @@ const FOLDING = [
   {folds: (row) => row.partOf === '', into: (host) => host.partOf !== '' && host.details.length > 0},
   {folds: (row) => row.partOf === '', into: (host) => host.partOf === ''},
   {folds: (row) => row.event.kind === 'change' && row.details.length > 0,
-    into: (host, row) => isAlarmEdge(host) && host.event.source === row.event.point && !host.details.length},
+    into: (host, row) => isAlarmEdge(host) && !host.details.length &&
+      [row, ...row.details].some(({event}) => event.point === host.event.source)},
 ];
 
 /**

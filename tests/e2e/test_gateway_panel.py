@@ -182,7 +182,7 @@ def test_an_alarm_opens_the_trend_and_the_events_around_it(rig, browser):
     now = time.time() - 1000
     asked = keep_history(rig, lambda params: [{"time": stamp(now + after), "value": value, "quality": "good"}
                                               for after, value in [(-900, "closed"), (0, MARKUP)]])
-    rig.daemon.record("meter.door", True, previous=False)
+    rig.daemon.record("meter.door", True, previous=False, time=stamp(now - 60).replace("+00:00", "Z"))
     rig.daemon.alarm("feeder1.trip", message="Tripped", point="feeder1.position", since=stamp(now))
     show(rig, browser)
     browser.await_text("#alarms li")
@@ -340,7 +340,7 @@ def test_one_windows_alarm_is_one_row_with_its_label(rig, browser):
         rig.daemon.record(f"panel.window.{place}.state", "alarm", previous="normal")
     rig.daemon.record("panel.ser", "ALIN_A1 Asserted", kind="device", element="ALIN_A1", state="Asserted")
     rig.daemon.record("panel.smoke", "raised", kind="alarm", message="Smoke", priority="high",
-                      source="panel.window.a1.state")
+                      source="panel.window.a1.input")
     show(rig, browser, "events")
     wait_for(lambda: browser.each("#event-table td > a") == [
         "Smoke: alarm raised", '"Low oil" changed from normal to alarm'])
@@ -376,6 +376,7 @@ def test_real_demo_site_shows_its_troubles(bare_rig, browser):
     browser.await_text('.tile [data-point="relay1.current.a"]', "5.25 A")
     assert not browser.overflows()
 
+    browser.await_text('[data-alarm="feeder1.relay_trip"]', "Tripped by the relay")
     browser.await_text('[data-alarm="ats1.prime_failed"]', "High")
     go(browser, browser.each('[data-alarm="ats1.prime_failed"] a', "node.hash")[0])
     browser.await_text("#trend-events", "alarm raised")
