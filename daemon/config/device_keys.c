@@ -130,7 +130,7 @@ static void read_without_driver(struct device_config *device, struct key_reader 
                                 const struct node *map)
 {
     static const struct key any_address[] = {
-        {.name = "address", .type = KEY_INTEGER, .offset = DEVICE(address), .min = 1, .max = UINT8_MAX},
+        {.name = "address", .type = KEY_INTEGER, .offset = DEVICE(address), .max = UINT8_MAX},
         {.name = NULL}};
     const struct key_set sets[] = {{device_keys, device}, {any_address, device}};
     reader->ignore_unknown = node_find(map, "driver") != NULL;

@@ -44,7 +44,8 @@ class Server(socketserver.ThreadingTCPServer):
             self.writes += 1
         pdu = request[7:] if function == 6 else struct.pack(">BBH", 3, 2, self.value)
         identifier = identifier if self.fixed_id is None else self.fixed_id
-        return struct.pack(">HHHB", identifier, 0, len(pdu) + 1, self.fixed_unit or self.unit) + pdu + self.padding
+        header = struct.pack(">HHHB", identifier, 0, len(pdu) + 1, self.fixed_unit or self.unit)
+        return header + pdu + self.padding
 
 
 @pytest.fixture
