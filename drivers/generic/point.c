@@ -77,12 +77,12 @@ static void fill_in_defaults(const struct catalog *catalog, const struct generic
     if (!point->poll)
         point->poll = catalog->poll;
     point->width = point->type == TYPE_STRING ? 0 : (uint8_t)(16 * point->span);
-    point->first = point->address;
-    point->end = point->address + point->span;
+    point->first = (int32_t)point->address;
+    point->end = point->first + point->span;
     if (point->scale_register >= 0 && point->scale_register < point->first)
-        point->first = point->scale_register;
+        point->first = (int32_t)point->scale_register;
     if (point->scale_register >= point->end)
-        point->end = point->scale_register + 1;
+        point->end = (int32_t)point->scale_register + 1;
 }
 
 /* As 8-15, or 15-8 as some manuals have it. */
@@ -141,7 +141,7 @@ static const char *check(struct catalog *catalog, const struct generic_settings 
         return "scale, scale_register and offset are for numbers; remove them";
     const char *wrong = check_packing(settings, point);
     if (!wrong)
-        wrong = generic_read_sentinels(settings, point);
+        wrong = generic_read_sentinels(catalog->arena, settings, point);
     if (!wrong && point->state_map)
         wrong = read_states(catalog, point);
     return wrong ? wrong : check_writing(point);

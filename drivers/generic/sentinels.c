@@ -26,7 +26,8 @@ static bool suits(const struct generic_point *point, const char *text)
     return is_quantity && (strncasecmp(text, "0x", 2) != 0 || 4 * strlen(text + 2) == point->width);
 }
 
-const char *generic_read_sentinels(const struct generic_settings *settings, struct generic_point *point)
+const char *generic_read_sentinels(struct arena *arena, const struct generic_settings *settings,
+                                   struct generic_point *point)
 {
     static const char wrong[] =
         "no_value must be a raw number that the type can hold, such as 0x8000, or a list of up to 8";
@@ -35,6 +36,8 @@ const char *generic_read_sentinels(const struct generic_settings *settings, stru
     int count = node ? list_numbers(node, texts) : 0;
     if (point->no_value && (count < 0 || point->type == TYPE_STRING))
         return wrong;
+    if (count > 0)
+        point->sentinels = arena_alloc(arena, (size_t)count * sizeof *point->sentinels);
     for (int i = 0; i < count; i++) {
         if (!point->no_value && !suits(point, texts[i]))
             continue;

@@ -37,12 +37,11 @@ struct generic_point {
     bool readable, writable, read_back;
 
     /* Worked out from the above. */
-    enum generic_type type;
-    uint8_t span;
+    uint8_t span, sentinel_count;
     uint8_t shift, width; /* the bits that hold the number */
-    int64_t first, end;   /* the addresses that one reply must hold: the value and its scale register */
-    uint8_t sentinel_count;
-    uint64_t sentinels[MOST_SENTINELS];
+    enum generic_type type;
+    int32_t first, end; /* the addresses that one reply must hold: the value and its scale register */
+    uint64_t *sentinels;
     const char *exponent_name; /* of the point that shows the scale register, if it is written too */
     const char **states;
     uint64_t *codes; /* as bits */

@@ -35,9 +35,9 @@ void generic_decode_text(const struct generic_point *point, const uint8_t *bytes
         stride = 2;
     }
     uint8_t text[LONGEST_TEXT];
-    for (size_t i = first; i < 2u * point->span && !is_padding(bytes[i]); i += stride)
+    for (size_t i = first; i < 2u * point->span && bytes[i]; i += stride)
         text[length++] = bytes[i];
-    while (length && text[length - 1] == ' ')
+    while (length && (text[length - 1] == ' ' || text[length - 1] == ERASED))
         length--;
     reading->value = text_value(text_printable(reading->text, sizeof reading->text, text, length));
 }
