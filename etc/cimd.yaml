@@ -7,6 +7,14 @@ socket_group: cimd
 # Readers in this group may also operate the devices that have `control: true`.
 control_group: cimd-control
 
+# Readers in this group may acknowledge and shelve alarms. So may those who may operate.
+acknowledge_group: cimd-alarms
+
+# Each driver has alarms of its own. Rules add to them, change them or turn them off.
+#alarms:
+#  - {name: overload, point: meter.amps, above: 400, deadband: 10, delay: 5s, priority: high}
+#  - {alarm: "*.lockout", enabled: false}
+
 # The oldest events are dropped when either limit is reached.
 #journal:
 #  max_age: 400d

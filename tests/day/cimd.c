@@ -5,6 +5,7 @@
 
 #include "common/log.h"
 #include "daemon/site/reload.h"
+#include "tests/day/alarms.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
 #include "tests/day/disk.h"
@@ -57,6 +58,7 @@ static uint64_t record(void *context, const struct event *event)
     (void)context;
     if (cimd.state == DYING)
         return 0;
+    alarms_note_event(event);
     return strcmp(event->kind, "alarm") == 0 ? disk_record_alarm(event) : disk_record(event, cimd.now);
 }
 

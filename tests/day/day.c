@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "tests/day/alarms.h"
 #include "tests/day/cimd.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
@@ -169,6 +170,7 @@ static void recover(void)
     if (files_are_outdated())
         cimd_reload();
     await_health();
+    alarms_settle(cimd_site());
     for (size_t i = 0; i < plant.item_count; i++)
         if (plant.items[i].family == BREAKER_CIM) {
             prove_a_command(&plant.items[i], "close");

@@ -19,6 +19,7 @@ static const char *const tally_names[TALLIES] = {
     [TALLY_STOPS] = "stops",
     [TALLY_CRASHES] = "crashes",
     [TALLY_CLIENTS_LEFT] = "clients_left",
+    [TALLY_ALARMS] = "alarms",
     [TALLY_RECOVERIES] = "recoveries",
     [TALLY_CONFIRMED] = "confirmed",
     [TALLY_ACCEPTED] = "accepted",

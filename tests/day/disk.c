@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "tests/day/alarms.h"
 #include "tests/day/diary.h"
 #include "tests/day/dice.h"
 #include "tests/day/orders.h"
@@ -125,6 +126,7 @@ static void commit(void)
     buffer_clear(&disk.waiting);
     for (size_t i = 0; i < disk.memory_count; i++)
         overwrite(&disk.memories[i].saved, disk.memories[i].latest.data, disk.memories[i].latest.length);
+    alarms_commit();
     disk.committed = disk.receipt;
 }
 
@@ -160,6 +162,7 @@ void disk_close(bool in_order)
 {
     if (in_order && !disk.fails)
         commit();
+    alarms_drop_uncommitted();
     buffer_clear(&disk.waiting);
     for (size_t i = 0; i < disk.memory_count; i++)
         overwrite(&disk.memories[i].latest, disk.memories[i].saved.data, disk.memories[i].saved.length);

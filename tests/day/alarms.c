@@ -1,0 +1,122 @@
+#include "tests/day/alarms.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/alarm/board.h"
+#include "daemon/alarm/state.h"
+#include "tests/day/diary.h"
+
+enum { MOST_ALARMS = 512 };
+
+/* What the journal says of one alarm, since it was last acknowledged. */
+struct account {
+    char name[POINT_NAME_SIZE];
+    unsigned causes;     /* records and outcomes, each of which must raise it once */
+    bool may_lack_cause; /* its device's log has a gap */
+    long count;          /* in the last event that raised it */
+};
+
+static struct ledger {
+    struct account accounts[MOST_ALARMS];
+    size_t count;
+} latest, saved;
+
+static bool has_news;
+
+/* The events that must raise an alarm of their device. */
+static const struct cause {
+    const char *kind, *value, *field, *alarm;
+} causes[] = {
+    {"device", "\"relay_trip\"", "\"code\":", "relay_trip"},
+    {"device", "\"fault\"", "\"elements\":", "fault"},
+    {"control", NULL, "\"outcome\":\"unknown\"", "unknown_outcome"},
+};
+
+static struct account *account_of(const char *name)
+{
+    has_news = true;
+    for (size_t i = 0; i < latest.count; i++)
+        if (strcmp(latest.accounts[i].name, name) == 0)
+            return &latest.accounts[i];
+    if (latest.count == MOST_ALARMS)
+        breach("there is no room for the alarm %s", name);
+    struct account *account = &latest.accounts[latest.count++];
+    *account = (struct account){0};
+    snprintf(account->name, sizeof account->name, "%s", name);
+    return account;
+}
+
+static struct account *account_beside(const char *point, const char *alarm)
+{
+    char name[POINT_NAME_SIZE];
+    snprintf(name, sizeof name, "%.*s.%s", (int)strcspn(point, "."), point, alarm);
+    return account_of(name);
+}
+
+static void note_raised(const struct event *event)
+{
+    struct account *account = account_of(event->point);
+    const char *member = strstr(event->fields, "\"count\":");
+    long count = member ? strtol(member + strlen("\"count\":"), NULL, 10) : 0;
+    if (count <= account->count)
+        breach("%s is raised for time number %ld again", event->point, count);
+    account->count = count;
+    diary_count(TALLY_ALARMS);
+}
+
+void alarms_note_event(const struct event *event)
+{
+    const char *fields = event->fields ? event->fields : "";
+    if (strcmp(event->kind, "alarm") == 0 && strcmp(event->value, "\"raised\"") == 0)
+        note_raised(event);
+    if (strcmp(event->kind, "device") == 0 && strcmp(event->value, "\"gap\"") == 0)
+        account_beside(event->point, "relay_trip")->may_lack_cause = true;
+    for (const struct cause *cause = causes; cause != causes + COUNT_OF(causes); cause++)
+        if (strcmp(event->kind, cause->kind) == 0 &&
+            (!cause->value || strcmp(event->value, cause->value) == 0) && strstr(fields, cause->field) &&
+            !strstr(fields, "\"backlog\":"))
+            account_beside(event->point, cause->alarm)->causes++;
+}
+
+void alarms_commit(void)
+{
+    if (has_news)
+        saved = latest;
+    has_news = false;
+}
+
+void alarms_drop_uncommitted(void)
+{
+    latest = saved;
+}
+
+static bool ends_with(const char *name, const char *ending)
+{
+    const char *dot = strchr(name, '.');
+    return dot && strcmp(dot + 1, ending) == 0;
+}
+
+static void check_account(const struct site *site, const struct account *account)
+{
+    const struct alarm *alarm = board_find(&site->alarms, account->name);
+    unsigned count = alarm && alarm->state.unacknowledged ? alarm->state.count : 0;
+    if (!count && (account->count || account->causes))
+        breach("the alarm %s is lost: nobody has acknowledged it, and it is not listed", account->name);
+    bool has_only_these_causes = ends_with(account->name, "fault") ||
+                                 (ends_with(account->name, "relay_trip") && !account->may_lack_cause);
+    if (has_only_these_causes && count > account->causes)
+        breach("the alarm %s is doubled: %u times for %u records", account->name, count, account->causes);
+}
+
+void alarms_settle(struct site *site)
+{
+    static const struct alarm_actor night_shift = {.user = "operator"};
+    for (size_t i = 0; i < latest.count; i++)
+        check_account(site, &latest.accounts[i]);
+    latest.count = 0;
+    has_news = true;
+    for (struct alarm *alarm = board_next(&site->alarms, NULL); alarm;
+         alarm = board_next(&site->alarms, alarm))
+        alarm_acknowledge(alarm, &night_shift);
+}
