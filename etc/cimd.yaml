@@ -19,3 +19,10 @@ acknowledge_group: cimd-alarms
 #journal:
 #  max_age: 400d
 #  max_size: 64MB
+
+# The history of measurements and states.
+#history:
+#  enabled: true
+#  max_age: 400d
+#  max_size: 1GB
+#  keep_whole: 7d      # older measurements are thinned to minimum, mean and maximum

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/text.h"
+#include "daemon/history/history.h"
 #include "daemon/journal/journal.h"
 #include "daemon/site/report.h"
 #include "daemon/site/site.h"
@@ -165,6 +166,15 @@ static json_t *journal_status(const struct journal *journal)
     return status;
 }
 
+static json_t *history_status(const struct history *history)
+{
+    const char *error = history ? history_error(history) : NULL;
+    json_t *status = json_object();
+    set_flag(status, "ok", !error);
+    set_text(status, "reason", error);
+    return status;
+}
+
 void method_status(const struct backend *backend, struct peer *peer, json_t *params)
 {
     (void)params;
@@ -176,6 +186,8 @@ void method_status(const struct backend *backend, struct peer *peer, json_t *par
     buffer_printf(out, "{\"version\":\"%s\",\"started\":\"%s\",\"points\":%zu,\"clients\":%zu,\"journal\":",
                   CIMD_VERSION, format_time(started, backend->started), points, peer_count(peer));
     append_json(out, journal_status(backend->journal));
+    buffer_puts(out, ",\"history\":");
+    append_json(out, history_status(backend->history));
     buffer_puts(out, ",\"ports\":[");
     struct status_call *call = must_alloc(sizeof *call);
     *call = (struct status_call){.site = backend->site, .peer = peer};
