@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "daemon/alarm/news.h"
 #include "daemon/poll/bus.h"
 #include "daemon/table/demand.h"
 #include "daemon/table/publish.h"
@@ -85,6 +86,7 @@ static void record(struct unit *unit, const struct record *entry)
     table_record(
         device->table,
         (struct event){.kind = "device", .point = name, .value = value_storage, .fields = field_storage});
+    alarm_note_record(device, entry->alarm, entry->detail, present_time(unit));
 }
 
 static const char *memory_key(const struct device *device, char key[POINT_NAME_SIZE])

@@ -16,5 +16,6 @@ bool may_operate(const struct backend *backend, const struct peer *peer)
 
 bool may_acknowledge(const struct backend *backend, const struct peer *peer)
 {
-    return may_operate(backend, peer);
+    gid_t group = reloader_acknowledge_group(backend->reloader);
+    return may_operate(backend, peer) || (group != NO_GROUP && peer_is_in_group(peer, group));
 }

@@ -54,10 +54,10 @@ static struct account *account_beside(const char *point, const char *alarm)
     return account_of(name);
 }
 
-static void note_raised(const struct event *event)
+static void note_raised(const struct event *event, const char *fields)
 {
     struct account *account = account_of(event->point);
-    const char *member = strstr(event->fields, "\"count\":");
+    const char *member = strstr(fields, "\"count\":");
     long count = member ? strtol(member + strlen("\"count\":"), NULL, 10) : 0;
     if (count <= account->count)
         breach("%s is raised for time number %ld again", event->point, count);
@@ -69,7 +69,7 @@ void alarms_note_event(const struct event *event)
 {
     const char *fields = event->fields ? event->fields : "";
     if (strcmp(event->kind, "alarm") == 0 && strcmp(event->value, "\"raised\"") == 0)
-        note_raised(event);
+        note_raised(event, fields);
     if (strcmp(event->kind, "device") == 0 && strcmp(event->value, "\"gap\"") == 0)
         account_beside(event->point, "relay_trip")->may_lack_cause = true;
     for (const struct cause *cause = causes; cause != causes + COUNT_OF(causes); cause++)

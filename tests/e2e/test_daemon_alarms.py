@@ -1,10 +1,15 @@
 """Alarms through the socket, with the real journal."""
 
+import grp
+import os
+
 import pytest
 
-from daemon_rig import FEEDER, await_commit, await_event, begin_operation, meter, run_daemon, set_step
+from daemon_rig import (FEEDER, await_commit, await_event, begin_operation, call_as, meter, run_daemon,
+                        set_step)
 from rig import RpcError, until
 
+NOBODY = 65534
 RULE = "alarms: [{name: high, point: meter.step, above: 5, priority: high, message: 'Step \"{value}\"'}]"
 
 
@@ -48,6 +53,37 @@ def test_a_client_waits_for_a_change_and_a_shelf_ends_by_itself(site):
     assert len(listed(site, shelved=True)) == 1
     site.call("shelve", alarm="meter.high", seconds=1, reason="nearly done")
     until(lambda: listed(site), "the shelf to end")
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can be another user")
+def test_acknowledging_is_a_right_short_of_operating(site):
+    shift = next(group for group in grp.getgrall() if 0 < group.gr_gid < NOBODY)
+    start_raised(site)
+    site.write("cimd.yaml", f"{RULE}\nacknowledge_group: {shift.gr_name}\nsocket_group: no-such-group\n")
+    site.call("reload")
+    reader = {"user": NOBODY, "group": NOBODY}
+    member = {**reader, "extra_groups": [shift.gr_gid]}
+    assert call_as(site, "acknowledge", alarms=["*"], **reader)["error"]["code"] == -32001
+    assert call_as(site, "unshelve", alarm="meter.high", **reader)["error"]["code"] == -32001
+    assert call_as(site, "acknowledge", alarms=["*"], **member)["result"] == {"acknowledged": ["meter.high"]}
+    assert await_event(site, "meter.high", value="acknowledged")["uid"] == NOBODY
+    assert call_as(site, "select", point="meter.step", value=1, **member)["result"]["outcome"] == "refused"
+
+
+def test_a_trip_and_reclose_while_the_daemon_is_away_is_one_alarm(site):
+    site.port("line", FEEDER)
+    site.start_simulator()
+    site.sim("feeder trip manual")
+    site.sim("feeder close")
+    site.start_daemon()
+    await_event(site, "feeder.log", value="manual_close")
+    assert listed(site) == []
+    site.kill_daemon()
+    site.sim("feeder trip relay")
+    site.sim("feeder close")
+    site.start_daemon()
+    await_event(site, "feeder.relay_trip", value="cleared")
+    assert [(alarm["alarm"], alarm["count"]) for alarm in listed(site)] == [("feeder.relay_trip", 1)]
 
 
 def test_bad_requests_are_explained(site):
