@@ -8,13 +8,13 @@ enum { ALARM_DETAIL_SIZE = 160, ALARM_USER_SIZE = 64, SHELF_REASON_SIZE = 121 };
 
 /* What outlasts a restart. All zeros is a quiet alarm. Its layout is a stored format. */
 struct alarm_state {
-    nanos since, shelved_until; /* wall time */
+    nanos since, cleared_at, shelved_until; /* wall time */
     uint32_t count;
     bool active, unacknowledged;
-    bool journalled_active; /* what the journal last said */
-    bool unannounced;       /* this episode began on the shelf */
-    bool awaits_record;     /* its condition rose, and the device's log has not told of that yet */
-    uint8_t open_orders;    /* of `unknown_outcome`: those whose outcome a crash would hide */
+    bool journalled_active;  /* what the journal last said */
+    bool unannounced;        /* this episode began on the shelf */
+    uint8_t records_awaited; /* rises of its condition that the device's log has not told of yet */
+    uint8_t open_orders;     /* of `unknown_outcome`: those whose outcome a crash would hide */
     uint8_t spare[6];
     char detail[ALARM_DETAIL_SIZE], acknowledged_by[ALARM_USER_SIZE], shelf_reason[SHELF_REASON_SIZE + 7];
 };
@@ -24,10 +24,8 @@ struct alarm_run {
     nanos due_at;         /* when its delay is over; 0 unless that is running */
     nanos raised_at;      /* the last time */
     nanos recorded_at;    /* a record has raised it, and its point has not been read since; or 0 */
-    nanos record_due_by;  /* once it has cleared, a later record tells of something else */
     unsigned quick_rises; /* in a row */
-    bool was_seen_clear;
-    bool owes_event; /* it chatters, and the journal is behind */
+    bool owes_event;      /* it chatters, and the journal is behind */
 };
 
 struct alarm {

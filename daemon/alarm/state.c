@@ -12,7 +12,7 @@ enum { RISES_TO_JOURNAL = 3 };
 #define CHATTER_TIME MINUTE
 
 /* A device's log may be read this long after the state that it explains has passed. */
-#define RECORD_LAG MINUTE
+#define RECORD_LAG (10 * MINUTE)
 
 /* The wall clock may step, so a shelf is looked at this often. */
 #define SHELF_CHECK_PERIOD (10 * SECOND)
@@ -166,6 +166,7 @@ static void clear(struct alarm *alarm)
 {
     struct alarm_state *state = &alarm->state;
     state->active = false;
+    state->cleared_at = table_wall_time(table_of(alarm));
     if (state->unannounced)
         state->unacknowledged = false;
     if (state->shelved_until && !state->journalled_active) {
@@ -176,17 +177,6 @@ static void clear(struct alarm *alarm)
         journal_activity(alarm, NULL);
         keep(alarm);
     }
-}
-
-static void follow_normal(struct alarm *alarm, nanos now)
-{
-    struct alarm_run *run = &alarm->run;
-    if (alarm->state.active) {
-        /* What was found standing at a start may be older than any record that is still to come. */
-        run->record_due_by = run->was_seen_clear ? now + RECORD_LAG : 0;
-        clear(alarm);
-    }
-    run->was_seen_clear = true;
 }
 
 /* Such as one failure that gives way to another. A measurement's every step is no news. */
@@ -204,13 +194,21 @@ static void follow_detail(struct alarm *alarm, const char *detail)
     alarm_list_changed(alarm->group->board);
 }
 
+/* Some rises never get a record. So once an alarm has left the list, any record raises it anew. */
+static unsigned records_awaited(const struct alarm *alarm)
+{
+    const struct alarm_state *state = &alarm->state;
+    bool is_recent = table_wall_time(table_of(alarm)) - state->cleared_at < RECORD_LAG;
+    return state->active || (state->unacknowledged && is_recent) ? state->records_awaited : 0;
+}
+
 void alarm_follow(struct alarm *alarm, enum alarm_sign sign, const char *detail, nanos now)
 {
     struct alarm_run *run = &alarm->run;
     if (!alarm->enabled)
         return;
-    if (sign == SIGN_NORMAL)
-        follow_normal(alarm, now);
+    if (sign == SIGN_NORMAL && alarm->state.active)
+        clear(alarm);
     if (sign != SIGN_ABNORMAL) {
         run->due_at = 0;
         return;
@@ -224,7 +222,7 @@ void alarm_follow(struct alarm *alarm, enum alarm_sign sign, const char *detail,
     alarm->group->look_at = earlier(alarm->group->look_at, run->due_at);
     if (now < run->due_at)
         return;
-    alarm->state.awaits_record = true;
+    alarm->state.records_awaited = (uint8_t)earlier(records_awaited(alarm) + 1, UINT8_MAX);
     rise(alarm, detail, now);
 }
 
@@ -233,9 +231,9 @@ void alarm_strike(struct alarm *alarm, const char *detail, nanos now)
     struct alarm_state *state = &alarm->state;
     if (!alarm->enabled)
         return;
-    bool is_known = state->awaits_record && (state->active || now < alarm->run.record_due_by);
-    state->awaits_record = false;
-    if (is_known) {
+    state->records_awaited = (uint8_t)records_awaited(alarm);
+    if (state->records_awaited) {
+        state->records_awaited--;
         if (detail)
             set_text(state->detail, sizeof state->detail, detail);
         keep(alarm);
@@ -267,6 +265,7 @@ bool alarm_acknowledge(struct alarm *alarm, const struct alarm_actor *actor)
     if (alarm->run.owes_event)
         journal_activity(alarm, "it chattered");
     state->unacknowledged = false;
+    state->records_awaited = state->records_awaited > 0;
     set_text(state->acknowledged_by, sizeof state->acknowledged_by, actor->user);
     journal(alarm, "\"acknowledged\"", actor, NULL);
     keep(alarm);

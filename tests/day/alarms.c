@@ -65,11 +65,20 @@ static void note_raised(const struct event *event, const char *fields)
     diary_count(TALLY_ALARMS);
 }
 
+static void note_acknowledged(const struct event *event)
+{
+    struct account *account = account_of(event->point);
+    account->count = account->causes = 0;
+    account->may_lack_cause = false;
+}
+
 void alarms_note_event(const struct event *event)
 {
     const char *fields = event->fields ? event->fields : "";
     if (strcmp(event->kind, "alarm") == 0 && strcmp(event->value, "\"raised\"") == 0)
         note_raised(event, fields);
+    if (strcmp(event->kind, "alarm") == 0 && strcmp(event->value, "\"acknowledged\"") == 0)
+        note_acknowledged(event);
     if (strcmp(event->kind, "device") == 0 && strcmp(event->value, "\"gap\"") == 0)
         account_beside(event->point, "relay_trip")->may_lack_cause = true;
     for (const struct cause *cause = causes; cause != causes + COUNT_OF(causes); cause++)
@@ -114,8 +123,6 @@ void alarms_settle(struct site *site)
     static const struct alarm_actor night_shift = {.user = "operator"};
     for (size_t i = 0; i < latest.count; i++)
         check_account(site, &latest.accounts[i]);
-    latest.count = 0;
-    has_news = true;
     for (struct alarm *alarm = board_next(&site->alarms, NULL); alarm;
          alarm = board_next(&site->alarms, alarm))
         alarm_acknowledge(alarm, &night_shift);
