@@ -6,14 +6,11 @@
 #define SETTLING_TIME SECOND
 
 static const struct alarm_def alarms[] = {
-    /* While the breaker travels, the cause may still be that of the trip before. */
     {.name = "relay_trip",
      .message = "Tripped by the relay",
      .priority = PRIORITY_HIGH,
      .point = "trip_cause",
      .is = "relay",
-     .unless_point = "position",
-     .unless_is = "intermediate",
      .trend = "position"},
     {.name = "trip_coil",
      .message = "Trip circuit failure: the breaker may not trip",
