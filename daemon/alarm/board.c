@@ -149,13 +149,13 @@ void board_close(struct alarm_board *board)
 
 /* Looking */
 
-/* The point may still show what it was before the record. */
+/* The point may still show what it was before the record, or a movement that has not ended. */
 static bool awaits_reading(struct alarm *alarm, nanos now)
 {
     const struct point *point = alarm->point;
     nanos recorded_at = alarm->run.recorded_at;
-    if (recorded_at && point->device->blocks[point->block].age.read_at < recorded_at &&
-        now < recorded_at + READING_PATIENCE)
+    bool is_behind = point->device->blocks[point->block].age.read_at < recorded_at || alarm_is_excused(alarm);
+    if (recorded_at && is_behind && now < recorded_at + READING_PATIENCE)
         return true;
     alarm->run.recorded_at = 0;
     return false;

@@ -85,12 +85,17 @@ bool alarm_has_condition(const struct alarm *alarm)
     return alarm->point && (def->is || def->is_not || def->limit != LIMIT_NONE || def->when_invalid);
 }
 
+bool alarm_is_excused(const struct alarm *alarm)
+{
+    return alarm->unless && is_among(&alarm->unless->value, alarm->def->unless_is);
+}
+
 enum alarm_sign alarm_condition(const struct alarm *alarm)
 {
     const struct point *point = alarm->point, *unless = alarm->unless;
     if (unless && unless->reason == NOT_READ_YET)
         return SIGN_UNKNOWN;
-    if (unless && is_among(&unless->value, alarm->def->unless_is))
+    if (alarm_is_excused(alarm))
         return SIGN_NORMAL;
     if (point->quality == QUALITY_INVALID)
         return sign_of_invalid(alarm);

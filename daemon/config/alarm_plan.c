@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { NAME_SIZE = 256 };
+
 /* The delays let a trouble that explains others show first, and let a reconnection pass. */
 static const struct alarm_def own_device_alarms[OWN_DEVICE_ALARMS] = {
     [ALARM_OFFLINE] = {.name = "offline",
@@ -36,7 +38,7 @@ static const struct point_def online_point = {.name = "online", .kind = POINT_ST
 
 bool alarm_rule_takes(const struct alarm_rule *rule, const char *device, const char *point)
 {
-    char name[256];
+    char name[NAME_SIZE];
     if (!rule->point)
         return false;
     snprintf(name, sizeof name, "%s.%s", device, point);
@@ -51,8 +53,9 @@ bool alarm_rule_changes(const struct alarm_rule *rule, const char *alarm)
 static struct planned_alarm *add(struct alarm_plan *plan, struct alarm_def def, const char *name)
 {
     plan->alarms = must_realloc(plan->alarms, (plan->count + 1) * sizeof *plan->alarms);
-    def.name = name;
-    plan->alarms[plan->count] = (struct planned_alarm){.def = def, .enabled = true};
+    char *copy = memcpy(must_alloc(strlen(name) + 1), name, strlen(name) + 1);
+    def.name = copy;
+    plan->alarms[plan->count] = (struct planned_alarm){.def = def, .name = copy, .enabled = true};
     return &plan->alarms[plan->count++];
 }
 
@@ -95,15 +98,6 @@ static void apply_changes(struct alarm_plan *plan, const struct alarm_rules *rul
                 amend(&plan->alarms[i], &rules->list[rule]);
 }
 
-static const char *usual_message(struct alarm_plan *plan, const struct alarm_rule *rule)
-{
-    if (!isnan(rule->above))
-        return arena_printf(&plan->arena, "{label} above %.10g: {value}", rule->above);
-    if (!isnan(rule->below))
-        return arena_printf(&plan->arena, "{label} below %.10g: {value}", rule->below);
-    return "{label} is {value}";
-}
-
 /* Point 0 is `online`, as in the table. */
 static const struct point_def *point_at(const struct device_config *device, size_t index)
 {
@@ -120,11 +114,11 @@ static void add_for_rule(struct alarm_plan *plan, const struct alarm_rule *rule,
         const struct point_def *point = point_at(device, i);
         if (!alarm_rule_takes(rule, device->name, point->name))
             continue;
-        const char *name =
-            matches == 1 ? arena_printf(&plan->arena, "%s.%s", device->name, rule->name)
-                         : arena_printf(&plan->arena, "%s.%s.%s", device->name, rule->name, point->name);
+        char name[NAME_SIZE];
+        snprintf(name, sizeof name, "%s.%s%s%s", device->name, rule->name, matches > 1 ? "." : "",
+                 matches > 1 ? point->name : "");
         /* A measurement without a value has failed; a state without one does not apply. */
-        const struct alarm_def def = {.message = usual_message(plan, rule),
+        const struct alarm_def def = {.message = rule->usual_message,
                                       .priority = PRIORITY_MEDIUM,
                                       .point = point->name,
                                       .keeps_if_invalid = point->kind == POINT_MEASUREMENT};
@@ -136,8 +130,11 @@ static void add_for_rule(struct alarm_plan *plan, const struct alarm_rule *rule,
 
 static void add_all(struct alarm_plan *plan, const char *device, const struct alarm_def *defs, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        add(plan, defs[i], arena_printf(&plan->arena, "%s.%s", device, defs[i].name));
+    char name[NAME_SIZE];
+    for (size_t i = 0; i < count; i++) {
+        snprintf(name, sizeof name, "%s.%s", device, defs[i].name);
+        add(plan, defs[i], name);
+    }
 }
 
 void alarm_plan_device(struct alarm_plan *plan, const struct alarm_rules *rules,
@@ -155,7 +152,9 @@ void alarm_plan_device(struct alarm_plan *plan, const struct alarm_rules *rules,
 void alarm_plan_port(struct alarm_plan *plan, const struct alarm_rules *rules, const char *port)
 {
     *plan = (struct alarm_plan){0};
-    add(plan, port_alarm, arena_printf(&plan->arena, "port:%s", port));
+    char name[NAME_SIZE];
+    snprintf(name, sizeof name, "port:%s", port);
+    add(plan, port_alarm, name);
     apply_changes(plan, rules);
 }
 
@@ -168,7 +167,8 @@ void alarm_plan_journal(struct alarm_plan *plan, const struct alarm_rules *rules
 
 void alarm_plan_free(struct alarm_plan *plan)
 {
+    for (size_t i = 0; i < plan->count; i++)
+        free(plan->alarms[i].name);
     free(plan->alarms);
-    arena_free(&plan->arena);
     *plan = (struct alarm_plan){0};
 }

@@ -9,13 +9,13 @@ enum { ALARM_OFFLINE, ALARM_UNREADABLE, ALARM_IDENTITY, ALARM_UNKNOWN_OUTCOME, O
 
 struct planned_alarm {
     struct alarm_def def; /* its name is the full one */
+    char *name;
     bool enabled;
     const struct alarm_rule *rule; /* that added it, or NULL */
 };
 
 /* It refers to the rules and to the device's catalog. */
 struct alarm_plan {
-    struct arena arena;
     struct planned_alarm *alarms;
     size_t count;
 };

@@ -89,6 +89,15 @@ static const char *what_is_wrong(const struct alarm_rule *rule)
     return NULL;
 }
 
+static const char *usual_message(struct arena *arena, const struct alarm_rule *rule)
+{
+    if (!isnan(rule->above))
+        return arena_printf(arena, "{label} above %.10g: {value}", rule->above);
+    if (!isnan(rule->below))
+        return arena_printf(arena, "{label} below %.10g: {value}", rule->below);
+    return "{label} is {value}";
+}
+
 static void read_rule(struct alarm_rules *rules, struct key_reader *reader, const struct node *node)
 {
     struct draft draft = {.rule = {.origin = node->origin,
@@ -101,6 +110,7 @@ static void read_rule(struct alarm_rules *rules, struct key_reader *reader, cons
         return;
     draft.rule.is = read_values(reader, draft.is);
     draft.rule.is_not = read_values(reader, draft.is_not);
+    draft.rule.usual_message = usual_message(&rules->arena, &draft.rule);
     const char *wrong = what_is_wrong(&draft.rule);
     if (wrong)
         mistake(reader->mistakes, node->origin, "%s", wrong);

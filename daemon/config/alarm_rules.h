@@ -10,6 +10,7 @@ extern const char *const alarm_priority_names[];
 struct alarm_rule {
     struct origin origin;
     const char *name, *point, *alarm;
+    const char *usual_message; /* for a new alarm that is given none */
     bool enabled;
 
     /* What is not given is NULL, not a number, or negative. */

@@ -53,7 +53,6 @@ static void note_outcome(const struct event *event, nanos now)
 
 uint64_t disk_record(const struct event *event, nanos now)
 {
-    /* A transfer is the driver's own work, and is in no log of the device. */
     /* A transfer and a fleeting alarm are the driver's own findings, and are in no device's log. */
     bool is_record = strcmp(event->kind, "device") == 0 && !strstr(event->point, ".transfer") &&
                      strcmp(event->value, "\"fleeting_alarm\"") != 0;
