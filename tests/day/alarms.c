@@ -13,7 +13,7 @@ enum { MOST_ALARMS = 512 };
 struct account {
     char name[POINT_NAME_SIZE];
     unsigned causes;     /* records and outcomes, each of which must raise it once */
-    bool may_lack_cause; /* its device's log has a gap */
+    bool may_lack_cause; /* its device's log has a gap, or it was away and may have logged nothing */
     long count;          /* in the last event that raised it */
 };
 
@@ -69,7 +69,6 @@ static void note_acknowledged(const struct event *event)
 {
     struct account *account = account_of(event->point);
     account->count = account->causes = 0;
-    account->may_lack_cause = false;
 }
 
 void alarms_note_event(const struct event *event)
@@ -79,7 +78,8 @@ void alarms_note_event(const struct event *event)
         note_raised(event, fields);
     if (strcmp(event->kind, "alarm") == 0 && strcmp(event->value, "\"acknowledged\"") == 0)
         note_acknowledged(event);
-    if (strcmp(event->kind, "device") == 0 && strcmp(event->value, "\"gap\"") == 0)
+    bool is_gap = strcmp(event->kind, "device") == 0 && strcmp(event->value, "\"gap\"") == 0;
+    if (is_gap || (strcmp(event->kind, "link") == 0 && strcmp(event->value, "false") == 0))
         account_beside(event->point, "relay_trip")->may_lack_cause = true;
     for (const struct cause *cause = causes; cause != causes + COUNT_OF(causes); cause++)
         if (strcmp(event->kind, cause->kind) == 0 &&
@@ -106,7 +106,18 @@ static bool ends_with(const char *name, const char *ending)
     return dot && strcmp(dot + 1, ending) == 0;
 }
 
-static void check_account(const struct site *site, const struct account *account)
+/* Whether a false value has been excused since the last call. It may have raised an alarm. */
+static bool was_misled(void)
+{
+    static uint64_t before;
+    uint64_t total = diary_total(EXCUSE_REPLY_FOR_ANOTHER_CLIENT) + diary_total(EXCUSE_TWIN_HEARD) +
+                     diary_total(EXCUSE_SWAP_UNSEEN);
+    bool has_grown = total != before;
+    before = total;
+    return has_grown;
+}
+
+static void check_account(const struct site *site, const struct account *account, bool misled)
 {
     const struct alarm *alarm = board_find(&site->alarms, account->name);
     unsigned count = alarm && alarm->state.unacknowledged ? alarm->state.count : 0;
@@ -114,15 +125,18 @@ static void check_account(const struct site *site, const struct account *account
         breach("the alarm %s is lost: nobody has acknowledged it, and it is not listed", account->name);
     bool has_only_these_causes = ends_with(account->name, "fault") ||
                                  (ends_with(account->name, "relay_trip") && !account->may_lack_cause);
-    if (has_only_these_causes && count > account->causes)
+    if (has_only_these_causes && !misled && count > account->causes)
         breach("the alarm %s is doubled: %u times for %u records", account->name, count, account->causes);
 }
 
 void alarms_settle(struct site *site)
 {
     static const struct alarm_actor night_shift = {.user = "operator"};
+    bool misled = was_misled();
     for (size_t i = 0; i < latest.count; i++)
-        check_account(site, &latest.accounts[i]);
+        check_account(site, &latest.accounts[i], misled);
+    for (size_t i = 0; i < latest.count; i++)
+        latest.accounts[i].may_lack_cause = false;
     for (struct alarm *alarm = board_next(&site->alarms, NULL); alarm;
          alarm = board_next(&site->alarms, alarm))
         alarm_acknowledge(alarm, &night_shift);
