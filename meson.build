@@ -41,7 +41,7 @@ subdir('sim')
 
 # The programs are declared here so that they land directly in the build directory.
 cimd = executable('cimd', 'daemon/main.c', dependencies: daemon_dep, install: true)
-cimctl = executable('cimctl', cimctl_sources + files('cli/raw_types.c'), dependencies: [active_client_dep, daemon_dep, libcsv],
+cimctl = executable('cimctl', cimctl_sources, dependencies: [active_client_dep, daemon_dep, libcsv],
   install: true)
 cimsim = executable('cimsim', cimsim_main, dependencies: sim_dep, install: true)
 if with_gateway

@@ -2,15 +2,11 @@
 world = static_library('world', 'world.c', dependencies: [core_dep, sim_dep, cmocka])
 
 site_tests = [
-  'ages', 'deadlines', 'freshness', 'identity', 'rivals',
-  'block', 'breaker', 'breaker_orders', 'generic', 'controls', 'kohler', 'kohler_keys', 'line_faults', 'logins', 'melpro', 'melpro_records', 'records', 'scheduling', 'sel2533']
-# STUB
-fs = import('fs')
-foreach name : ['alarms', 'alarm_floods', 'alarm_rules', 'family_alarms', 'transfers', 'tsc800_alarms', 'generic_quirks']
-  if fs.exists('test_' + name + '.c')
-    site_tests += name
-  endif
-endforeach
+  'ages', 'alarm_floods', 'alarm_rules', 'alarms', 'block', 'breaker', 'breaker_orders', 'controls',
+  'deadlines', 'family_alarms', 'freshness', 'generic', 'generic_quirks', 'identity', 'kohler', 'kohler_keys',
+  'line_faults', 'logins', 'melpro', 'melpro_records', 'records', 'rivals', 'scheduling', 'sel2533',
+  'transfers', 'tsc800_alarms',
+]
 
 foreach name : site_tests
   test('site_' + name,

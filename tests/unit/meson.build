@@ -8,6 +8,7 @@ driver_tests = {
   'breaker_log': 'breaker',
   'breaker_orders': 'breaker',
   'generic': 'generic',
+  'generic_formats': 'generic',
   'kohler': 'kohler',
   'melpro': 'melpro',
   'melpro_records': 'melpro',
@@ -16,10 +17,6 @@ driver_tests = {
   'sel_ser': 'sel2533',
   'tsc800': 'kohler',
 }
-# STUB
-if import('fs').exists('test_generic_formats.c')
-  driver_tests += {'generic_formats': 'generic'}
-endif
 foreach name, family : driver_tests
   test(name,
     executable('unit_' + name, 'test_' + name + '.c', link_with: [unit_rig, unit_check],
@@ -36,13 +33,10 @@ unit_tests = {
   'config_files': [],
   'decoders': [],
   'framing': [],
+  'history': [],
   'text': [],
   'modem_pins': ['ioctl'],
 }
-# STUB
-if import('fs').exists('test_history.c')
-  unit_tests += {'history': []}
-endif
 if libgpiod.found()
   unit_tests += {'gpio_pins': ['gpiod_chip_open_lookup', 'gpiod_chip_close', 'gpiod_chip_get_line',
     'gpiod_line_request_output', 'gpiod_line_request_input', 'gpiod_line_set_value', 'gpiod_line_get_value']}
