@@ -226,7 +226,8 @@ static const struct key keys[] = {
 /* The daemon compares the names of points, and one that is not readable is only a command. */
 static void check_command_names(struct catalog *catalog, const struct generic_point *points, size_t count)
 {
-    for (const struct generic_point *point = points; point != points + count; point++) {
+    for (size_t i = 0; i < count; i++) {
+        const struct generic_point *point = &points[i];
         if (point->readable)
             continue;
         bool is_taken = strcmp(point->name, "online") == 0 || strcmp(point->name, "raw") == 0;

@@ -190,7 +190,12 @@ def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
     texts = ", ".join(f"{{name: t{n}, table: holding, address: 0, type: string, length: 64, kind: state}}"
                       for n in range(500))
     site.port("line", f"name: meter, driver: generic, address: 50, poll: 1h, points: [{texts}]", baud=115200)
-    site.start().wait("meter.t0")
+    site.start_simulator()
+    # Bytes that are no text make the longest events.
+    for address in 0, 32:
+        site.sim(f"meter set holding {address}" + " 0x8181" * 32)
+    site.start_daemon()
+    site.wait("meter.t0")
     changes = 0
     while not (status := await_journal(site, ok=False))["dropped"]:
         changes += 1
@@ -200,7 +205,9 @@ def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
     site.state.unlink()
     await_journal(site, ok=True)
     assert await_event(site, "journal", value="dropped")["dropped"] == status["dropped"]
-    assert journal_status(site)["last_id"] == 500 * changes - status["dropped"] + 1
+    await_event(site, "journal", kind="alarm", value="cleared")
+    about_the_journal = len(site.call("events", points=["journal"])["events"])
+    assert journal_status(site)["last_id"] == 500 * changes - status["dropped"] + about_the_journal
 
 
 @pytest.mark.parametrize("offset", [0, 20 * 4096], ids=["header", "middle"])
