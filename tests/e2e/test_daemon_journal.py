@@ -192,8 +192,8 @@ def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
     site.port("line", f"name: meter, driver: generic, address: 50, poll: 1h, points: [{texts}]", baud=115200)
     site.start_simulator()
     # Bytes that are no text make the longest events.
-    for address in 0, 32:
-        site.sim(f"meter set holding {address}" + " 0x8181" * 32)
+    for address in range(0, 64, 16):
+        site.sim(f"meter set holding {address}" + " 0x8181" * 16)
     site.start_daemon()
     site.wait("meter.t0")
     changes = 0
