@@ -3,7 +3,8 @@
 
 #include "drivers/catalog.h"
 
-#define MELPRO_FAULT_ALARM "fault"
+/* Not "fault": a program that asks for the events of DEVICE.fault expects only records. */
+#define MELPRO_FAULT_ALARM "trip"
 
 /* After the points, whose descriptions they use. */
 void melpro_declare_alarms(struct catalog *catalog);

@@ -29,7 +29,7 @@ static const struct cause {
     const char *kind, *value, *field, *alarm;
 } causes[] = {
     {"device", "\"relay_trip\"", "\"code\":", "relay_trip"},
-    {"device", "\"fault\"", "\"elements\":", "fault"},
+    {"device", "\"fault\"", "\"elements\":", "trip"},
     {"control", NULL, "\"outcome\":\"unknown\"", "unknown_outcome"},
 };
 
@@ -123,7 +123,7 @@ static void check_account(const struct site *site, const struct account *account
     unsigned count = alarm && alarm->state.unacknowledged ? alarm->state.count : 0;
     if (!count && (account->count || account->causes))
         breach("the alarm %s is lost: nobody has acknowledged it, and it is not listed", account->name);
-    bool has_only_these_causes = ends_with(account->name, "fault") ||
+    bool has_only_these_causes = ends_with(account->name, ".trip") ||
                                  (ends_with(account->name, "relay_trip") && !account->may_lack_cause);
     if (has_only_these_causes && !misled && count > account->causes)
         breach("the alarm %s is doubled: %u times for %u records", account->name, count, account->causes);

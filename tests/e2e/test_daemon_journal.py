@@ -204,10 +204,11 @@ def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
         site.call("read", points=["meter.t0"])
     site.state.unlink()
     await_journal(site, ok=True)
-    assert await_event(site, "journal", value="dropped")["dropped"] == status["dropped"]
-    await_event(site, "journal", kind="alarm", value="cleared")
-    about_the_journal = len(site.call("events", points=["journal"])["events"])
-    assert journal_status(site)["last_id"] == 500 * changes - status["dropped"] + about_the_journal
+    notice = await_event(site, "journal", value="dropped")
+    assert notice["dropped"] == status["dropped"]
+    # The journal's own alarm has events too, if the trouble has lasted long enough.
+    alarms = site.call("events", points=["journal"], before=notice["id"])["events"]
+    assert notice["id"] == 500 * changes - status["dropped"] + len(alarms) + 1
 
 
 @pytest.mark.parametrize("offset", [0, 20 * 4096], ids=["header", "middle"])

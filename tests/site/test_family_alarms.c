@@ -250,8 +250,8 @@ TEST(a_relay_with_unnamed_leds_trips)
 {
     begin_healthy(RELAYS(RELAY(relay, 1)), 3 * MINUTE);
     after("relay fault");
-    assert_cleared_but_listed("relay.fault");
-    assert_contains(last_event_of("relay.fault"), "Protection tripped: element 1");
+    assert_cleared_but_listed("relay.trip");
+    assert_contains(last_event_of("relay.trip"), "Protection tripped: element 1");
     assert_int_equal(all_raised(), 1);
 }
 
@@ -266,8 +266,8 @@ TEST(old_fault_records_raise_nothing_and_a_new_one_names_its_elements)
     assert_int_equal(count_of(&world.events, "device relay.fault"), 2);
     assert_int_equal(all_raised(), 0);
     after("relay fault");
-    assert_cleared_but_listed("relay.fault");
-    assert_contains(last_event_of("relay.fault"), "Protection tripped: phase_a, element 2");
+    assert_cleared_but_listed("relay.trip");
+    assert_contains(last_event_of("relay.trip"), "Protection tripped: phase_a, element 2");
 }
 
 TEST(self_diagnosis_is_an_alarm_and_names_the_check)
