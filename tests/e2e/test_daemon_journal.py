@@ -186,6 +186,8 @@ def test_a_start_on_a_full_disk_repeats_no_log_entry(site):
 
 
 def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
+    # The events of that alarm would be counted too, if the trouble lasted long enough.
+    site.write("cimd.yaml", "socket_group: no-such-group\nalarms: [{alarm: journal, enabled: false}]")
     site.state.write_text("in the way of the directory")
     texts = ", ".join(f"{{name: t{n}, table: holding, address: 0, type: string, length: 64, kind: state}}"
                       for n in range(500))
@@ -204,11 +206,8 @@ def test_the_backlog_is_bounded_and_what_was_dropped_is_recorded(site):
         site.call("read", points=["meter.t0"])
     site.state.unlink()
     await_journal(site, ok=True)
-    notice = await_event(site, "journal", value="dropped")
-    assert notice["dropped"] == status["dropped"]
-    # The journal's own alarm has events too, if the trouble has lasted long enough.
-    alarms = site.call("events", points=["journal"], before=notice["id"])["events"]
-    assert notice["id"] == 500 * changes - status["dropped"] + len(alarms) + 1
+    assert await_event(site, "journal", value="dropped")["dropped"] == status["dropped"]
+    assert journal_status(site)["last_id"] == 500 * changes - status["dropped"] + 1
 
 
 @pytest.mark.parametrize("offset", [0, 20 * 4096], ids=["header", "middle"])
