@@ -5,11 +5,11 @@
 #include "cli/connect.h"
 #include "cli/event_sentence.h"
 #include "cli/patterns.h"
+#include "cli/period.h"
 #include "cli/signals.h"
 #include "client/active_methods.h"
 #include "client/event_csv.h"
 #include "client/read_methods.h"
-#include "common/scalars.h"
 
 enum { PAGE = 1000, BEFORE_FOLLOWING = 10 };
 
@@ -63,24 +63,6 @@ static void print_page(const struct cli *cli, const struct query *query, struct 
     table_print(table, stdout);
 }
 
-static bool add_time(const struct cli *cli, json_t *filter, enum option_id id, const char *name)
-{
-    const char *text = option(cli, id);
-    nanos wall;
-    if (!text)
-        return true;
-    if (parse_duration(*text == '-' ? text + 1 : text, &wall)) {
-        wall = later(wall_now() - wall, 0);
-    } else if (!parse_time(text, &wall)) {
-        complain("--%s cannot be '%s'; give a time such as 2026-03-01T10:15, or how long ago, such as 2h",
-                 name, text);
-        return false;
-    }
-    char stamp[TIME_TEXT_SIZE];
-    json_object_set_new(filter, name, json_string(format_time(stamp, wall)));
-    return true;
-}
-
 static bool read_count(const struct cli *cli, enum option_id id, const char *name, int64_t *value)
 {
     return !option(cli, id) || argument_integer(name, option(cli, id), 0, INT64_MAX, value);
@@ -91,8 +73,7 @@ static bool parse_query(struct cli *cli, struct query *query)
     bool from_now = option(cli, OPT_FOLLOW) && !option(cli, OPT_AFTER) && !option(cli, OPT_SINCE);
     *query = (struct query){
         .filter = pattern_params(cli), .last = from_now ? BEFORE_FOLLOWING : -1, .limit = INT64_MAX};
-    return add_time(cli, query->filter, OPT_SINCE, "since") &&
-           add_time(cli, query->filter, OPT_UNTIL, "until") &&
+    return period_add_parameters(cli, query->filter) &&
            read_count(cli, OPT_AFTER, "--after", &query->after) &&
            read_count(cli, OPT_LAST, "--last", &query->last) &&
            read_count(cli, OPT_LIMIT, "--limit", &query->limit);

@@ -1,6 +1,7 @@
 #include "cli/history.h"
 
 #include "cli/connect.h"
+#include "cli/period.h"
 #include "client/read_methods.h"
 #include "common/scalars.h"
 
@@ -15,24 +16,6 @@ struct layout {
 static const struct layout READINGS = {
     "TIME,VALUE,QUALITY", "time,value,quality,min,max", {"value", "quality", "min", "max"}};
 static const struct layout STEPS = {"TIME,MIN,MEAN,MAX", "time,min,mean,max", {"min", "mean", "max"}};
-
-static bool add_time(const struct cli *cli, json_t *params, enum option_id id, const char *name)
-{
-    const char *text = option(cli, id);
-    nanos wall;
-    if (!text)
-        return true;
-    if (parse_duration(*text == '-' ? text + 1 : text, &wall)) {
-        wall = later(wall_now() - wall, 0);
-    } else if (!parse_time(text, &wall)) {
-        complain("--%s cannot be '%s'; give a time such as 2026-03-01T10:15, or how long ago, such as 2h",
-                 name, text);
-        return false;
-    }
-    char stamp[TIME_TEXT_SIZE];
-    json_object_set_new(params, name, json_string(format_time(stamp, wall)));
-    return true;
-}
 
 static bool add_step(const struct cli *cli, json_t *params)
 {
@@ -132,8 +115,7 @@ int run_history(struct cli *cli)
         complain("'%s' is not the name of a point", cli->words[0]);
         return EXIT_USAGE;
     }
-    bool understood = add_time(cli, params, OPT_SINCE, "since") &&
-                      add_time(cli, params, OPT_UNTIL, "until") && add_step(cli, params);
+    bool understood = period_add_parameters(cli, params) && add_step(cli, params);
     int status = understood ? connect_for(cli, TO_READ) : EXIT_USAGE;
     if (status == EXIT_DONE)
         status = print_history(cli, params);

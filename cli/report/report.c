@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/connect.h"
+#include "cli/period.h"
 #include "cli/report/transfer_rows.h"
 #include "client/read_methods.h"
 #include "common/scalars.h"
@@ -10,23 +11,6 @@
 #define LOG ".transfer"
 
 enum { PAGE = 1000 };
-
-struct period {
-    nanos since, until;
-};
-
-static bool read_time(const struct cli *cli, enum option_id id, const char *name, nanos *wall)
-{
-    const char *text = option(cli, id);
-    if (!text || parse_time(text, wall))
-        return true;
-    if (parse_duration(*text == '-' ? text + 1 : text, wall)) {
-        *wall = later(wall_now() - *wall, 0);
-        return true;
-    }
-    complain("--%s cannot be '%s'; give a time such as 2026-03-01, or how long ago, such as 30d", name, text);
-    return false;
-}
 
 static json_t *patterns_for(const char *device, const char *suffix)
 {
@@ -149,8 +133,7 @@ int run_report(struct cli *cli)
         complain("there is no report '%s'; try `cimctl report transfers`", cli->words[0]);
         return EXIT_USAGE;
     }
-    if (!read_time(cli, OPT_SINCE, "since", &period.since) ||
-        !read_time(cli, OPT_UNTIL, "until", &period.until))
+    if (!period_read(cli, &period))
         return EXIT_USAGE;
     if (period.since > period.until) {
         complain("--since is later than --until");
