@@ -6,6 +6,7 @@
 #include "daemon/journal/journal.h"
 #include "daemon/journal/query.h"
 #include "daemon/socket/parameters.h"
+#include "daemon/socket/time_bounds.h"
 
 enum { USUAL_EVENTS = 100, MOST_EVENTS = 1000 };
 
@@ -94,17 +95,6 @@ static bool search_again_if_grown(void *state, long *budget)
     return false;
 }
 
-static bool parse_bound(const char *text, int64_t *milliseconds)
-{
-    nanos wall;
-    if (!text)
-        return true;
-    if (!parse_time(text, &wall))
-        return false;
-    *milliseconds = wall / MILLISECOND;
-    return true;
-}
-
 static void begin_search(const struct backend *backend, struct peer *peer, struct journal_query query,
                          struct patterns patterns, bool waits)
 {
@@ -137,8 +127,8 @@ void method_events(const struct backend *backend, struct peer *peer, json_t *par
     struct patterns patterns;
     if (limit < 1 || limit > MOST_EVENTS || after < 0)
         answer_error(peer, ERROR_PARAMETERS, "limit must be from 1 to 1000, and after must not be negative");
-    else if (!parse_bound(since, &query.since) || !parse_bound(until, &query.until))
-        answer_error(peer, ERROR_PARAMETERS, "since and until must be times such as 2026-03-01T10:15:00Z");
+    else if (!time_bound_parse(since, &query.since) || !time_bound_parse(until, &query.until))
+        answer_error(peer, ERROR_PARAMETERS, WRONG_TIME_BOUNDS);
     else if (!backend->journal)
         answer_error(peer, ERROR_FAILED, "there is no journal");
     else if (take_patterns(peer, points, &patterns))

@@ -10,6 +10,7 @@
 #include "daemon/history/history.h"
 #include "daemon/site/site.h"
 #include "daemon/socket/parameters.h"
+#include "daemon/socket/time_bounds.h"
 
 enum { USUAL_ROWS = 1000, MOST_ROWS = 10000, MOST_SKIPPED = 100000, LONGEST_STEP_SECONDS = 1000000000 };
 
@@ -77,17 +78,6 @@ static void abandon(void *state)
         free(inquiry);
 }
 
-static bool parse_bound(const char *text, millis *bound)
-{
-    nanos wall;
-    if (!text)
-        return true;
-    if (!parse_time(text, &wall))
-        return false;
-    *bound = IN_MILLIS(wall);
-    return true;
-}
-
 static bool parse_cursor(const char *text, struct history_cursor *cursor)
 {
     if (!text)
@@ -120,8 +110,8 @@ static const char *make_query(const struct wish *wish, struct history_query *que
                                     .step = isnan(wish->step) ? 0 : llrint(wish->step * 1000),
                                     .limit = (size_t)wish->limit};
     memcpy(query->point, wish->point, strlen(wish->point));
-    if (!parse_bound(wish->since, &query->since) || !parse_bound(wish->until, &query->until))
-        return "since and until must be times such as 2026-03-01T10:15:00Z";
+    if (!time_bound_parse(wish->since, &query->since) || !time_bound_parse(wish->until, &query->until))
+        return WRONG_TIME_BOUNDS;
     if (query->since > query->until)
         return "since is later than until";
     if (!parse_cursor(wish->after, &query->after))
