@@ -69,11 +69,9 @@ bool decode_text_file(struct buffer *contents)
     return true;
 }
 
-/* A file that is not UTF-8 was most likely saved by Windows. If it is neither, the parser says where. */
-static void convert_from_windows(struct buffer *source)
+bool decode_windows_text(struct buffer *contents)
 {
-    if (source->length && !convert(source, "UTF-8"))
-        convert(source, "WINDOWS-1252");
+    return !contents->length || convert(contents, "UTF-8") || convert(contents, "WINDOWS-1252");
 }
 
 static struct origin origin_of(const struct builder *builder, yaml_mark_t mark)
@@ -270,7 +268,8 @@ struct node *yaml_tree_parse(struct arena *arena, struct mistakes *mistakes, con
     buffer_append(&source, bytes, length);
     struct builder builder = {.arena = arena, .mistakes = mistakes, .file = name, .source = &source};
     bool good = decode_text_file(&source) || fail(&builder, start, "broken UTF-16; save the file as UTF-8");
-    convert_from_windows(&source);
+    /* If that fails too, the parser says where. */
+    decode_windows_text(&source);
     good = good && build(&builder);
     buffer_free(&source);
     if (!good)

@@ -37,3 +37,6 @@ const struct node *node_find(const struct node *map, const char *key);
 
 /* Turns UTF-16 into UTF-8 and removes a byte-order mark. False if the UTF-16 is broken. */
 bool decode_text_file(struct buffer *contents);
+
+/* Takes what is not UTF-8 for Windows-1252. False, and the contents stay, if it is neither. */
+bool decode_windows_text(struct buffer *contents);

@@ -1,8 +1,5 @@
 #include "cli/import/encoding.h"
 
-#include <iconv.h>
-#include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/text.h"
@@ -18,24 +15,6 @@ static const struct {
     {"<?xml", "this is XML; if it is a spreadsheet's own file" SAVE_AS_CSV},
     {"%PDF", "this is a PDF; copy its table into a spreadsheet, and save that as CSV"},
 };
-
-/* Leaves the contents as they are if they are not in that encoding. */
-static bool convert_from(const char *encoding, struct buffer *contents)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-    size_t left = contents->length, room = 3 * left + 1;
-    char *in = contents->data, *converted = must_alloc(room), *out = converted;
-    bool whole = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
-    iconv_close(converter);
-    if (whole) {
-        buffer_clear(contents);
-        buffer_append(contents, converted, (size_t)(out - converted));
-    }
-    free(converted);
-    return whole;
-}
 
 static void unify_line_ends(struct buffer *contents)
 {
@@ -62,7 +41,7 @@ const char *encoding_decode(struct buffer *contents)
         return "the file is empty";
     if (strlen(contents->data) != contents->length)
         return "this is not text; save the table as CSV";
-    if (!convert_from("UTF-8", contents) && !convert_from("WINDOWS-1252", contents))
+    if (!decode_windows_text(contents))
         return "the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8";
     unify_line_ends(contents);
     return NULL;
