@@ -96,7 +96,7 @@ static void report(const struct alarm_rule *rule, struct rule_use use, bool may_
         caution(mistakes, rule->origin, "the rule for '%s' matches no alarm%s", rule->alarm, hint);
     else if (!use.fits)
         mistake(mistakes, rule->origin,
-                "the condition does not fit %s; cimctl describe shows the values that a point can have",
+                "the condition does not fit %s; cimctl points DRIVER shows the values that a point can have",
                 rule->point ? rule->point : rule->alarm);
 }
 
