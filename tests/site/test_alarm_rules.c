@@ -1,20 +1,5 @@
+#include "tests/site/ruled_meter.h"
 #include "tests/site/world.h"
-
-static void begin_with(const char *rules)
-{
-    world_begin(LINE_OF(METER(m, 1)), NULL);
-    sim("m set holding 0 0");
-    sim("m set holding 10 0");
-    world_configure_main(rules);
-    world_reload();
-    pass(2 * SECOND);
-}
-
-static void set_a(int value)
-{
-    sim("m set holding 0 %d", value);
-    pass(2 * SECOND);
-}
 
 TEST(a_limit_has_a_deadband_and_a_delay)
 {

@@ -1,3 +1,4 @@
+#include "tests/site/ruled_meter.h"
 #include "tests/site/world.h"
 
 #include "daemon/alarm/news.h"
@@ -6,22 +7,6 @@
 #define HIGH "alarms: [{name: high, point: m.a, above: 10}]"
 
 static const struct alarm_actor anna = {.user = "anna"};
-
-static void begin_with(const char *rules)
-{
-    world_begin(LINE_OF(METER(m, 1)), NULL);
-    sim("m set holding 0 0");
-    sim("m set holding 10 0");
-    world_configure_main(rules);
-    world_reload();
-    pass(2 * SECOND);
-}
-
-static void set_a(int value)
-{
-    sim("m set holding 0 %d", value);
-    pass(2 * SECOND);
-}
 
 static size_t raised(void)
 {

@@ -106,3 +106,17 @@ const char *raised_flags(const char *pattern)
             names = textf("%s %s", names, point->def->name);
     return names;
 }
+
+void assert_round_trip(const char *point, unsigned address, const char *bytes, const char *json,
+                       const char *text)
+{
+    size_t size = from_hex(bytes).length;
+    const char *place = textf("%02X %02X", address >> 8, address & 0xff);
+    slave_set(address, bytes);
+    assert_reads(point, json);
+    memset(slave.holding + address, 0, size);
+    assert_string_equal(written(point, text),
+                        size == 2 ? textf("|01 06 %s %s", place, bytes)
+                                  : textf("|01 10 %s 00 %02zX %02zX %s", place, size / 2, size, bytes));
+    assert_int_equal(rig.outcome, RIG_CONFIRMED);
+}

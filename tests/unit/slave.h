@@ -26,6 +26,10 @@ const char *shown(const char *name);
 /* Carries a command out, and returns the requests other than reads that it took, each after a |. */
 const char *written(const char *point, const char *value);
 
+/* Unit 1's holding registers with these bytes must read as `json`, and writing `text` must send just them. */
+void assert_round_trip(const char *point, unsigned address, const char *bytes, const char *json,
+                       const char *text);
+
 #define assert_shows(point, expected) \
     assert_string_equal(textf("%s %s", point, shown(point)), textf("%s %s", point, expected))
 #define assert_reads(point, expected) (rig_read(point), assert_shows(point, expected))

@@ -44,15 +44,8 @@ TEST(every_type_is_read_and_written_in_all_four_orders)
         {"type: string, length: 2, byte_order: little", "42 41 00 43", "\"ABC\"", "ABC"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        size_t size = from_hex(cases[i][1]).length;
         start_with_one(cases[i][0]);
-        slave_set(7, cases[i][1]);
-        assert_reads("m.v", cases[i][2]);
-        memset(slave.holding, 0, 32);
-        assert_string_equal(written("m.v", cases[i][cases[i][3] ? 3 : 2]),
-                            size == 2 ? textf("|01 06 00 07 %s", cases[i][1])
-                                      : textf("|01 10 00 07 00 %02zX %02zX %s", size / 2, size, cases[i][1]));
-        assert_int_equal(rig.outcome, RIG_CONFIRMED);
+        assert_round_trip("m.v", 7, cases[i][1], cases[i][2], cases[i][cases[i][3] ? 3 : 2]);
     }
 }
 

@@ -35,15 +35,8 @@ TEST(each_encoding_is_read_and_written)
         {"type: string, length: 3, chars_per_register: 1", "00 41 00 42 00 00", "\"AB\"", "AB"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        size_t size = from_hex(cases[i][1]).length;
         start("", textf("writable: true, %s", cases[i][0]));
-        slave_set(7, cases[i][1]);
-        assert_reads("m.v", cases[i][2]);
-        memset(slave.holding, 0, 32);
-        assert_string_equal(written("m.v", cases[i][cases[i][3] ? 3 : 2]),
-                            size == 2 ? textf("|01 06 00 07 %s", cases[i][1])
-                                      : textf("|01 10 00 07 00 %02zX %02zX %s", size / 2, size, cases[i][1]));
-        assert_int_equal(rig.outcome, RIG_CONFIRMED);
+        assert_round_trip("m.v", 7, cases[i][1], cases[i][2], cases[i][cases[i][3] ? 3 : 2]);
     }
 }
 
