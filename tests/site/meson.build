@@ -1,5 +1,6 @@
 # The real core against the simulator's devices, in simulated time.
-world = static_library('world', 'ruled_meter.c', 'world.c', dependencies: [core_dep, sim_dep, cmocka])
+world = static_library('world', 'ruled_meter.c', 'user.c', 'world.c',
+  dependencies: [core_dep, sim_dep, cmocka])
 
 site_tests = [
   'ages', 'alarm_floods', 'alarm_rules', 'alarms', 'block', 'breaker', 'breaker_orders', 'controls',

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define ONE_VALUE(name, address, keys)                           \
     "{name: " #name ", driver: generic, address: " #address keys \

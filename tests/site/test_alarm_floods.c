@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 static void begin(void)
 {

@@ -1,5 +1,5 @@
 #include "tests/site/ruled_meter.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 TEST(a_limit_has_a_deadband_and_a_delay)
 {

@@ -1,5 +1,5 @@
 #include "tests/site/ruled_meter.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #include "daemon/alarm/news.h"
 #include "daemon/alarm/state.h"

@@ -4,7 +4,7 @@
 #include "daemon/poll/bus.h"
 #include "protocols/block_telegram.h"
 #include "sim/observe.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define DC(port_keys, keys)                  \
     "path: /none\npins: virtual\n" port_keys \

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 static const char *const log_orders[] = {"ring", "newest-first", "oldest-first"};
 

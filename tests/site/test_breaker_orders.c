@@ -1,5 +1,5 @@
 /* The outcomes of a breaker's commands, through the real core. */
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define BREAKER_WITH(keys)                                                                                 \
     LINE_OF("{name: feeder, driver: breaker-cim, address: 1, control_password: 2222, control: true, " keys \

@@ -1,7 +1,7 @@
 /* Rules 3 and 4: every wait ends in time, in an outcome that is true. Also through a reload and a stop. */
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define PATIENT_METER                                                                                     \
     "{name: slow, driver: generic, address: 9, timeout: 1min, points: [{name: a, table: input, address: " \

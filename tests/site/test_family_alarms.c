@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define LABELLED_PANEL "{name: panel, driver: sel2533, address: 20, labels: {b1: Smoke}}"
 #define DC "path: /none\npins: virtual\ndevices: [{name: dc, driver: block, control: true, channels: 4}]"

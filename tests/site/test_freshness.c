@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define FEEDER(n) "{name: f" #n ", driver: breaker-cim, address: " #n ", password: 1111},"
 #define SWITCHGEAR                                      \

@@ -1,5 +1,5 @@
 /* The generic driver through the real core. Holding register A of the model's unit 1 starts at 1000 + A. */
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define METER_WITH(points) \
     LINE_OF("{name: m, driver: generic, address: 1, control: true, points: [" points "]}")

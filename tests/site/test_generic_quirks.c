@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 static void begin_meter(unsigned registers, const char *keys)
 {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "drivers/registry.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define AT_5(driver, keys) LINE_OF("{name: d, driver: " driver ", address: 5, control: true" keys "}")
 

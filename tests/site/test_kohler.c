@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define SITE LINE_OF(CIM "," ATS(ats, 11))
 

@@ -1,5 +1,5 @@
 /* The keys and the display of a TSC 800, through the real core. */
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define POLLED_DISPLAY(name, address) \
     "{name: " #name ", driver: tsc800, via: cim, address: " #address ", control: true, display_poll: 1s}"

@@ -1,7 +1,7 @@
 #include <stdio.h>
 
 #include "daemon/poll/bus.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define ONE_BLOCK(n)                                \
     "{name: m" #n ", driver: generic, address: " #n \

@@ -1,4 +1,4 @@
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 TEST(a_breaker_login_that_expires_is_renewed_unnoticed)
 {

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define ONE_RELAY RELAYS(RELAY(relay, 1))
 #define FIVE_RELAYS RELAYS(RELAY(r1, 1) "," RELAY(r2, 2) "," RELAY(r3, 3) "," RELAY(r4, 4) "," RELAY(r5, 5))

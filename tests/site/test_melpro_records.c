@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define FIVE_RELAYS RELAYS(RELAY(r1, 1) "," RELAY(r2, 2) "," RELAY(r3, 3) "," RELAY(r4, 4) "," RELAY(r5, 5))
 

@@ -1,5 +1,5 @@
 /* Rule 6: a reply counts only if it can only be ours. */
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define BEHIND_A_SERVER(devices) "server: 127.0.0.1:1\nbaud: 9600\ndevices: [" devices "]"
 

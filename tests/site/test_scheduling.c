@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define FIVE_RELAYS RELAY(r1, 1) "," RELAY(r2, 2) "," RELAY(r3, 3) "," RELAY(r4, 4) "," RELAY(r5, 5)
 

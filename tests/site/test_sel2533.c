@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "sim/observe.h"
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define RECORDER_WITH(keys) \
     LINE_OF("{name: panel, driver: sel2533, address: 20, ser_port: /none/ser, " keys "}")

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define SWITCH_WITH(keys) LINE_OF(CIM ", {name: ats, driver: tsc800, via: cim, address: 11, " keys "}")
 #define SHORT_TESTS SWITCH_WITH("test_on_load: 20s")

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/site/world.h"
+#include "tests/site/user.h"
 
 #define SITE \
     LINE_OF(CIM ", {name: ats, driver: tsc800, via: cim, address: 11, test_on_load: 20s, test_every: 7d}")
