@@ -1,9 +1,10 @@
 cimctl_sources = files(
-  'alarm_rows.c', 'alarms.c', 'event_sentence.c', 'history.c',
-  'arguments.c', 'catalog.c', 'complete.c', 'connect.c', 'consent.c', 'dialogue.c', 'events.c',
-  'input.c', 'main.c', 'numbered_names.c', 'output.c', 'patterns.c', 'pcap.c', 'period.c', 'point_rows.c', 'points.c',
-  'raw.c', 'raw_types.c', 'reload.c', 'scan.c', 'scan_probe.c', 'scan_read.c', 'scan_report.c', 'screen.c', 'signals.c',
-  'status.c', 'table.c', 'top.c', 'trace.c', 'watch.c', 'write.c')
+  'alarm_rows.c', 'alarms.c', 'arguments.c', 'catalog.c', 'complete.c', 'connect.c', 'consent.c',
+  'dialogue.c', 'event_sentence.c', 'events.c', 'history.c', 'input.c', 'main.c', 'numbered_names.c',
+  'output.c', 'patterns.c', 'pcap.c', 'period.c', 'point_rows.c', 'points.c', 'raw.c', 'raw_types.c',
+  'reload.c', 'scan.c', 'scan_probe.c', 'scan_read.c', 'scan_report.c', 'screen.c', 'signals.c', 'status.c',
+  'table.c', 'top.c', 'trace.c', 'watch.c', 'write.c',
+)
 subdir('import')
 subdir('report')
 subdir('sunspec')
