@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { CHUNK_SIZE = 16 * 1024 };
 
@@ -25,6 +26,11 @@ static void *or_die(void *memory)
 void *must_alloc(size_t size)
 {
     return or_die(calloc(1, size ? size : 1));
+}
+
+char *must_copy_text(const char *text)
+{
+    return or_die(strdup(text));
 }
 
 void *must_realloc(void *memory, size_t size)

@@ -16,4 +16,5 @@ char *arena_printf(struct arena *arena, const char *format, ...)
     __attribute__((format(printf, 2, 3), returns_nonnull));
 
 void *must_realloc(void *memory, size_t size) __attribute__((returns_nonnull));
+char *must_copy_text(const char *text) __attribute__((returns_nonnull));
 void arena_free(struct arena *arena);

@@ -53,7 +53,7 @@ bool alarm_rule_changes(const struct alarm_rule *rule, const char *alarm)
 static struct planned_alarm *add(struct alarm_plan *plan, struct alarm_def def, const char *name)
 {
     plan->alarms = must_realloc(plan->alarms, (plan->count + 1) * sizeof *plan->alarms);
-    char *copy = memcpy(must_alloc(strlen(name) + 1), name, strlen(name) + 1);
+    char *copy = must_copy_text(name);
     def.name = copy;
     plan->alarms[plan->count] = (struct planned_alarm){.def = def, .name = copy, .enabled = true};
     return &plan->alarms[plan->count++];

@@ -97,8 +97,7 @@ static void insert_row(struct lookup *lookup, struct history_entry row)
         place--;
     memmove(&lookup->rows[place + 1], &lookup->rows[place], (lookup->row_count++ - place) * sizeof row);
     if (row.value.type == VALUE_TEXT)
-        row.value.text =
-            memcpy(must_alloc(strlen(row.value.text) + 1), row.value.text, strlen(row.value.text));
+        row.value.text = must_copy_text(row.value.text);
     lookup->rows[place] = row;
     if (lookup->row_count == lookup->most_rows)
         lookup->until = lookup->rows[lookup->row_count - 1].time;

@@ -117,7 +117,7 @@ static void set_value(struct series *series, struct value value, enum quality qu
     if (series->value.type == VALUE_TEXT)
         free((char *)series->value.text);
     if (value.type == VALUE_TEXT)
-        value.text = memcpy(must_alloc(strlen(value.text) + 1), value.text, strlen(value.text));
+        value.text = must_copy_text(value.text);
     series->value = value;
     series->quality = (uint8_t)quality;
 }
