@@ -6,7 +6,6 @@
 
 #include "common/scalars.h"
 
-#define DIGITS "0123456789"
 #define MINUS_SIGN "\xe2\x88\x92"
 
 struct cell_key cell_key(const char *cell)

@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define DIGITS "0123456789"
+
 struct cell_key {
     char text[64];
 };

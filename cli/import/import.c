@@ -3,9 +3,9 @@
 #include "cli/import/convert.h"
 #include "common/scalars.h"
 #include "common/yaml_tree.h"
+#include "protocols/modbus_pdu.h"
 
 /* Each in the order of its enum, after the value for "not given". */
-static const char *const tables[] = {"coil", "discrete", "holding", "input", NULL};
 static const char *const gains[] = {"divides", "multiplies", "divide", "multiply", NULL};
 static const char *const orders[] = {"big", "little", NULL};
 
@@ -21,7 +21,7 @@ static int choice_of(const char *given, const char *const *choices)
 static const char *read_options(const struct cli *cli, struct import_options *options)
 {
     const char *base = option(cli, OPT_BASE);
-    int table = choice_of(option(cli, OPT_TABLE), tables);
+    int table = choice_of(option(cli, OPT_TABLE), modbus_tables);
     int gain = choice_of(option(cli, OPT_GAIN), gains);
     int order = choice_of(option(cli, OPT_WORD_ORDER), orders);
     if (base && (!parse_integer(base, &options->base) || options->base < 0 ||

@@ -7,8 +7,6 @@
 
 #include "cli/import/cells.h"
 
-#define DIGITS "0123456789"
-
 static const struct named_type types[] = {
     {"word", {AS_UNSIGNED, .registers = 1}},
     {"short", {AS_SIGNED, .registers = 1}},

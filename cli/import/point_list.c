@@ -16,9 +16,6 @@
 enum { LONGEST_UNIT = 16, LONGEST_STATE = 64, LONGEST_DESCRIPTION = 200, LONGEST_STRING = 64 };
 enum { LONGEST_POLL = 24 * 3600 };
 
-static const char *const table_names[] = {
-    [IN_COIL] = "coil", [IN_DISCRETE] = "discrete", [IN_HOLDING] = "holding", [IN_INPUT] = "input"};
-
 static bool is_whole(const struct row_type *type)
 {
     return type->kind == AS_UNSIGNED || type->kind == AS_SIGNED;
@@ -247,7 +244,7 @@ size_t point_list_write(struct import_job *job, struct buffer *out)
             job_leave_out(job, row, "%s", problem);
             continue;
         }
-        const char *table = table_names[row->table];
+        const char *table = modbus_tables[row->table - IN_COIL];
         buffer_printf(out, "- {name: %s, table: %s, address: %" PRId64,
                       name_for(&job->arena, taken, row, table), table, row->address);
         write_type(out, row);

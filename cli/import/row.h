@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* From IN_COIL on, in the order of modbus_tables. */
 enum row_table { IN_UNKNOWN, IN_COIL, IN_DISCRETE, IN_HOLDING, IN_INPUT };
 
 enum row_kind { AS_UNSIGNED, AS_SIGNED, AS_FLOAT, AS_BOOL, AS_TEXT };

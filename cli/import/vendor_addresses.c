@@ -8,7 +8,6 @@
 #include "cli/import/cells.h"
 #include "cli/import/vendor_words.h"
 
-#define DIGITS "0123456789"
 #define HEX_DIGITS DIGITS "abcdefABCDEF"
 #define EN_DASH "\xe2\x80\x93"
 

@@ -5,8 +5,6 @@
 #include "cli/import/cells.h"
 #include "cli/import/vendor_words.h"
 
-#define DIGITS "0123456789"
-
 enum { LINES_TO_SAMPLE = 200 };
 
 static const char *const titles[ROLE_COUNT] = {

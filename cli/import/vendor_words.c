@@ -7,7 +7,6 @@
 
 #include "cli/import/cells.h"
 
-#define DIGITS "0123456789"
 #define TIMES_SIGN "\xc3\x97"
 
 static const struct {
